@@ -1,0 +1,1 @@
+"""All I/O: settings, readers, the warehouse, stages, publishing and the report."""

@@ -1,0 +1,59 @@
+"""The one interface behind which every format stands."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the settings say of the table to find. `readiness init` asks with nothing set.
+
+    `wanted` are the columns that the header must have, whatever their case and spacing; with
+    none, the reader takes the table that looks most like a log. `columns` names the fields of
+    a file without a header. `sheet` is a name, or a number from 1.
+    """
+
+    wanted: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    sheet: str | int | None = None
+    encoding: str | None = None
+    separator: str | None = None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A run of a file's rows that share a header and a surrounding text: a page, a worksheet.
+
+    `cells` holds text only, under the header's own names. Typed cells are spelled
+    2025-03-03 06:00:00 (with the offset, if known), 2025-03-03, 06:00:00, 26:30:00 and 1.5.
+    `rows` numbers them as the user would find them. `text` is what stands outside the table,
+    `place` says "page 3" or "sheet 'May'", and `rejected` has the number and the cause of each
+    line that looks like a row but cannot be placed.
+    """
+
+    cells: pl.DataFrame
+    rows: Iterable[int] | None = None
+    text: str = ""
+    place: str = ""
+    rejected: tuple[tuple[int, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Reader:
+    """`read` raises UnreadableFileError with the cause and the fix.
+
+    `defaults` are the keys of a source that the format itself settles, as TOML would give them.
+    """
+
+    name: str
+    suffixes: tuple[str, ...]
+    read: Callable[[Path, Request], Iterable[Sheet]]
+    defaults: Mapping[str, object] = field(default_factory=dict)
+
+
+def column_key(name: str) -> str:
+    """Column names match when their keys do."""
+    return "".join(name.casefold().split())

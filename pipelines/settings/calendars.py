@@ -1,0 +1,43 @@
+"""`[[calendars]]`: weekly shifts and holidays. Time outside the shifts is excluded."""
+
+import datetime as dt
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from pipelines.settings.section import Section, TimeZone, suggestion
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def _weekday(name: Any) -> int:
+    for number, weekday in enumerate(WEEKDAYS):
+        if str(name).strip().lower() in (weekday, weekday[:3]):
+            return number
+    raise ValueError(f"unknown day {name!r}. {suggestion(str(name), WEEKDAYS)}")
+
+
+def _time_of_day(given: Any) -> dt.time:
+    try:
+        text = str(given).replace("24:00", "00:00", 1) if str(given).startswith("24:00") else given
+        return dt.time.fromisoformat(str(text).zfill(5))
+    except ValueError:
+        raise ValueError(f'{given!r} is not a time of day. Write it like "06:00".') from None
+
+
+TimeOfDay = Annotated[dt.time, BeforeValidator(_time_of_day)]
+
+
+class Shift(Section):
+    """A shift that does not end after its start ends on the next day."""
+
+    days: tuple[Annotated[int, BeforeValidator(_weekday)], ...] = tuple(range(7))
+    start: TimeOfDay = dt.time(0)
+    end: TimeOfDay = dt.time(0)
+
+
+class Calendar(Section):
+    machines: tuple[str, ...] = ("*",)
+    shifts: tuple[Shift, ...] = Field((Shift(),), min_length=1)
+    holidays: tuple[dt.date, ...] = ()
+    timezone: TimeZone | None = None

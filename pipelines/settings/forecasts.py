@@ -1,0 +1,7 @@
+"""`[forecasts]`."""
+
+from pipelines.settings.section import Section
+
+
+class Forecasts(Section):
+    enabled: bool = True

@@ -1,0 +1,124 @@
+"""`readiness.toml` as a whole."""
+
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, PrivateAttr, field_validator, model_validator
+
+from pipelines.errors import SettingsError
+from pipelines.settings.calendars import Calendar
+from pipelines.settings.fits import Fits, ModelChecks
+from pipelines.settings.forecasts import Forecasts
+from pipelines.settings.operations import Postgres, Refresh, Warnings
+from pipelines.settings.report import Report
+from pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
+from pipelines.settings.sources import Source
+from pipelines.settings.states import States
+from pipelines.settings.systems import FailureCounts, System
+from transforms.periods import PeriodKind
+from transforms.states import Classing, folded
+
+SETTINGS_FILE = "readiness.toml"
+
+
+class Compute(Section):
+    shard_rows: int = Field(1_000_000, ge=1)
+    dask_scheduler: str | None = None
+
+
+class Settings(Section):
+    timezone: TimeZone = "UTC"
+    periods: tuple[PeriodKind, ...] = Field(("all", "month"), min_length=1)
+    machines: LocalPath | None = None
+    output: LocalPath = Field(Path("output"), validate_default=True)
+    warehouse: LocalPath = Field(Path(".readiness"), validate_default=True)
+
+    states: States = States()
+    aliases: dict[str, tuple[str, ...]] = {}
+    sources: tuple[Source, ...] = ()
+    calendars: tuple[Calendar, ...] = ()
+    failure_counts: tuple[FailureCounts, ...] = ()
+    systems: tuple[System, ...] = ()
+
+    fits: Fits = Fits()
+    model_checks: ModelChecks = ModelChecks()
+    forecasts: Forecasts = Forecasts()
+    report: Report = Report()
+    refresh: Refresh = Refresh()
+    warnings: Warnings = Warnings()
+    postgres: Postgres | None = None
+    compute: Compute = Compute()
+
+    _folder: Path = PrivateAttr()
+
+    def model_post_init(self, context: Any) -> None:
+        self._folder = (context or {}).get("folder", Path.cwd())
+
+    @property
+    def folder(self) -> Path:
+        """The project's folder, against which relative paths resolve."""
+        return self._folder
+
+    @property
+    def classing(self) -> Classing:
+        return Classing(self.states.classes, self.aliases)
+
+    @field_validator("periods")
+    @classmethod
+    def _each_once(cls, periods: tuple[PeriodKind, ...]) -> tuple[PeriodKind, ...]:
+        return tuple(sorted(set(periods)))
+
+    @field_validator("sources")
+    @classmethod
+    def _named_apart(cls, sources: tuple[Source, ...]) -> tuple[Source, ...]:
+        """Sources without a name go by their path, and later ones on that path by a number."""
+        named: dict[str, Source] = {}
+        for number, source in enumerate(sources, 1):
+            if source.key in named:
+                if source.name:
+                    raise ValueError(f"two sources are named {source.name!r}. Rename one.")
+                source = source.model_copy(update={"name": f"{source.path} ({number})"})
+            named[source.key] = source
+        return tuple(named.values())
+
+    @model_validator(mode="after")
+    def _has_input(self) -> Self:
+        if not self.sources and not self.failure_counts:
+            raise ValueError("there is no source. Add [[sources]], or run `readiness init FILES`.")
+        if self.sources and not self.states.ready:
+            raise ValueError("states.ready: no state is ready. List those in which a machine is.")
+        return self
+
+    @model_validator(mode="after")
+    def _states_are_classed(self) -> Self:
+        known = self.states.classes
+        meanings: dict[str, str] = {}
+        for state, labels in self.aliases.items():
+            if folded(state) not in map(folded, known):
+                raise ValueError(
+                    f"aliases: {state!r} is in no class of [states]. {suggestion(state, known)}"
+                )
+            for label in labels:
+                if folded(other := meanings.setdefault(folded(label), state)) != folded(state):
+                    raise ValueError(f"aliases: {label!r} means {other!r} and {state!r}. Keep one.")
+        for number, source in enumerate(self.sources, 1):
+            if source.gaps not in ("unknown", "excluded") and not self.classing.state_of(
+                source.gaps
+            ):
+                choices = suggestion(source.gaps, ["unknown", "excluded", *known])
+                raise ValueError(
+                    f"sources[{number}].gaps: {source.gaps!r} is in no class of [states]. {choices}"
+                )
+        return self
+
+
+def load_settings(project: Path | str, output: Path | None = None) -> Settings:
+    """The settings of a project, given as its folder or its settings file."""
+    path = Path(project) if Path(project).is_file() else Path(project) / SETTINGS_FILE
+    if not path.is_file():
+        raise SettingsError(
+            f"{path}: there is no such file. Name the project's folder, or write its settings "
+            "with `readiness init FILES`."
+        )
+    settings = Settings.read(path)
+    return settings.model_copy(update={"output": output.resolve()}) if output else settings

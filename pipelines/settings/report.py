@@ -1,0 +1,7 @@
+"""`[report]`."""
+
+from pipelines.settings.section import Section
+
+
+class Report(Section):
+    enabled: bool = True

@@ -1,0 +1,101 @@
+"""What every TOML file of ours shares: strict keys, and errors that say where and how to fix."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar
+from zoneinfo import available_timezones
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from pipelines.errors import SettingsError
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The nearest known word as a question, else all of them."""
+    choices = sorted(known)
+    nearest = difflib.get_close_matches(word, choices, n=1)
+    if nearest:
+        return f"Did you mean {nearest[0]!r}?"
+    return f"Known: {', '.join(choices[:30])}{', …' if len(choices) > 30 else ''}."
+
+
+class Section(BaseModel):
+    """A TOML table. Validators raise ValueError with the cause and the fix."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keys_are_known(cls, table: Any) -> Any:
+        if isinstance(table, dict) and cls.model_config.get("extra") == "forbid":
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in table:
+                if key not in known:
+                    raise ValueError(f"unknown key {key!r}. {suggestion(key, known)}")
+        return table
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        return validate(cls, read_toml(path), path)
+
+
+S = TypeVar("S", bound=Section)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise SettingsError(f"{path}: {error.strerror}. Check the path.") from None
+    except UnicodeDecodeError:
+        raise SettingsError(f"{path}: the file is not UTF-8. Save it as UTF-8.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise SettingsError(
+            f"{path}: not valid TOML: {error}. Text needs quotes, and text with backslashes "
+            "needs 'single quotes'."
+        ) from None
+
+
+def validate(section: type[S], table: dict[str, Any], path: Path) -> S:
+    """Validators find the folder of `path` in `info.context["folder"]`."""
+    try:
+        return section.model_validate(table, context={"folder": path.resolve().parent})
+    except ValidationError as error:
+        lines = (_explain(path, fault) for fault in error.errors())
+        raise SettingsError("\n".join(dict.fromkeys(lines))) from None
+
+
+def _explain(path: Path, fault: Any) -> str:
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])
+    place = "".join(steps).lstrip(".")
+    if fault["type"] == "missing":
+        cause = "this key is required. Add it."
+    elif fault["type"] == "value_error":
+        cause = str(fault["ctx"]["error"])
+    else:
+        expected = fault["msg"].replace("Input should", "it should").replace("tuple", "list")
+        cause = f"{expected}, not {fault['input']!r}."
+    return ": ".join(part for part in (str(path), place, cause) if part)
+
+
+def _known_timezone(name: str) -> str:
+    if name != "UTC" and name not in (zones := available_timezones()):
+        raise ValueError(f"unknown time zone {name!r}. {suggestion(name, zones)}")
+    return name
+
+
+def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    return (info.context or {}).get("folder", Path.cwd()) / path.expanduser()
+
+
+TimeZone = Annotated[str, AfterValidator(_known_timezone)]
+LocalPath = Annotated[Path, AfterValidator(_beside_the_file)]

@@ -1,0 +1,1 @@
+"""Stages that fit laws to the stays and check the model."""

@@ -1,0 +1,1 @@
+"""Stages that forecast readiness and rank the levers."""

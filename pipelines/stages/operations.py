@@ -1,0 +1,1 @@
+"""Stages that find what an operator wants to hear of."""

@@ -1,0 +1,52 @@
+"""A stage: a function from tables and settings to tables. Each becomes a Dagster asset."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pipelines.tables.table import Table
+
+Scope = Literal["shard", "period", "fleet"]
+
+
+@dataclass(frozen=True)
+class Stage:
+    compute: Callable[..., Any]
+    outputs: tuple[Table, ...]
+    per: Scope
+    inputs: tuple[str, ...]
+    settings: tuple[str, ...]
+    switch: str | None = None
+    reads_files: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.outputs[0].name
+
+
+def stage(
+    *outputs: Table, per: Scope = "shard", switch: str | None = None, reads_files: bool = False
+) -> Callable[[Callable[..., Any]], Stage]:
+    """Declare a stage that returns a DataFrame for each of `outputs` (a tuple, if several).
+
+    Positional parameters name the tables that it reads, keyword-only ones the attributes of
+    `Settings`. Nothing else may sway the result, since it is reused while those stay the same.
+
+    per="shard": called for each shard of machines, with DataFrames. Tables of the whole fleet
+        come whole.
+    per="period": likewise, but given only the machines and periods whose input rows changed.
+        Inputs and outputs all have the key of a table by period.
+    per="fleet": called once, with LazyFrames over all shards.
+
+    `switch` names the section whose `enabled = false` leaves the outputs empty. A stage that
+    `reads_files` runs every time.
+    """
+
+    def declare(compute: Callable[..., Any]) -> Stage:
+        parameters = inspect.signature(compute).parameters.values()
+        inputs = tuple(p.name for p in parameters if p.kind is not p.KEYWORD_ONLY)
+        settings = tuple(p.name for p in parameters if p.kind is p.KEYWORD_ONLY)
+        return Stage(compute, outputs, per, inputs, settings, switch, reads_files)
+
+    return declare

@@ -1,0 +1,1 @@
+"""Stages for systems of components, and for plants that only count failures."""

@@ -1,0 +1,1 @@
+"""Fitted laws, and the checks of the model."""

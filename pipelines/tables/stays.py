@@ -1,0 +1,79 @@
+"""Each machine's timeline, and its stays."""
+
+import polars as pl
+
+from pipelines.tables.table import (
+    COUNT,
+    FLAG,
+    FROM_STATE,
+    INSTANT,
+    KEY_COLUMNS,
+    MACHINE,
+    NUMBER,
+    STATE,
+    STATE_CLASS,
+    TEXT,
+    TO_STATE,
+    Column,
+    Table,
+    problems_of,
+)
+
+STAY_PIECES = Table(
+    "stay_pieces",
+    "Each machine's whole timeline in order, without gap or overlap. A stay that joins across "
+    "excluded time has several pieces.",
+    (
+        MACHINE,
+        Column("state", TEXT, "The state; null for unknown and excluded time."),
+        Column("state_class", TEXT, "ready, stopped, failed, excluded or unknown."),
+        Column("started_at", INSTANT, "When the piece begins."),
+        Column("ended_at", INSTANT, "When it ends."),
+        Column("stay", COUNT, "The number of its stay in the machine's history, if counted."),
+    ),
+    published=False,
+)
+
+STATE_SEQUENCES = Table(
+    "state_sequences",
+    "One row for each stay, a run of one state, by machine and in order of time.",
+    (
+        MACHINE,
+        STATE,
+        STATE_CLASS,
+        Column("started_at", INSTANT, "When the stay began."),
+        Column("ended_at", INSTANT, "When it ended, or was last seen."),
+        Column("minutes", NUMBER, "Its counted length, without excluded time.", "minutes"),
+        Column("next_state", TEXT, "The state that followed; null if the stay is censored."),
+        Column("censored", FLAG, "Whether the stay's end was not seen."),
+        Column("failure", FLAG, "Whether the stay is failed and the one before it is not."),
+    ),
+)
+
+DOUBTFUL_HOURS = Table(
+    "doubtful_hours",
+    "Hours under labels in no class, and hours assumed before first rows and after last ones.",
+    (
+        Column("doubt", TEXT, "unlisted_label, before_first_row or after_last_row."),
+        Column("subject", TEXT, "The label, or the source."),
+        Column("microseconds", pl.Int128(), "The time in doubt.", "microseconds"),
+    ),
+    order=("doubt", "subject"),
+    published=False,
+)
+
+TIMELINE_PROBLEMS = problems_of("timeline")
+
+SOJOURNS = Table(
+    "sojourns",
+    "The whole lengths of the stays that ended in each period, by transition. Censored stays "
+    "have no to_state, and stand in the period in which they were last seen.",
+    (
+        *KEY_COLUMNS,
+        FROM_STATE,
+        TO_STATE,
+        Column("minutes", pl.List(NUMBER), "The lengths, shortest first.", "minutes"),
+    ),
+    order=("machine", "period", "period_start", "from_state", "to_state"),
+    published=False,
+)

@@ -1,0 +1,78 @@
+"""How a table is described, and the columns that many tables share."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+TEXT = pl.String()
+COUNT = pl.Int64()
+NUMBER = pl.Float64()
+FLAG = pl.Boolean()
+DAY = pl.Date()
+INSTANT = pl.Datetime("us", "UTC")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    dtype: pl.DataType
+    description: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """`order` sorts the rows; without it, the stage that makes them answers for their order.
+
+    A table that is not `published` is an asset only. One that is `open_ended` has columns of
+    the user's after its own.
+    """
+
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    order: tuple[str, ...] = ()
+    published: bool = True
+    open_ended: bool = False
+
+    @property
+    def schema(self) -> pl.Schema:
+        return pl.Schema({column.name: column.dtype for column in self.columns})
+
+    def empty(self) -> pl.DataFrame:
+        return pl.DataFrame(schema=self.schema)
+
+    def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The frame with this table's columns, types and order, and null for NaN."""
+        own = [pl.col(column.name).cast(column.dtype) for column in self.columns]
+        more = [name for name in frame.columns if self.open_ended and name not in self.schema]
+        frame = frame.select(*own, *(frame[name] for name in more)).fill_nan(None)
+        return frame.sort(self.order, maintain_order=True) if self.order else frame
+
+
+MACHINE = Column("machine", TEXT, "The machine's name, trimmed and otherwise as in the log.")
+PERIOD_COLUMNS = (
+    Column("period", TEXT, "The kind of period: day, week, month, quarter, year or all."),
+    Column("period_start", DAY, "The period's first day; for all, that of the history."),
+    Column("period_end", DAY, "The first day after the period."),
+)
+KEY_COLUMNS = (MACHINE, *PERIOD_COLUMNS)
+KEY_ORDER = ("machine", "period", "period_start")
+
+STATE = Column("state", TEXT, "The state, spelled as in the settings.")
+STATE_CLASS = Column("state_class", TEXT, "The state's class: ready, stopped or failed.")
+FROM_STATE = Column("from_state", TEXT, "The state that is left.")
+TO_STATE = Column("to_state", TEXT, "The state that is entered.")
+
+PROBLEM_COLUMNS = (
+    Column("file", TEXT, "The file concerned, relative to the project; null if none is."),
+    Column("row", COUNT, "The row in that file, as an editor numbers it; null if none is."),
+    Column("kind", TEXT, "The kind of problem, such as rejected_row or unreadable_file."),
+    Column("message", TEXT, "The cause, and what to do about it."),
+)
+
+
+def problems_of(subject: str) -> Table:
+    """A stage's own findings. Every table made here is gathered into `problems`."""
+    description = f"The {subject} problems, before they join the others."
+    return Table(f"{subject}_problems", description, PROBLEM_COLUMNS, published=False)

@@ -1,0 +1,1 @@
+"""Polars frames in, frames out, no I/O."""

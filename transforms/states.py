@@ -1,0 +1,34 @@
+"""States, their classes, and the labels that mean them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+
+# Weakest first: where rows overlap, the later class wins.
+CLASSES = ("unknown", "ready", "stopped", "failed", "excluded")
+COUNTED_CLASSES = ("ready", "stopped", "failed")
+
+
+def folded(label: str) -> str:
+    return label.strip().casefold()
+
+
+@dataclass(frozen=True)
+class Classing:
+    """`classes` maps a state to its class, `aliases` a state to the labels or globs for it."""
+
+    classes: Mapping[str, str]
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def state_of(self, label: str) -> str | None:
+        """An exact alias beats a state's own name, which beats the first matching glob."""
+        wanted = folded(label)
+        names = {folded(state): state for state in reversed(list(self.classes))}
+        aliases = [
+            (folded(alias), names.get(folded(state)))
+            for state, patterns in self.aliases.items()
+            for alias in patterns
+        ]
+        exact = next((state for alias, state in aliases if alias == wanted), None)
+        globbed = (state for alias, state in aliases if fnmatchcase(wanted, alias))
+        return exact or names.get(wanted) or next(globbed, None)
