@@ -1,0 +1,1 @@
+"""Each module has `measure(folder)`, which yields figures. Run `python -m benchmarks`."""

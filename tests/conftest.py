@@ -1,0 +1,55 @@
+import json
+from pathlib import Path
+
+import polars as pl
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+class Project:
+    """A project folder, driven through the command line."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def command(self, *arguments, exit_code=0):
+        from dagster_project.cli import main
+
+        result = CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)
+        assert result.exit_code == exit_code, result.output
+        return result.output
+
+    def run(self, *flags, exit_code=0):
+        return self.command("run", self.folder, *flags, exit_code=exit_code)
+
+    def table(self, name, **equal):
+        frame = pl.read_parquet(self.folder / "output" / f"{name}.parquet", glob=False)
+        return frame.filter(**equal) if equal else frame
+
+    def sql(self, query):
+        return json.loads(self.command("sql", query, "--project", self.folder, "--format", "json"))
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def real_logs():
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the real logs are not beside the checkout, in ../shared/data")
+    return folder
