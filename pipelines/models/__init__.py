@@ -1,0 +1,1 @@
+"""Model files: state models, systems and their laws."""
