@@ -1,6 +1,103 @@
 """Rule 7: periods, cut at local midnight."""
 
-from typing import Literal
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+import polars as pl
+
+from transforms.clock import local_day, microseconds
+from transforms.spans import END, LENGTH, START, as_spans, with_instants
 
 PeriodKind = Literal["day", "week", "month", "quarter", "year", "all"]
 KEY = ["machine", "period", "period_start", "period_end"]
+
+_STEPS = {"day": "1d", "week": "1w", "month": "1mo", "quarter": "1q", "year": "1y"}
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The periods of one kind, numbered by `slot`: slot i runs from borders[i] to borders[i + 1].
+
+    The kind `all` has one slot, whose days are those of each machine's history.
+    """
+
+    kind: str
+    borders: np.ndarray
+    days: pl.DataFrame
+
+    @classmethod
+    def over(cls, spans: pl.DataFrame, kind: str, timezone: str) -> Self:
+        """The periods that `spans` touch."""
+        if kind == "all":
+            return cls(kind, np.array([-(2**62), 2**62]), _history_days(spans, timezone))
+        start, end = spans.select(START.min().fill_null(0), END.max().fill_null(0)).row(0)
+        step = _STEPS[kind]
+        first, last = (pl.lit(local_day(t, timezone)).dt.truncate(step) for t in (start, end))
+        days = pl.date_range(first, last.dt.offset_by(step), step, eager=True)
+        borders = [microseconds(dt.datetime.combine(day, dt.time()), timezone) for day in days]
+        by_slot = pl.DataFrame({"period_start": days[:-1], "period_end": days[1:]})
+        return cls(kind, np.array(borders), by_slot)
+
+    def slot_of(self, instants: pl.Series) -> np.ndarray:
+        return np.searchsorted(self.borders, instants.to_numpy(), side="right") - 1
+
+    def cut(self, spans: pl.DataFrame) -> pl.DataFrame:
+        """Each span's part in each `slot` that it touches, in the order of `spans`."""
+        first = self.slot_of(spans["start"])
+        parts = self.slot_of(spans["end"] - 1) - first + 1
+        if (parts == 1).all():
+            return spans.with_columns(slot=first)
+        rows = np.repeat(np.arange(spans.height), parts)
+        slots = np.arange(len(rows)) - (np.cumsum(parts) - parts - first)[rows]
+        return (
+            spans[rows]
+            .with_columns(
+                slot=slots,
+                start=pl.max_horizontal(START, pl.Series(self.borders[slots])),
+                end=pl.min_horizontal(END, pl.Series(self.borders[slots + 1])),
+            )
+            .filter(LENGTH > 0)
+        )
+
+    def keyed(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """`frame` with the key of a table by period in place of its `slot`."""
+        if self.kind == "all":
+            frame = frame.join(self.days, on="machine", maintain_order="left")
+        else:
+            frame = frame.hstack(self.days[frame["slot"]])
+        return frame.drop("slot").with_columns(period=pl.lit(self.kind))
+
+
+def _history_days(spans: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    def day(instant: pl.Expr) -> pl.Expr:
+        return instant.cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(timezone).dt.date()
+
+    histories = spans.group_by("machine").agg(START.min(), END.max())
+    return histories.select(
+        "machine", period_start=day(START), period_end=day(END - 1).dt.offset_by("1d")
+    )
+
+
+def finishing_slots(
+    stays: pl.DataFrame, periods: Sequence[str], timezone: str
+) -> Iterator[tuple[Periods, pl.DataFrame]]:
+    """For each kind, the spans of `stays` with the slot in which the next stay starts, or else
+    that in which the stay was last seen.
+    """
+    finish = pl.when("censored").then(END - 1).otherwise(START.shift(-1))
+    instants = stays.select(finish).to_series()
+    for kind in periods:
+        calendar = Periods.over(stays, kind, timezone)
+        yield calendar, stays.with_columns(slot=calendar.slot_of(instants))
+
+
+def stays_by_period(
+    state_sequences: pl.DataFrame, periods: Sequence[str], timezone: str
+) -> pl.DataFrame:
+    """Each stay once for each kind, under the key of the period in which it is finished."""
+    slotted = finishing_slots(as_spans(state_sequences), periods, timezone)
+    keyed = pl.concat(calendar.keyed(stays) for calendar, stays in slotted)
+    return with_instants(keyed).with_columns(pl.col("machine").cast(pl.String))

@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
+import polars as pl
+
 # Weakest first: where rows overlap, the later class wins.
 CLASSES = ("unknown", "ready", "stopped", "failed", "excluded")
+CLASS_CODES = pl.Enum(CLASSES)
 COUNTED_CLASSES = ("ready", "stopped", "failed")
 
 

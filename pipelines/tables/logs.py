@@ -24,7 +24,6 @@ ROWS_USED = Column("rows_used", COUNT, "Rows that went into the timeline.")
 ROWS_DROPPED = Column(
     "rows_dropped", COUNT, "Rows that were repeats, had no length or lay outside the window."
 )
-ROWS_REPEATED = Column("rows_repeated", COUNT, "Those of the dropped rows that were repeats.")
 _FILE_COLUMNS = (
     SOURCE,
     FILE,
@@ -95,7 +94,7 @@ INGESTED_FILES = Table(
 ROW_COUNTS = Table(
     "row_counts",
     "What became of each file's readable rows, shard by shard.",
-    (SOURCE, FILE, ROWS_USED, ROWS_DROPPED, ROWS_REPEATED),
+    (SOURCE, FILE, ROWS_USED, ROWS_DROPPED),
     order=("source", "file"),
     published=False,
 )
@@ -103,7 +102,7 @@ ROW_COUNTS = Table(
 SOURCE_FILES = Table(
     "source_files",
     "One row for each source and file: what was read, and what became of its rows.",
-    (*_FILE_COLUMNS, ROWS_USED, ROWS_DROPPED, ROWS_REPEATED),
+    (*_FILE_COLUMNS, ROWS_USED, ROWS_DROPPED),
     order=("source", "file"),
 )
 

@@ -1,0 +1,60 @@
+"""Rule 5: what the time between rows is."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from transforms.overlay import overlay
+from transforms.rows import SourceRules
+from transforms.spans import END, LENGTH, MACHINE, START, clipped, continues
+
+_EVER_BEFORE, _EVER_AFTER = -(2**62), 2**62
+
+
+def bridged(pieces: pl.DataFrame, sources: Sequence[SourceRules]) -> pl.DataFrame:
+    """Give each gap within its source's tolerance to the piece before it."""
+    tolerances = [0 if s.assumes_state else round(s.tolerance_seconds * 1e6) for s in sources]
+    tolerance = pl.lit(pl.Series(tolerances, dtype=pl.Int64)).gather(pl.col("source").to_physical())
+    is_short = continues("machine", by=-1) & (START.shift(-1) - END <= tolerance)
+    return pieces.with_columns(end=pl.when(is_short).then(START.shift(-1)).otherwise(END))
+
+
+def extents(spans: pl.DataFrame) -> pl.DataFrame:
+    return spans.group_by("machine").agg(START.min(), END.max())
+
+
+def fillers(pieces: pl.DataFrame, backdrops: pl.DataFrame) -> pl.DataFrame:
+    """The parts of `backdrops` that no piece covers, with `doubt` where they are a guess.
+
+    A backdrop is what a source says of a machine's time without rows. Time between the
+    backdrops is unknown.
+    """
+    backdrops = backdrops.filter(LENGTH > 0)
+    between = extents(pl.concat([extents(pieces), extents(backdrops)])).with_columns(
+        state_class=pl.lit("unknown", backdrops.schema["state_class"])
+    )
+    layers = pl.concat([backdrops, between], how="diagonal")
+    settled = overlay(layers, "state_class", START, -END, "state", "source")
+
+    holes = _holes(pieces, between["machine"]).rename({"start": "opens", "end": "closes"})
+    uncovered = clipped(settled.join(holes, on="machine"), pl.col("opens"), pl.col("closes"))
+    doubt = (
+        pl.when((pl.col("opens") == _EVER_BEFORE) & pl.col("start_assumed"))
+        .then(pl.lit("before_first_row"))
+        .when((pl.col("closes") == _EVER_AFTER) & pl.col("end_assumed"))
+        .then(pl.lit("after_last_row"))
+    )
+    return uncovered.select("machine", "start", "end", "state", "state_class", "source", doubt=doubt)
+
+
+def _holes(pieces: pl.DataFrame, machines: pl.Series) -> pl.DataFrame:
+    """All time that no piece covers."""
+    next_start = pl.when(continues("machine", by=-1)).then(START.shift(-1)).otherwise(_EVER_AFTER)
+    after = pieces.select(MACHINE, start=END, end=next_start).filter(LENGTH > 0)
+    firsts = pieces.filter(~continues("machine")).select(MACHINE, end=START)
+    before = (
+        machines.to_frame()
+        .join(firsts, on="machine", how="left")
+        .select(MACHINE, start=pl.lit(_EVER_BEFORE, pl.Int64), end=END.fill_null(_EVER_AFTER))
+    )
+    return pl.concat([before, after])

@@ -1,0 +1,118 @@
+"""The tables state_probabilities and readiness, from the totals of each period."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from reliability_ops.readiness import StayTotals, solve_readiness
+from transforms.periods import KEY
+from transforms.spans import MICROSECONDS_PER_HOUR, MICROSECONDS_PER_MINUTE
+
+_TIME = pl.col("microseconds")
+_CELLS_IN_A_BATCH = 1_000_000
+
+
+def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The tables state_probabilities and readiness."""
+    totals = period_totals.sort(KEY).with_columns(model=pl.struct(KEY).rle_id())
+    models, states = _models(totals), _states(totals)
+    by_state = {name: np.empty(states.height) for name in ("stationary", "limits")}
+    by_model = {name: np.empty(models.height) for name in ("readiness", "low", "high", "model_holds")}
+
+    ready = (states["state_class"] == "ready").to_numpy()
+    down_spells = models["down_spells"].to_numpy()
+    for batch, state_rows, stay_totals in _batches(totals, states):
+        solution = solve_readiness(stay_totals, ready[state_rows], down_spells[batch])
+        for name, column in by_state.items():
+            column[state_rows] = getattr(solution, name)
+        for name, column in by_model.items():
+            column[batch] = getattr(solution, name)
+
+    state_probabilities = states.with_columns(
+        stationary_probability=by_state["stationary"], limit_probability=by_state["limits"]
+    )
+    readiness = models.with_columns(
+        readiness=by_model["readiness"],
+        readiness_low=by_model["low"],
+        readiness_high=by_model["high"],
+        basis=pl.when(pl.Series(by_model["model_holds"] > 0))
+        .then(pl.lit("model"))
+        .otherwise(pl.lit("observed")),
+    )
+    return state_probabilities.fill_nan(None), readiness.fill_nan(None)
+
+
+_MOVES = pl.when(pl.col("to_state").is_not_null()).then("stays")
+
+
+def _models(totals: pl.DataFrame) -> pl.DataFrame:
+    """One row for each machine and period, with all that needs no solving."""
+    state_class = pl.col("state_class")
+    sums = (
+        totals.with_columns(
+            counted=pl.when(state_class.is_not_null()).then(_TIME),
+            unknown=pl.when(state_class.is_null()).then(_TIME),
+            ready=pl.when(state_class == "ready").then(_TIME),
+            failed=pl.when(state_class == "failed").then(_TIME),
+            transitions=_MOVES,
+        )
+        .group_by("model", maintain_order=True)
+        .agg(
+            pl.col(KEY).first(),
+            pl.col("counted", "unknown", "ready", "failed").sum(),
+            pl.col("transitions", "failures", "down_spells").sum(),
+        )
+    )
+    counted, failures = pl.col("counted"), pl.col("failures")
+    hours = pl.col("counted", "unknown", "ready", "failed") / MICROSECONDS_PER_HOUR
+    return sums.with_columns(hours.name.suffix("_hours")).with_columns(
+        observed_readiness=pl.col("ready") / counted,
+        coverage=counted / (counted + pl.col("unknown")),
+        mtbf_hours=pl.when(failures > 0).then(pl.col("ready_hours") / failures),
+        mttr_hours=pl.when(failures > 0).then(pl.col("failed_hours") / failures),
+    )
+
+
+def _states(totals: pl.DataFrame) -> pl.DataFrame:
+    """One row for each state with time in a model, numbered by `place` within it."""
+    exits = pl.col("exits")
+    return (
+        totals.drop_nulls("state")
+        .with_columns(exits=_MOVES)
+        .group_by("model", "state")
+        .agg(pl.col(*KEY, "state_class").first(), _TIME.sum(), exits.sum())
+        .filter(_TIME > 0)
+        .sort("model", "state")
+        .with_columns(
+            place=pl.int_range(pl.len()).over("model"),
+            hours=_TIME / MICROSECONDS_PER_HOUR,
+            mean_minutes=pl.when(exits > 0).then(_TIME / MICROSECONDS_PER_MINUTE / exits),
+            observed_share=_TIME / _TIME.sum().over("model"),
+        )
+    )
+
+
+def _batches(
+    totals: pl.DataFrame, states: pl.DataFrame
+) -> Iterator[tuple[np.ndarray, np.ndarray, StayTotals]]:
+    """Stacks of models with equally many states: their numbers, rows in `states`, and totals."""
+    places = states.select("model", "state", "place")
+    cells = totals.join(places, on=["model", "state"]).join(
+        places.rename({"state": "to_state", "place": "to_place"}), on=["model", "to_state"], how="left"
+    )
+    model, source = cells["model"].to_numpy(), cells["place"].to_numpy()
+    target = cells["to_place"].fill_null(-1).to_numpy()
+    sums = cells.select("stays", _TIME / MICROSECONDS_PER_HOUR, "squared_hours").to_numpy()
+
+    sizes = np.bincount(states["model"].to_numpy())
+    first_rows = np.cumsum(sizes) - sizes
+    for size in np.unique(sizes):
+        alike = np.flatnonzero(sizes == size)
+        for batch in np.array_split(alike, 1 + len(alike) * size**2 // _CELLS_IN_A_BATCH):
+            position = np.full(len(sizes), -1)
+            position[batch] = np.arange(len(batch))
+            own = position[model] >= 0
+            stack = np.zeros((3, len(batch), size, size + 1))
+            stack[:, position[model[own]], source[own], target[own]] = sums[own].T
+            yield batch, first_rows[batch, None] + np.arange(size), StayTotals(*stack)

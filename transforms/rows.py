@@ -1,0 +1,68 @@
+"""Rules 1 and 2: give each row an end, cut it to its window, and drop what says nothing."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from transforms.spans import END, LENGTH, START, clipped, continues, in_order
+
+
+@dataclass(frozen=True)
+class SourceRules:
+    """How the rows of one source become a timeline."""
+
+    name: str
+    logs_changes: bool = False
+    gaps: str = "unknown"
+    tolerance_seconds: float = 60
+    max_silence_seconds: float | None = None
+
+    @property
+    def assumes_state(self) -> bool:
+        return self.gaps not in ("unknown", "excluded")
+
+
+_TIED = continues("machine", "start") | continues("machine", "start", by=-1)
+
+
+def closed_rows(rows: pl.DataFrame, rules: SourceRules, start: int, end: int) -> pl.DataFrame:
+    """One source's rows with an end each, within its window from `start` to `end`."""
+    if rows["end"].has_nulls():
+        rows = in_order(rows)
+        rows = _last_changes(rows) if rules.logs_changes else _without_later_exports(rows)
+        next_start = (
+            pl.when(~continues("machine", by=-1))
+            .then(end)
+            .when(START.shift(-1) > START)
+            .then(START.shift(-1))
+            .backward_fill()
+        )
+        if rules.max_silence_seconds is not None:
+            silent_at = START + round(rules.max_silence_seconds * 1e6)
+            next_start = pl.min_horizontal(next_start, silent_at)
+        rows = rows.with_columns(END.fill_null(next_start))
+    return clipped(rows, pl.lit(start), pl.lit(end))
+
+
+def _last_changes(rows: pl.DataFrame) -> pl.DataFrame:
+    if not rows.select(_TIED.any()).item():
+        return rows
+    as_written = rows.sort("machine", "start", "file", "row")
+    return as_written.filter(~continues("machine", "start", by=-1))
+
+
+def _without_later_exports(rows: pl.DataFrame) -> pl.DataFrame:
+    """Drop each open row that also appears with an end."""
+    has_end = LENGTH.is_not_null()
+    return rows.filter(has_end | ~has_end.any().over("machine", "start", "state"))
+
+
+def without_repeats(rows: pl.DataFrame) -> pl.DataFrame:
+    """The rows in order. Of repeats, the first by source, file and row is kept."""
+    rows = in_order(rows)
+    tied = rows.with_row_index("place").filter(_TIED)
+    if tied.is_empty():
+        return rows
+    same = ("machine", "start", "end", "state")
+    repeats = tied.sort(*same, "source", "file", "row").filter(continues(*same))["place"]
+    return rows.filter(~pl.int_range(pl.len(), dtype=repeats.dtype).is_in(repeats.implode()))

@@ -1,0 +1,36 @@
+"""The lengths of the stays before each transition, and their summary."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from reliability_ops.moments import describe
+from transforms.periods import finishing_slots
+from transforms.spans import as_spans
+
+
+def sojourns(state_sequences: pl.DataFrame, periods: Sequence[str], timezone: str) -> pl.DataFrame:
+    stays = as_spans(state_sequences.drop("state_class"), "state", "next_state")
+    return pl.concat(
+        calendar.keyed(
+            slotted.group_by("machine", "slot", from_state="state", to_state="next_state")
+            .agg("minutes")
+            .with_columns(pl.col("minutes").list.sort())
+        )
+        for calendar, slotted in finishing_slots(stays, periods, timezone)
+    )
+
+
+def conditional_sojourns(sojourns: pl.DataFrame) -> pl.DataFrame:
+    finished = sojourns.drop_nulls("to_state")
+    sizes = finished["minutes"].list.len().to_numpy().astype(np.intp)
+    statistics = describe(finished["minutes"].explode().to_numpy(), sizes)
+    unitless = ("skewness", "kurtosis")
+    return finished.drop("minutes").with_columns(
+        pl.Series("stays", sizes),
+        *(
+            pl.Series(name if name in unitless else f"{name}_minutes", values, nan_to_null=True)
+            for name, values in statistics.items()
+        ),
+    )

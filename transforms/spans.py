@@ -1,0 +1,69 @@
+"""The working form of rows and pieces: `machine` coded, `start` and `end` in microseconds."""
+
+import numpy as np
+import polars as pl
+
+MICROSECONDS_PER_MINUTE = 60_000_000
+MICROSECONDS_PER_HOUR = 3_600_000_000
+
+MACHINE, START, END = pl.col("machine"), pl.col("start"), pl.col("end")
+LENGTH = END - START
+
+
+def coded(texts: pl.Series) -> pl.Series:
+    """Text as an Enum that sorts as the text does, and many times faster."""
+    if isinstance(texts.dtype, pl.Enum):
+        return texts
+    return texts.cast(pl.Enum(texts.unique().drop_nulls().cast(pl.String).sort()))
+
+
+def as_spans(frame: pl.DataFrame, *text_columns: str) -> pl.DataFrame:
+    return frame.with_columns(
+        *(coded(frame[name]) for name in ("machine", *text_columns)),
+        start=pl.col("started_at").dt.epoch("us"),
+        end=pl.col("ended_at").dt.epoch("us"),
+    ).drop("started_at", "ended_at")
+
+
+def with_instants(spans: pl.DataFrame) -> pl.DataFrame:
+    instant = pl.Datetime("us", "UTC")
+    dated = spans.with_columns(started_at=START.cast(instant), ended_at=END.cast(instant))
+    return dated.drop("start", "end")
+
+
+def in_order(spans: pl.DataFrame) -> pl.DataFrame:
+    """Sorted by machine and start. Logs mostly come in order of time, which is the quick case."""
+    codes = spans["machine"].to_physical().to_numpy()
+    if (codes[1:] < codes[:-1]).any():
+        spans = spans[np.argsort(codes, kind="stable")]
+    if spans.select((continues("machine") & (START.diff() < 0)).any()).item():
+        return spans.sort("machine", "start")
+    return spans
+
+
+def continues(*columns: str, by: int = 1) -> pl.Expr:
+    """Whether the row before (or, with by=-1, after) has the same values."""
+    same = (pl.col(name).eq_missing(pl.col(name).shift(by)) for name in columns)
+    return pl.all_horizontal(same)
+
+
+def clipped(spans: pl.DataFrame, start: pl.Expr, end: pl.Expr) -> pl.DataFrame:
+    """What lies between `start` and `end`, without the spans of no length."""
+    cut = spans.with_columns(start=pl.max_horizontal(START, start), end=pl.min_horizontal(END, end))
+    return cut.filter(LENGTH > 0)
+
+
+def merged(spans: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    """One span for each run of a machine's rows that agree in `columns`.
+
+    It has the first row's values, the last row's end, and the sum of any `microseconds`.
+    """
+    opens = spans.select(~continues("machine", *columns)).to_series()
+    if opens.all():
+        return spans
+    firsts = opens.arg_true().to_numpy().astype(np.intp)
+    runs = spans.filter(opens).with_columns(spans["end"].filter(opens.shift(-1, fill_value=True)))
+    if "microseconds" in spans.columns:
+        sums = np.add.reduceat(spans["microseconds"].to_numpy(), firsts)
+        runs = runs.with_columns(microseconds=sums)
+    return runs

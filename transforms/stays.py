@@ -1,0 +1,55 @@
+"""Rules 6 and 8: stays, their next states, and failures."""
+
+import polars as pl
+
+from transforms.spans import (
+    LENGTH,
+    MICROSECONDS_PER_MINUTE,
+    as_spans,
+    continues,
+    merged,
+    with_instants,
+)
+from transforms.states import CLASS_CODES, COUNTED_CLASSES
+
+_STATE, _CLASS = pl.col("state"), pl.col("state_class")
+
+
+def stay_pieces(timeline: pl.DataFrame) -> pl.DataFrame:
+    """The spans of a timeline, merged where they touch and numbered by their stay."""
+    named = timeline.with_columns(state=pl.when(_CLASS.is_in(COUNTED_CLASSES)).then(_STATE))
+    pieces = merged(named, "state", "state_class")
+
+    # Excluded pieces were merged, so a stay that resumes has its last piece two rows back.
+    resumes = (_CLASS.shift() == "excluded") & continues("machine", "state", by=2)
+    opens = _STATE.is_not_null() & ~resumes.fill_null(False)
+    count = opens.cum_sum().cast(pl.Int64)
+    earlier_machines = pl.when(~continues("machine")).then(count - opens).forward_fill()
+    stay = pl.when(_STATE.is_not_null()).then(count - earlier_machines)
+    return with_instants(pieces.with_columns(stay=stay))
+
+
+def counted_pieces(pieces: pl.DataFrame) -> pl.DataFrame:
+    """The spans of the counted pieces. A stay's last piece has its `next_state`, if that was
+    seen, and its first says whether it is a `failure`.
+    """
+    running = as_spans(pieces.with_columns(_CLASS.cast(CLASS_CODES)), "state")
+    running = running.filter(_CLASS != "excluded")
+    moves = continues("machine", by=-1) & ~continues("state", by=-1)
+    failed = _CLASS == "failed"
+    return (
+        running.with_columns(next_state=pl.when(moves).then(_STATE.shift(-1)))
+        .drop_nulls("state")
+        .with_columns(failure=failed & ~(continues("machine") & failed.shift(fill_value=False)))
+    )
+
+
+def state_sequences(pieces: pl.DataFrame) -> pl.DataFrame:
+    counted = counted_pieces(pieces).with_columns(microseconds=LENGTH)
+    next_states = counted.filter(~continues("machine", "stay", by=-1))["next_state"]
+    stays = merged(counted, "stay").with_columns(
+        next_states,
+        minutes=pl.col("microseconds") / MICROSECONDS_PER_MINUTE,
+        censored=next_states.is_null(),
+    )
+    return with_instants(stays)

@@ -1,0 +1,131 @@
+"""From the rows of the logs to one timeline for each machine: rules 1 to 5, in their order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from transforms.calendars import ShiftCalendar, off_shift
+from transforms.gaps import bridged, extents, fillers
+from transforms.overlay import overlay
+from transforms.rows import SourceRules, closed_rows, without_repeats
+from transforms.spans import END, LENGTH, START, as_spans, coded, in_order
+from transforms.states import CLASS_CODES, Classing
+
+_PIECE = ("machine", "start", "end", "state", "state_class", "source")
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`spans` cover each machine's time in order; the others are the tables of their names."""
+
+    spans: pl.DataFrame
+    row_counts: pl.DataFrame
+    doubtful_hours: pl.DataFrame
+
+
+def build_timeline(
+    events: pl.DataFrame,
+    windows: pl.DataFrame,
+    classing: Classing,
+    sources: Sequence[SourceRules],
+    calendars: Sequence[ShiftCalendar] = (),
+) -> Timeline:
+    """`events` and `windows` are the tables raw_events and machine_windows."""
+    windows = windows.with_columns(
+        coded(windows["machine"]),
+        pl.col("source").cast(pl.Enum([source.name for source in sources])),
+        pl.col(pl.Datetime).dt.epoch("us"),
+    )
+    read = _classed_rows(events, windows, classing)
+    used = without_repeats(pl.concat([read.clear(), *_closed_by_source(read, windows, sources)]))
+
+    pieces = bridged(overlay(used.select(_PIECE), "state_class", START, -END, "state"), sources)
+    filling = fillers(pieces, _backdrops(windows, classing, sources, read.schema["state"]))
+    if calendars:
+        off = off_shift(extents(pl.concat([extents(pieces), extents(filling)])), calendars)
+        off = off.with_columns(state_class=pl.lit("excluded", CLASS_CODES))
+        filling = pl.concat([filling, off], how="diagonal")
+    spans = overlay(pl.concat([pieces, filling], how="diagonal"), "state_class")
+
+    return Timeline(
+        spans=in_order(spans.drop("source", "doubt")),
+        row_counts=_row_counts(read, used),
+        doubtful_hours=_doubtful_hours(used, spans, classing),
+    )
+
+
+def _classed_rows(events: pl.DataFrame, windows: pl.DataFrame, classing: Classing) -> pl.DataFrame:
+    """A label in no class stands as a state of its own, of the class unknown."""
+    own = events.select("machine", "label", "started_at", "ended_at", "source", "file", "row")
+    same_codes = {"machine": windows.schema["machine"], "source": windows.schema["source"]}
+    rows = as_spans(own.cast(pl.Schema(same_codes)), "label", "file")
+    states = [classing.state_of(label) or label for label in rows["label"].dtype.categories]  # type: ignore[attr-defined]
+    names = pl.Enum(sorted({*states, *classing.classes}))
+    classes = [classing.classes.get(state, "unknown") for state in states]
+    label_codes = rows["label"].to_physical()
+    return rows.drop("label").with_columns(
+        state=pl.Series(states, dtype=names).gather(label_codes),
+        state_class=pl.Series(classes, dtype=CLASS_CODES).gather(label_codes),
+    )
+
+
+def _closed_by_source(
+    rows: pl.DataFrame, windows: pl.DataFrame, sources: Sequence[SourceRules]
+) -> list[pl.DataFrame]:
+    rules = {source.name: source for source in sources}
+    bounds = windows.select("source", "window_start", "window_end").unique()
+    return [
+        closed_rows(rows.filter(source=name), rules[name], start, end)
+        for name, start, end in bounds.iter_rows()
+    ]
+
+
+def _backdrops(
+    windows: pl.DataFrame, classing: Classing, sources: Sequence[SourceRules], names: pl.DataType
+) -> pl.DataFrame:
+    """For each machine and source, the span and the state of its time without rows."""
+    states = [classing.state_of(s.gaps) if s.assumes_state else None for s in sources]
+    classes = [
+        classing.classes[state] if state else source.gaps
+        for source, state in zip(sources, states, strict=True)
+    ]
+    source_codes = windows["source"].to_physical()
+    classed = windows.with_columns(
+        state=pl.Series(states, dtype=names).gather(source_codes),
+        state_class=pl.Series(classes, dtype=CLASS_CODES).gather(source_codes),
+    )
+    # Service dates bound what is assumed or missed. Excluded time is neither.
+    bounded = pl.col("state_class") != "excluded"
+    assumed = bounded & (pl.col("state_class") != "unknown")
+    return classed.select(
+        "machine",
+        "state",
+        "state_class",
+        "source",
+        start=pl.max_horizontal("window_start", pl.when(bounded).then("in_service")),
+        end=pl.min_horizontal("window_end", pl.when(bounded).then("out_of_service")),
+        start_assumed=assumed & ~pl.col("start_given"),
+        end_assumed=assumed & ~pl.col("end_given"),
+    )
+
+
+def _row_counts(read: pl.DataFrame, used: pl.DataFrame) -> pl.DataFrame:
+    file = ["source", "file"]
+    counts = read.group_by(file).len().join(used.group_by(file).len("used"), on=file, how="left")
+    rows_used = pl.col("used").fill_null(0)
+    return counts.select(*file, rows_used=rows_used, rows_dropped=pl.col("len") - rows_used)
+
+
+def _doubtful_hours(used: pl.DataFrame, spans: pl.DataFrame, classing: Classing) -> pl.DataFrame:
+    unlisted = used.filter(state_class="unknown").select(
+        doubt=pl.lit("unlisted_label"), subject=pl.col("state").cast(pl.String), microseconds=LENGTH
+    )
+    assumed = spans.drop_nulls("doubt").select(
+        "doubt", subject=pl.col("source").cast(pl.String), microseconds=LENGTH
+    )
+    return (
+        pl.concat([unlisted.filter(~pl.col("subject").is_in(list(classing.classes))), assumed])
+        .group_by("doubt", "subject")
+        .agg(pl.col("microseconds").cast(pl.Int128).sum())
+    )
