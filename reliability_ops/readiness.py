@@ -77,7 +77,9 @@ def _variance(
     step = np.zeros_like(totals.time)
     step[..., :-1] = g[:, None, :] - g[:, :, None]
     slope = excess[..., None]
-    squares = slope**2 * totals.squared_time + (2 * slope * totals.time + step * totals.stays) * step
+    squares = (
+        slope**2 * totals.squared_time + (2 * slope * totals.time + step * totals.stays) * step
+    )
     return np.maximum(squares.sum(axis=-1).sum(axis=-1), 0) / totals.time.sum(-1).sum(-1) ** 2
 
 

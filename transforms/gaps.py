@@ -44,7 +44,9 @@ def fillers(pieces: pl.DataFrame, backdrops: pl.DataFrame) -> pl.DataFrame:
         .when((pl.col("closes") == _EVER_AFTER) & pl.col("end_assumed"))
         .then(pl.lit("after_last_row"))
     )
-    return uncovered.select("machine", "start", "end", "state", "state_class", "source", doubt=doubt)
+    return uncovered.select(
+        "machine", "start", "end", "state", "state_class", "source", doubt=doubt
+    )
 
 
 def _holes(pieces: pl.DataFrame, machines: pl.Series) -> pl.DataFrame:

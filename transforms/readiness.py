@@ -10,7 +10,14 @@ from transforms.periods import KEY
 from transforms.spans import MICROSECONDS_PER_HOUR, MICROSECONDS_PER_MINUTE
 
 _TIME = pl.col("microseconds")
+_MOVES = pl.when(pl.col("to_state").is_not_null()).then("stays")
 _CELLS_IN_A_BATCH = 1_000_000
+_READINESS = (
+    *KEY,
+    *("readiness", "readiness_low", "readiness_high", "observed_readiness", "basis"),
+    *("counted_hours", "coverage", "transitions", "failures", "mtbf_hours", "mttr_hours"),
+    *("ready_hours", "failed_hours", "unknown_hours"),
+)
 
 
 def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -18,7 +25,9 @@ def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFra
     totals = period_totals.sort(KEY).with_columns(model=pl.struct(KEY).rle_id())
     models, states = _models(totals), _states(totals)
     by_state = {name: np.empty(states.height) for name in ("stationary", "limits")}
-    by_model = {name: np.empty(models.height) for name in ("readiness", "low", "high", "model_holds")}
+    by_model = {
+        name: np.empty(models.height) for name in ("readiness", "low", "high", "model_holds")
+    }
 
     ready = (states["state_class"] == "ready").to_numpy()
     down_spells = models["down_spells"].to_numpy()
@@ -40,10 +49,7 @@ def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFra
         .then(pl.lit("model"))
         .otherwise(pl.lit("observed")),
     )
-    return state_probabilities.fill_nan(None), readiness.fill_nan(None)
-
-
-_MOVES = pl.when(pl.col("to_state").is_not_null()).then("stays")
+    return state_probabilities.fill_nan(None), readiness.select(_READINESS).fill_nan(None)
 
 
 def _models(totals: pl.DataFrame) -> pl.DataFrame:
@@ -99,7 +105,9 @@ def _batches(
     """Stacks of models with equally many states: their numbers, rows in `states`, and totals."""
     places = states.select("model", "state", "place")
     cells = totals.join(places, on=["model", "state"]).join(
-        places.rename({"state": "to_state", "place": "to_place"}), on=["model", "to_state"], how="left"
+        places.rename({"state": "to_state", "place": "to_place"}),
+        on=["model", "to_state"],
+        how="left",
     )
     model, source = cells["model"].to_numpy(), cells["place"].to_numpy()
     target = cells["to_place"].fill_null(-1).to_numpy()

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from pipelines.settings.section import Section, TimeZone, suggestion
+from transforms.calendars import ShiftCalendar
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -19,8 +20,7 @@ def _weekday(name: Any) -> int:
 
 def _time_of_day(given: Any) -> dt.time:
     try:
-        text = str(given).replace("24:00", "00:00", 1) if str(given).startswith("24:00") else given
-        return dt.time.fromisoformat(str(text).zfill(5))
+        return dt.time.fromisoformat("00:00" if given == "24:00" else str(given).zfill(5))
     except ValueError:
         raise ValueError(f'{given!r} is not a time of day. Write it like "06:00".') from None
 
@@ -41,3 +41,7 @@ class Calendar(Section):
     shifts: tuple[Shift, ...] = Field((Shift(),), min_length=1)
     holidays: tuple[dt.date, ...] = ()
     timezone: TimeZone | None = None
+
+    def in_zone(self, default: str) -> ShiftCalendar:
+        shifts = [(day, shift.start, shift.end) for shift in self.shifts for day in shift.days]
+        return ShiftCalendar(self.machines, shifts, self.holidays, self.timezone or default)

@@ -15,7 +15,9 @@ from pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
 from pipelines.settings.sources import Source
 from pipelines.settings.states import States
 from pipelines.settings.systems import FailureCounts, System
+from transforms.calendars import ShiftCalendar
 from transforms.periods import PeriodKind
+from transforms.rows import SourceRules
 from transforms.states import Classing, folded
 
 SETTINGS_FILE = "readiness.toml"
@@ -62,6 +64,17 @@ class Settings(Section):
     @property
     def classing(self) -> Classing:
         return Classing(self.states.classes, self.aliases)
+
+    @property
+    def source_rules(self) -> tuple[SourceRules, ...]:
+        return tuple(
+            SourceRules(s.key, s.logs_changes, s.gaps, s.tolerance_seconds, s.max_silence_seconds)
+            for s in sorted(self.sources, key=lambda source: source.key)
+        )
+
+    @property
+    def shift_calendars(self) -> tuple[ShiftCalendar, ...]:
+        return tuple(calendar.in_zone(self.timezone) for calendar in self.calendars)
 
     @field_validator("periods")
     @classmethod

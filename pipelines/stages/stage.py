@@ -2,10 +2,10 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from pipelines.tables.table import Table
+from pipelines.tables.table import TEXT, Column, Table
 
 Scope = Literal["shard", "period", "fleet"]
 
@@ -19,6 +19,7 @@ class Stage:
     settings: tuple[str, ...]
     switch: str | None = None
     reads_files: bool = False
+    guards: str | None = None
 
     @property
     def name(self) -> str:
@@ -48,5 +49,19 @@ def stage(
         inputs = tuple(p.name for p in parameters if p.kind is not p.KEYWORD_ONLY)
         settings = tuple(p.name for p in parameters if p.kind is p.KEYWORD_ONLY)
         return Stage(compute, outputs, per, inputs, settings, switch, reads_files)
+
+    return declare
+
+
+def check(guards: str, per: Scope = "shard") -> Callable[[Callable[..., Any]], Stage]:
+    """Declare a stage that lists the `offender`s against the claim in its name.
+
+    If there are any, the table that it `guards` is wrong, and nothing is published.
+    """
+
+    def declare(compute: Callable[..., Any]) -> Stage:
+        offender = Column("offender", TEXT, "The machine or file of which the claim is false.")
+        claim = Table(compute.__name__, compute.__doc__ or "", (offender,), published=False)
+        return replace(stage(claim, per=per)(compute), guards=guards)
 
     return declare

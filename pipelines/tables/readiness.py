@@ -12,7 +12,6 @@ from pipelines.tables.table import (
     TO_STATE,
     Column,
     Table,
-    problems_of,
 )
 
 _BY_TRANSITION = (*KEY_ORDER, "from_state", "to_state")
@@ -107,5 +106,3 @@ READINESS = Table(
     ),
     order=KEY_ORDER,
 )
-
-MODEL_PROBLEMS = problems_of("model")

@@ -1,5 +1,6 @@
 """How a table is described, and the columns that many tables share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import polars as pl
@@ -41,6 +42,17 @@ class Table:
 
     def empty(self) -> pl.DataFrame:
         return pl.DataFrame(schema=self.schema)
+
+    def free_names(self, wanted: Iterable[str]) -> list[str]:
+        """Names for the user's columns: one that is taken, in any case, gains an underscore."""
+        taken = {name.casefold() for name in self.schema}
+        names = []
+        for name in wanted:
+            while name.casefold() in taken:
+                name += "_"
+            taken.add(name.casefold())
+            names.append(name)
+        return names
 
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame with this table's columns, types and order, and null for NaN."""

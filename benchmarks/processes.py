@@ -1,0 +1,79 @@
+"""Whole processes, timed, and the synthetic fleets that they run on."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+READINESS = str(Path(sys.executable).with_name("readiness"))
+
+# The harvester's mean stay is 30.3 minutes; this factor gives a machine 10,000 stays a year.
+USUAL_PACE = 1.7325
+
+_FLOOR = """
+import duckdb, sys
+duckdb.execute('''
+    SELECT machine, date_trunc('month', start), state, sum(seconds) FROM read_csv($1) GROUP BY ALL
+''', [sys.argv[1]]).fetchall()
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_gib: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.peak_gib:.2f} GiB"
+
+
+def cost_of(*command: object, repeats: int = 1) -> Cost:
+    """That of the quickest of `repeats` runs."""
+    costs = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+        costs.append(Cost(time.perf_counter() - started, usage.ru_maxrss / 2**20))
+    return min(costs, key=lambda cost: cost.seconds)
+
+
+def floor(project: Path) -> Cost:
+    """DuckDB reads the project's files, and sums the durations by machine, month and state."""
+    return cost_of(sys.executable, "-c", _FLOOR, project / "logs" / "*.csv", repeats=3)
+
+
+def simulate(
+    project: Path, machines: int, days: int = 365, pace: float = USUAL_PACE, file_per: str = "month"
+) -> Path:
+    """Harvesters with lognormal stays that are `pace` times as long as the published ones."""
+    project.mkdir(parents=True)
+    published = (EXAMPLES / "harvester.toml").read_text(encoding="utf-8")
+    model = re.sub(r"(?<=mean_minutes = )[\d.]+", lambda m: str(float(m[0]) * pace), published)
+    (project / "machine.toml").write_text(model, encoding="utf-8")
+    size = ("--machines", machines, "--days", days, "--file-per", file_per)
+    variety = ("--sigma", 1, "--spread", 0.3)
+    cost_of(READINESS, "simulate", project / "machine.toml", "--out", project, *size, *variety)
+    (project / "readiness.toml").rename(project / "sources.toml")
+    configure(project)
+    return project
+
+
+def configure(project: Path, *, periods: tuple = ("month", "all"), off: tuple = ()) -> None:
+    sources = (project / "sources.toml").read_text(encoding="utf-8")
+    switches = "".join(f"[{section}]\nenabled = false\n" for section in off)
+    settings = f"periods = {list(periods)}\n{sources}{switches}"
+    (project / "readiness.toml").write_text(settings, encoding="utf-8")
+
+
+def first_run(project: Path) -> Cost:
+    for leftover in (".readiness", "output"):
+        subprocess.run(["rm", "-rf", project / leftover], check=True)
+    return cost_of(READINESS, "run", project)

@@ -1,0 +1,47 @@
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from dagster_project.cli import options
+
+
+@click.command("run")
+@options.project
+@options.out
+@click.option("--full", is_flag=True, help="Read every file and compute every table again.")
+@click.option("--prune", is_flag=True, help="Forget the rows of files that have gone.")
+@click.option("--strict", is_flag=True, help="Publish nothing if a file or row cannot be read.")
+def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bool) -> None:
+    """Refresh a project, and sum up its readiness.
+
+    PROJECT is a folder with readiness.toml.
+    """
+    from pipelines.settings.project import load_settings
+
+    settings = load_settings(project, out)
+    with _progress() as progress:
+        progress("starting")
+        from dagster_project.cli.summary import summary, unreadable_files
+        from dagster_project.materialize import materialize
+
+        materialize(settings, full=full, prune=prune, strict=strict, progress=progress)
+    click.echo(summary(settings.output))
+    if unreadable_files(settings.output):
+        sys.exit(1)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """One line on a terminal that names the step under way, and is gone at the end."""
+
+    def show(text: str) -> None:
+        if sys.stderr.isatty():
+            click.echo(f"\r\x1b[K{text}", err=True, nl=False)
+
+    try:
+        yield lambda step: show(f"Refreshing: {step} …")
+    finally:
+        show("")

@@ -1,0 +1,40 @@
+import datetime as dt
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dagster_project.cli import options
+
+
+@click.command("simulate", context_settings={"show_default": True})
+@click.argument("model", type=options.PATH)
+@click.option("--out", type=options.PATH, required=True, help="The new project's folder.")
+@click.option("--machines", type=click.IntRange(1, 1_000_000), default=3)
+@click.option("--days", type=click.IntRange(1, 100_000), default=90)
+@click.option("--start", type=click.DateTime(["%Y-%m-%d"]), default=dt.datetime(2025, 1, 1))
+@click.option("--seed", type=click.IntRange(0), default=0)
+@click.option(
+    "--sigma",
+    type=click.FloatRange(0, 5, min_open=True),
+    help="Make stays with a bare mean_minutes lognormal with this σ, not exponential.",
+)
+@click.option(
+    "--spread",
+    type=click.FloatRange(0, 2),
+    default=0,
+    help="How much machines differ: the σ of a lognormal factor on their not-ready stays.",
+)
+@click.option(
+    "--file-per", type=click.Choice(["year", "month", "day", "machine-day"]), default="month"
+)
+def command(model: Path, out: Path, file_per: str, **fleet: Any) -> None:
+    """Write synthetic logs from a state model.
+
+    The folder gets logs/*.csv, with times in UTC, and a readiness.toml that reads them.
+    """
+    from pipelines.models.state_model import StateModel
+    from pipelines.synthetic import Fleet, write_project
+
+    rows = write_project(Fleet(StateModel.read(model), model.stem, **fleet), out, file_per)
+    click.echo(f"Wrote {rows:,} synthetic rows to {out / 'logs'}. Next: readiness run {out}")

@@ -1,0 +1,20 @@
+from pathlib import Path
+
+import click
+
+from dagster_project.cli import options, printing
+
+_FORMATS = {"table": printing.as_table, "csv": printing.as_csv, "json": printing.as_json}
+
+
+@click.command("sql")
+@click.argument("query")
+@click.option("--project", type=options.PATH, default=".", help="The project's folder.")
+@options.out
+@click.option("--format", "form", type=click.Choice(list(_FORMATS)), default="table")
+def command(query: str, project: Path, out: Path | None, form: str) -> None:
+    """Query the published tables and views. SHOW TABLES lists them."""
+    from pipelines.publish.reading import read_query
+    from pipelines.settings.project import load_settings
+
+    click.echo(_FORMATS[form](read_query(out or load_settings(project).output, query)))

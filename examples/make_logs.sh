@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Writes the synthetic CSV logs of examples/fleet again, from the two published models.
+set -euo pipefail
+cd "$(dirname "$0")"
+scratch=$(mktemp -d)
+trap 'rm -r "$scratch"' EXIT
+readiness simulate welder.toml --machines 4 --days 90 --sigma 0.8 --spread 0.5 --seed 1 --out "$scratch/welders"
+readiness simulate harvester.toml --machines 2 --days 90 --sigma 0.8 --spread 0.5 --seed 2 --out "$scratch/harvesters"
+for kind in welders harvesters; do
+    mkdir -p "fleet/$kind"
+    cp "$scratch/$kind"/logs/*.csv "fleet/$kind"
+done

@@ -1,0 +1,38 @@
+"""Stages from stays to readiness."""
+
+import polars as pl
+
+import transforms.sojourns
+import transforms.totals
+from pipelines.stages.stage import stage
+from pipelines.tables.readiness import (
+    CONDITIONAL_SOJOURNS,
+    PERIOD_TOTALS,
+    READINESS,
+    STATE_PROBABILITIES,
+    TRANSITION_COUNTS,
+)
+from transforms.readiness import solve_periods
+
+
+@stage(PERIOD_TOTALS)
+def period_totals(
+    stay_pieces: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
+) -> pl.DataFrame:
+    return transforms.totals.period_totals(stay_pieces, periods, timezone)
+
+
+@stage(TRANSITION_COUNTS)
+def transition_counts(period_totals: pl.DataFrame) -> pl.DataFrame:
+    return transforms.totals.transition_counts(period_totals)
+
+
+@stage(CONDITIONAL_SOJOURNS)
+def conditional_sojourns(sojourns: pl.DataFrame) -> pl.DataFrame:
+    return transforms.sojourns.conditional_sojourns(sojourns)
+
+
+@stage(READINESS, STATE_PROBABILITIES)
+def readiness(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    state_probabilities, readiness = solve_periods(period_totals)
+    return readiness, state_probabilities

@@ -1,0 +1,35 @@
+"""Stages from raw_events to stays."""
+
+import polars as pl
+
+import transforms.sojourns
+import transforms.stays
+from pipelines.stages.stage import stage
+from pipelines.tables.logs import ROW_COUNTS
+from pipelines.tables.stays import DOUBTFUL_HOURS, SOJOURNS, STATE_SEQUENCES, STAY_PIECES
+from transforms.calendars import ShiftCalendar
+from transforms.rows import SourceRules
+from transforms.states import Classing
+from transforms.timeline import build_timeline
+
+
+@stage(STAY_PIECES, STATE_SEQUENCES, ROW_COUNTS, DOUBTFUL_HOURS)
+def stays(
+    raw_events: pl.DataFrame,
+    machine_windows: pl.DataFrame,
+    *,
+    classing: Classing,
+    source_rules: tuple[SourceRules, ...],
+    shift_calendars: tuple[ShiftCalendar, ...],
+) -> tuple[pl.DataFrame, ...]:
+    timeline = build_timeline(raw_events, machine_windows, classing, source_rules, shift_calendars)
+    pieces = transforms.stays.stay_pieces(timeline.spans)
+    sequences = transforms.stays.state_sequences(pieces)
+    return pieces, sequences, timeline.row_counts, timeline.doubtful_hours
+
+
+@stage(SOJOURNS)
+def sojourns(
+    state_sequences: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
+) -> pl.DataFrame:
+    return transforms.sojourns.sojourns(state_sequences, periods, timezone)

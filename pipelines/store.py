@@ -1,0 +1,126 @@
+"""The derived tables, kept in the warehouse folder as one Parquet part for each shard.
+
+All of it can be made again from the warehouse. One manifest says which parts are current, and
+is replaced in one step, so a run that is killed leaves a state that the next can build on.
+"""
+
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from uuid import uuid4
+
+import polars as pl
+from filelock import FileLock, Timeout
+
+from pipelines.files import drafted
+from pipelines.fingerprints import file_digest
+from pipelines.settings.project import Settings
+from pipelines.tables import TABLES
+from pipelines.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Part:
+    """`shard` is the least name that its machines may have, or None for the whole fleet.
+
+    `made_from` fingerprints all that went into the part, and `digest` what came out.
+    """
+
+    table: str
+    shard: str | None
+    made_from: str
+    digest: str
+    rows: int
+
+    def path(self, folder: Path) -> Path:
+        return folder / self.table / f"{self.digest}.parquet"
+
+
+def write_part(
+    folder: Path, table: str, shard: str | None, made_from: str, frame: pl.DataFrame
+) -> Part:
+    (folder / table).mkdir(parents=True, exist_ok=True)
+    unnamed = folder / table / f".{uuid4().hex}"
+    with drafted(unnamed) as draft, draft.open("wb") as file:
+        frame.write_parquet(file, compression="lz4", statistics=False)
+    part = Part(table, shard, made_from, file_digest(unnamed), frame.height)
+    unnamed.replace(part.path(folder))
+    return part
+
+
+def scan_parts(folder: Path, parts: Sequence[Part]) -> pl.LazyFrame:
+    paths = [part.path(folder) for part in parts]
+    return pl.scan_parquet(paths, glob=False, hive_partitioning=False)
+
+
+class Store:
+    """Read and write it inside `locked`."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.folder = settings.warehouse / "tables"
+        self._manifest = self.folder / "manifest.json"
+        self._parts: dict[str, list[Part]] = {}
+
+    @contextmanager
+    def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
+        """Runs wait here for each other. The system frees the lock of one that dies."""
+        self.settings.warehouse.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.settings.warehouse / "run.lock", thread_local=False)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            on_wait()
+            lock.acquire()
+        try:
+            self._parts = self._read_manifest()
+            yield
+        finally:
+            lock.release()
+
+    def parts(self, table: str) -> list[Part]:
+        return self._parts.get(table, [])
+
+    def rows(self, table: str) -> int:
+        return sum(part.rows for part in self.parts(table))
+
+    def digest(self, table: str) -> tuple[str, ...]:
+        return tuple(part.digest for part in self.parts(table))
+
+    def scan(self, table: str) -> pl.LazyFrame:
+        """A table of the registry that was never made is empty."""
+        parts = self.parts(table)
+        return scan_parts(self.folder, parts) if parts else TABLES[table].empty().lazy()
+
+    def put(self, table: Table, frame: pl.DataFrame) -> None:
+        """Keep a table that no stage makes."""
+        part = write_part(self.folder, table.name, None, "", table.conform(frame))
+        self.commit({table.name: [part]})
+
+    def commit(self, tables: Mapping[str, Sequence[Part]]) -> None:
+        """Make these parts the current ones, all at once, and delete those that they replace."""
+        parts = self._parts | {name: list(own) for name, own in tables.items()}
+        if parts == self._parts:
+            return
+        with drafted(self._manifest) as draft:
+            listed = {name: [asdict(part) for part in own] for name, own in parts.items()}
+            draft.write_text(json.dumps(listed), encoding="utf-8")
+        self._parts = parts
+        for name, own in tables.items():
+            for path in {*(self.folder / name).glob("*")} - {p.path(self.folder) for p in own}:
+                path.unlink()
+
+    def _read_manifest(self) -> dict[str, list[Part]]:
+        """A table that cannot be vouched for is left out, and so is made again."""
+        try:
+            listed = json.loads(self._manifest.read_text(encoding="utf-8"))
+            tables = {name: [Part(**part) for part in own] for name, own in listed.items()}
+        except (FileNotFoundError, ValueError, TypeError):
+            return {}
+        return {
+            name: own
+            for name, own in tables.items()
+            if all(part.path(self.folder).is_file() for part in own)
+        }

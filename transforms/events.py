@@ -1,0 +1,113 @@
+"""From a frame of events to the tables, in one call and without a project: for notebooks."""
+
+import datetime as dt
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import get_args
+
+import polars as pl
+
+from transforms import findings, stays
+from transforms.clock import microseconds
+from transforms.periods import KEY, PeriodKind
+from transforms.readiness import solve_periods
+from transforms.rows import SourceRules
+from transforms.states import CLASSES, Classing, folded
+from transforms.timeline import build_timeline
+from transforms.totals import period_totals
+from transforms.windows import machine_windows
+
+_INSTANT = pl.Datetime("us", "UTC")
+_NO_REGISTER = pl.DataFrame(
+    schema={
+        "machine": pl.String,
+        "source": pl.String,
+        "in_service": _INSTANT,
+        "out_of_service": _INSTANT,
+    }
+)
+
+
+def readiness_from_events(
+    events: pl.DataFrame | pl.LazyFrame,
+    states: Mapping[str, Sequence[str]],
+    *,
+    periods: Sequence[PeriodKind] = ("month", "all"),
+    timezone: str = "UTC",
+    gaps: str = "unknown",
+    tolerance_seconds: float = 60,
+    since: dt.datetime | None = None,
+    until: dt.datetime | None = None,
+) -> pl.DataFrame:
+    """The table `readiness` of events with machine, state, started_at and perhaps ended_at.
+
+    `states` lists the states of each class, and the other arguments are the settings of the same
+    names. Times without a zone are in `timezone`; one that a clock change makes unclear is an
+    error. What the pipeline would list in `problems` comes as a warning.
+    """
+    events = events.lazy().collect()
+    classing = _classing(states)
+    rules = SourceRules("events", "ended_at" not in events.columns, gaps, tolerance_seconds)
+    if rules.assumes_state and not classing.state_of(gaps):
+        raise ValueError(f"gaps: {gaps!r} is neither unknown, excluded nor one of the states.")
+    if not periods or not set(periods) <= set(get_args(PeriodKind)):
+        raise ValueError(f"periods: give a list with some of {get_args(PeriodKind)}.")
+
+    rows = _raw_events(events, timezone)
+    machine_rows = rows.group_by("machine", "source").agg(
+        first_row_at=pl.col("started_at").min(),
+        last_row_at=pl.coalesce("ended_at", "started_at").max(),
+    )
+    bounds = pl.select(
+        source=pl.lit(rules.name),
+        since=pl.lit(since and microseconds(since, timezone), pl.Int64).cast(_INSTANT),
+        until=pl.lit(until and microseconds(until, timezone), pl.Int64).cast(_INSTANT),
+    )
+    windows = machine_windows(machine_rows, bounds, _NO_REGISTER)
+    timeline = build_timeline(rows, windows, classing, [rules])
+    for _, message in findings.doubts(timeline.doubtful_hours):
+        warnings.warn(message, stacklevel=2)
+    totals = period_totals(stays.stay_pieces(timeline.spans), sorted(set(periods)), timezone)
+    return solve_periods(totals)[1].with_columns(pl.col("machine").cast(pl.String)).sort(KEY)
+
+
+def _classing(states: Mapping[str, Sequence[str]]) -> Classing:
+    for state_class, names in states.items():
+        if state_class not in CLASSES or isinstance(names, str):
+            raise ValueError(f"states: each key is one of {CLASSES}, with a list of states.")
+    listed = [(name.strip(), state_class) for state_class in states for name in states[state_class]]
+    if len({folded(name) for name, _ in listed}) < len(listed):
+        raise ValueError("states: a state is listed twice. Keep it in one class.")
+    return Classing(dict(listed))
+
+
+def _raw_events(events: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    needed = ["machine", "state", "started_at"]
+    if missing := [name for name in needed if name not in events.columns]:
+        raise ValueError(f"events lacks {missing}. It has {events.columns}.")
+
+    def instant(name: str) -> pl.Expr:
+        dtype = events.schema.get(name)
+        if dtype is None:
+            return pl.lit(None, _INSTANT)
+        if not isinstance(dtype, pl.Datetime):
+            raise ValueError(f"events: {name} is {dtype}. Parse it with str.to_datetime first.")
+        times = pl.col(name) if dtype.time_zone else pl.col(name).dt.replace_time_zone(timezone)
+        return times.dt.convert_time_zone("UTC").cast(_INSTANT)
+
+    rows = events.select(
+        machine=pl.col("machine").cast(pl.String).str.strip_chars(),
+        label=pl.col("state").cast(pl.String).str.strip_chars(),
+        started_at=instant("started_at"),
+        ended_at=instant("ended_at"),
+        source=pl.lit("events"),
+        file=pl.lit(""),
+        row=pl.int_range(pl.len()),
+    )
+    lacking = pl.any_horizontal(pl.col("machine", "label", "started_at").is_null())
+    if (bad := rows.filter(lacking | (pl.col("ended_at") < pl.col("started_at")))).height:
+        raise ValueError(
+            f"events: {bad.height} rows, the first at index {bad['row'][0]}, lack a machine, state "
+            "or start, or end before they start. Mend or drop them."
+        )
+    return rows

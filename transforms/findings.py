@@ -1,0 +1,88 @@
+"""What users should know of how their logs became figures, as rows of `problems`."""
+
+from collections.abc import Iterable, Sequence
+
+import polars as pl
+
+from transforms.calendars import ShiftCalendar
+from transforms.rows import SourceRules
+from transforms.spans import MICROSECONDS_PER_HOUR
+
+Finding = tuple[str, str]
+
+
+def as_problems(findings: Iterable[Finding]) -> pl.DataFrame:
+    """Findings are (kind, message), and concern no one file."""
+    frame = pl.DataFrame(list(findings), {"kind": pl.String, "message": pl.String}, orient="row")
+    return frame.with_columns(file=None, row=None)
+
+
+def some_of(names: Sequence[str] | pl.Series, most: int = 5) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(repr(name) for name in names[:most]) + more
+
+
+def doubts(doubtful_hours: pl.DataFrame) -> Iterable[Finding]:
+    sums = doubtful_hours.group_by("doubt", "subject").agg(pl.col("microseconds").sum())
+    hours = {(doubt, subject): time / MICROSECONDS_PER_HOUR for doubt, subject, time in sums.rows()}
+    for label in (subject for doubt, subject in hours if doubt == "unlisted_label"):
+        yield (
+            "unlisted_label",
+            f"The label {label!r} ({hours['unlisted_label', label]:,.2f} hours) is in no class, "
+            "so its time is unknown. Add it to [states] or [aliases].",
+        )
+    for source in {subject for doubt, subject in hours if doubt != "unlisted_label"}:
+        before, after = (hours.get((d, source), 0) for d in ("before_first_row", "after_last_row"))
+        yield (
+            "assumed_time",
+            f"Source {source!r}: gaps assumed {before:,.2f} hours before machines' first rows and "
+            f"{after:,.2f} hours after their last. If they were not in service then, give their "
+            "dates in the register; if they were, set since and until.",
+        )
+
+
+def uncounted_machines(machines: pl.DataFrame, readiness: pl.DataFrame) -> Iterable[Finding]:
+    missing = machines.join(readiness, on="machine", how="anti").sort("machine")
+    if homeless := missing.filter(pl.col("source").is_null())["machine"].to_list():
+        yield (
+            "no_source",
+            f"The register's {some_of(homeless)} belong to no source, so they have no readiness. "
+            "Check the spelling, or name their source in a column 'source' of the register.",
+        )
+    if uncounted := missing.drop_nulls("source")["machine"].to_list():
+        yield (
+            "no_counted_time",
+            f"No time is ready, stopped or failed for {some_of(uncounted)}, so they have no "
+            "readiness. Check their rows and labels, and the source's since and until.",
+        )
+
+
+def broken_histories(
+    readiness: pl.DataFrame, censored: pl.DataFrame, sources: Sequence[SourceRules]
+) -> Iterable[Finding]:
+    """Machines whose history has no model, and many `censored` stays (a count by machine)."""
+    if all(source.gaps != "unknown" for source in sources):
+        return
+    whole = readiness.filter(period="all") if "all" in readiness["period"] else readiness
+    modelless = whole.group_by("machine").agg((pl.col("basis") == "observed").all()).filter("basis")
+    # One stay is always cut off by the end of the log.
+    often_cut = censored.filter(pl.col("stays") > 2)
+    if broken := sorted(modelless.join(often_cut, on="machine")["machine"]):
+        yield (
+            "broken_history",
+            f"Unknown time cuts so many stays of {some_of(broken)} that readiness is the observed "
+            'share, with no interval. If the gaps are nights and weekends, set gaps = "excluded".',
+        )
+
+
+def idle_calendars(machines: pl.DataFrame, calendars: Sequence[ShiftCalendar]) -> Iterable[Finding]:
+    left = machines["machine"].to_list()
+    for number, calendar in enumerate(calendars, 1):
+        others = [machine for machine in left if not calendar.covers(machine)]
+        if len(others) == len(left):
+            yield (
+                "idle_calendar",
+                f"calendars[{number}] holds for no machine. Check the spelling in its machines; "
+                "of several calendars that name a machine, the first holds.",
+            )
+        left = others
