@@ -1,0 +1,124 @@
+"""A system of the fleet's machines by period: their records, and what the timelines show.
+
+A record is a machine's `up_hours`, `down_hours` and `outages` under the key of a period.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from reliability_ops.systems.rules import Rules
+from transforms.periods import KEY, Periods
+from transforms.spans import END, LENGTH, MICROSECONDS_PER_HOUR, START, as_spans, continues
+from transforms.states import COUNTED_CLASSES
+
+PERIOD = KEY[1:]
+_DOWN, _OUTAGES = pl.col("down"), pl.col("outages")
+_SEGMENTS_AT_ONCE = 100_000
+
+
+def up_and_down(stay_pieces: pl.DataFrame, down_classes: Sequence[str]) -> pl.DataFrame:
+    """The counted time as spans that are `down` or not. A `spell` joins across uncounted time."""
+    counted = stay_pieces.filter(pl.col("state_class").is_in(COUNTED_CLASSES))
+    return (
+        as_spans(counted)
+        .select("machine", "start", "end", down=pl.col("state_class").is_in(down_classes))
+        .with_columns(spell=(~continues("machine", "down")).fill_null(True).cum_sum())
+    )
+
+
+def logged_records(spans: pl.DataFrame, periods: Sequence[str], timezone: str) -> pl.DataFrame:
+    """An outage counts in each period that it touches, so no down time is without one."""
+    outages = pl.col("spell").filter(_DOWN).n_unique().cast(pl.Int64)
+    records = _hours_by_period(spans, periods, timezone, outages=outages)
+    return records.with_columns(pl.col("machine").cast(pl.String))
+
+
+def counted_records(count_availability: pl.DataFrame) -> pl.DataFrame:
+    repair_hours = pl.col("repair_hours")
+    return count_availability.select(
+        *KEY,
+        up_hours=pl.col("hours") - repair_hours,
+        down_hours=repair_hours,
+        outages=pl.max_horizontal("failures", (repair_hours > 0).cast(pl.Int64)),
+    )
+
+
+def with_means(records: pl.DataFrame) -> pl.DataFrame:
+    """One system's records, in which `all` spans the histories of all its machines."""
+    is_all, some = pl.col("period") == "all", pl.when(_OUTAGES > 0).then(_OUTAGES)
+    start, end = pl.col("period_start"), pl.col("period_end")
+    return records.with_columns(
+        period_start=pl.when(is_all).then(start.filter(is_all).min()).otherwise(start),
+        period_end=pl.when(is_all).then(end.filter(is_all).max()).otherwise(end),
+        mean_life_hours=pl.col("up_hours") / some,
+        mean_repair_hours=pl.col("down_hours") / some,
+    )
+
+
+def with_observed(
+    rows: pl.DataFrame, timeline: pl.DataFrame, periods: Sequence[str], timezone: str
+) -> pl.DataFrame:
+    """The rows of a system's periods, with what its `timeline` shows in each."""
+    hours = pl.col("up_hours") + pl.col("down_hours")
+    # There is one period `all`, whatever its days.
+    slot = pl.when(pl.col("period") != "all").then("period_start").alias("slot")
+    observed = _hours_by_period(timeline, periods, timezone).select(
+        "period", slot, observed_availability=pl.col("up_hours") / hours, observed_hours=hours
+    )
+    return (
+        rows.with_columns(slot)
+        .join(observed, ["period", "slot"], "left", nulls_equal=True, maintain_order="left")
+        .drop("slot")
+    )
+
+
+def system_timeline(spans: pl.DataFrame, machines: Sequence[str], rules: Rules) -> pl.DataFrame:
+    """The system's own spans, over the time that is counted for each of its components' machines."""
+    runs = _joined(spans)
+    edges = np.unique(np.concatenate([runs["start"], runs["end"]]))
+    own = [runs.filter(pl.col("machine").cast(pl.String) == machine) for machine in machines]
+    starts, ends = edges[:-1], edges[1:]
+    known, down = np.zeros((2, len(starts)), dtype=bool)
+    for first in range(0, len(starts), _SEGMENTS_AT_ONCE):
+        some = slice(first, first + _SEGMENTS_AT_ONCE)
+        counted, failed = np.stack([_at(machine, starts[some]) for machine in own], axis=1)
+        known[some], down[some] = counted.all(axis=0), ~rules.nodes_up(failed)[-1]
+    segments = pl.DataFrame({"start": starts, "end": ends, "down": down}).filter(known)
+    return segments.with_columns(machine=pl.lit("system"))
+
+
+def _joined(spans: pl.DataFrame) -> pl.DataFrame:
+    """One span for each run of a spell's spans that touch."""
+    opens = ~(continues("spell") & (END.shift() == START)).fill_null(False)
+    marked = spans.with_columns(opens=opens)
+    ends = marked.filter(pl.col("opens").shift(-1, fill_value=True))["end"]
+    return marked.filter("opens").with_columns(ends)
+
+
+def _at(spans: pl.DataFrame, instants: np.ndarray) -> np.ndarray:
+    """Whether one machine's time is counted at each instant, and whether it is down."""
+    if spans.is_empty():
+        return np.zeros((2, len(instants)), dtype=bool)
+    row = np.searchsorted(spans["start"].to_numpy(), instants, side="right") - 1
+    counted = (row >= 0) & (instants < spans["end"].to_numpy()[row])
+    return np.array([counted, spans["down"].to_numpy()[row]])
+
+
+def _hours_by_period(
+    spans: pl.DataFrame, periods: Sequence[str], timezone: str, **more: pl.Expr
+) -> pl.DataFrame:
+    def totals(calendar: Periods) -> pl.DataFrame:
+        sums = (
+            calendar.cut(spans)
+            .group_by("machine", "slot", maintain_order=True)
+            .agg(
+                up_hours=LENGTH.filter(~_DOWN).sum() / MICROSECONDS_PER_HOUR,
+                down_hours=LENGTH.filter(_DOWN).sum() / MICROSECONDS_PER_HOUR,
+                **more,
+            )
+        )
+        return calendar.keyed(sums).select(*KEY, "up_hours", "down_hours", *more)
+
+    return pl.concat(totals(Periods.over(spans, kind, timezone)) for kind in periods)
