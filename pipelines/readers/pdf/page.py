@@ -1,0 +1,115 @@
+"""What is printed on a page, in points, turned so that x runs with the text and y downwards."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+SLACK = 1.5  # Points by which printers round a position.
+
+
+class Text(NamedTuple):
+    """Words that were typed together on one baseline, `y`. `size` is the font's: one em."""
+
+    text: str
+    left: float
+    right: float
+    y: float
+    size: float
+
+    @property
+    def centre(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def middle(self) -> float:
+        return self.y - 0.3 * self.size
+
+    def overlaps(self, other: "Text") -> bool:
+        return self.left < other.right and other.left < self.right
+
+    def is_aligned_with(self, other: "Text") -> bool:
+        return (
+            abs(self.left - other.left) <= SLACK
+            or abs(self.right - other.right) <= SLACK
+            or abs(self.centre - other.centre) <= SLACK
+        )
+
+    def is_followed_by(self, other: "Text") -> bool:
+        """Whether no more than a typewriter's space lies between them."""
+        return other.left - self.right < 0.75 * self.size
+
+
+class Rule(NamedTuple):
+    """A ruling line: where it lies across its direction, and from where to where it runs."""
+
+    at: float
+    start: float
+    end: float
+
+    def covers(self, position: float) -> bool:
+        return self.start <= position <= self.end
+
+
+Line = list[Text]
+
+
+@dataclass(frozen=True)
+class Page:
+    """`aside` is text that runs another way than most: watermarks, notes in the margin."""
+
+    number: int
+    lines: list[Line]
+    horizontals: list[Rule]
+    verticals: list[Rule]
+    aside: str = ""
+    is_picture: bool = False
+
+    def borders_at(self, y: float) -> list[float]:
+        """Where vertical rules cross this height, from the left."""
+        return [rule.at for rule in self.verticals if rule.start <= y <= rule.end]
+
+    def is_ruled_between(self, upper: Text, lower: Text) -> bool:
+        return any(
+            upper.middle < rule.at < lower.middle and rule.covers(lower.centre)
+            for rule in self.horizontals
+        )
+
+
+def as_lines(texts: Iterable[Text]) -> list[Line]:
+    """From the top down, and each from the left."""
+    lines: list[Line] = []
+    for text in sorted(texts, key=lambda text: text.y):
+        if lines and text.y - lines[-1][0].y <= 0.3 * min(text.size, lines[-1][0].size):
+            lines[-1].append(text)
+        else:
+            lines.append([text])
+    return [sorted(line, key=lambda text: text.left) for line in lines]
+
+
+def joined(texts: Sequence[Text]) -> Text:
+    """The texts as one, in reading order, on the first baseline."""
+    if len(texts) == 1:
+        return texts[0]
+    lines = as_lines(texts)
+    words = ""
+    for line in lines:
+        # A line that ends "Off-" or "2025-03-" was wrapped where there is no space.
+        wrapped_in_word = words[-1:] in ("-", "/") and words[-2:-1].isalnum()
+        words += ("" if wrapped_in_word or not words else " ") + spelled(line)
+    left, right = min(text.left for text in texts), max(text.right for text in texts)
+    return Text(words, left, right, lines[0][0].y, lines[0][0].size)
+
+
+def phrases(line: Line) -> Line:
+    """The line with its close neighbours joined."""
+    groups: list[Line] = []
+    for text in line:
+        if groups and groups[-1][-1].is_followed_by(text):
+            groups[-1].append(text)
+        else:
+            groups.append([text])
+    return [joined(group) for group in groups]
+
+
+def spelled(line: Line) -> str:
+    return " ".join(text.text for text in line)

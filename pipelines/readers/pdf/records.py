@@ -1,0 +1,190 @@
+"""Gathers lines into records: a row with all the lines of its wrapped cells, or any other line."""
+
+from bisect import bisect_left
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from pipelines.readers.pdf.columns import split
+from pipelines.readers.pdf.page import SLACK, Line, Page, Text, as_lines, joined, spelled
+from pipelines.readers.pdf.table import Table
+from pipelines.readers.pdf.wording import Kind, kind_of
+from pipelines.readers.pdf.wrapping import Stop, share_out
+
+
+@dataclass(eq=False)
+class Record:
+    """`anchor` is the value that makes it a candidate for a row."""
+
+    mark: Text
+    anchor: bool = False
+    pieces: dict[int, list[Text]] = field(default_factory=dict)
+
+    def add(self, cells: dict[int, Text]) -> "Record":
+        for index, text in cells.items():
+            self.pieces.setdefault(index, []).append(text)
+        return self
+
+    def cells(self) -> dict[int, Text]:
+        return {index: joined(self.pieces[index]) for index in sorted(self.pieces)}
+
+    def lines(self) -> list[Line]:
+        return as_lines(text for texts in self.pieces.values() for text in texts)
+
+    def heights(self) -> tuple[float, float]:
+        baselines = [text.y for texts in self.pieces.values() for text in texts]
+        return min(baselines), max(baselines)
+
+    def __str__(self) -> str:
+        return " ".join(map(spelled, self.lines()))
+
+
+class Body:
+    """The records of the lines under a header. `beside` is the text that is in no column."""
+
+    def __init__(self, lines: list[Line], table: Table, page: Page) -> None:
+        self._table, self._page = table, page
+        self._key = table.keys[0]
+        self.beside: Line = []
+        self._rules = [rule for rule in page.horizontals if self._divides_rows(*rule[1:])]
+        self._heights = [rule.at for rule in self._rules]
+        widths = Counter((round(rule.start), round(rule.end)) for rule in self._rules)
+        self._width = max(widths, key=widths.__getitem__, default=(0, 0))
+
+        seeds, loose = self._seeds(lines)
+        gaps = [b.mark.y - a.mark.y for a, b in pairwise(s for s in seeds if s.anchor)]
+        self.pitch = min(gaps, default=2.2 * self._key.size)
+        loose = self._fill_boxes(seeds, loose)
+        loose = self._seed_rows_without_key(seeds, loose)
+        seeds.sort(key=lambda record: record.mark.y)
+        self.records = sorted(seeds + self._wrap(seeds, loose), key=lambda r: r.mark.y)
+        self._fill_merged_cells([record for record in seeds if record.anchor])
+
+    def _divides_rows(self, start: float, end: float) -> bool:
+        """An underline does not: it is no wider than its text."""
+        key = self._key
+        return start <= key.centre <= end and end - start > key.right - key.left + key.size
+
+    def _seeds(self, lines: list[Line]) -> tuple[list[Record], list[dict[int, Text]]]:
+        """A line with text where the key belongs starts a record; the others are loose."""
+        table, seeds, loose = self._table, [], []
+        for line in lines:
+            watermarks = [text for text in line if text.size > 2.5 * self._key.size]
+            cells, beside = split([text for text in line if text not in watermarks], table.columns)
+            self.beside += beside + watermarks
+            key = cells.get(table.key)
+            if key is None:
+                key = next((text for text in cells.values() if text.overlaps(self._key)), None)
+            if key and not (table.key in cells and table.is_part_of_key(key)):
+                has_value = any(i in cells and table.is_key(cells[i]) for i in table.value_columns)
+                seeds.append(Record(key, has_value).add(cells))
+            elif cells:
+                loose.append(cells)
+        return seeds, loose
+
+    def _band(self, text: Text) -> int:
+        return bisect_left(self._heights, text.middle)
+
+    def _box(self, text: Text) -> int | None:
+        """The band between two of the table's own rules in which the text stands, if any."""
+        band = self._band(text)
+        if not 0 < band < len(self._rules):
+            return None
+        upper, lower = self._rules[band - 1 : band + 1]
+        if self._table.borders:
+            heights = (upper.at + 2, text.middle, lower.at - 2)
+            return band if all(self._table.is_ruled_at(y, self._page) for y in heights) else None
+        is_own = all(abs(r.end - self._width[1]) <= SLACK for r in (upper, lower))
+        return band if is_own and lower.at - upper.at < 8 * text.size else None
+
+    def _fill_boxes(
+        self, seeds: list[Record], loose: list[dict[int, Text]]
+    ) -> list[dict[int, Text]]:
+        """All that a ruled row holds is one record's, however tall it is and however aligned."""
+        by_band: dict[int, list[Record]] = {}
+        for seed in seeds:
+            by_band.setdefault(self._band(seed.mark), []).append(seed)
+        still_loose = []
+        for cells in loose:
+            first = next(iter(cells.values()))
+            box = self._box(first)
+            if box is not None and box not in by_band:
+                by_band[box] = [Record(first, self._has_time(cells))]
+                seeds += by_band[box]
+            if box is not None and len(by_band[box]) == 1:
+                by_band[box][0].add(cells)
+            else:
+                still_loose.append(cells)
+        return still_loose
+
+    def _has_time(self, cells: dict[int, Text]) -> bool:
+        return any(i in cells and self._table.is_key(cells[i]) for i in self._table.value_columns)
+
+    def _seed_rows_without_key(
+        self, seeds: list[Record], loose: list[dict[int, Text]]
+    ) -> list[dict[int, Text]]:
+        """A row whose key is missing has other times, a whole row's height from its neighbours."""
+        still_loose = []
+        apart = 0.9 * min(self.pitch, (2.2 if self._table.wraps_key else 1.1) * self._key.size)
+        for cells in loose:
+            first = next(iter(cells.values()))
+            if self._has_time(cells) and all(abs(first.y - s.mark.y) > apart for s in seeds):
+                seeds.append(Record(first, anchor=True).add(cells))
+            else:
+                still_loose.append(cells)
+        return still_loose
+
+    def _wrap(self, seeds: list[Record], loose: list[dict[int, Text]]) -> list[Record]:
+        """Gives wrapped lines to their rows, and returns the lines that are no row's."""
+        unclaimed: dict[Text, int] = {}
+        for index in sorted({index for cells in loose for index in cells}):
+            stops = [
+                Stop(seed.mark, self._band(seed.mark), seed.anchor, seed.pieces.get(index, []))
+                for seed in seeds
+            ]
+            pieces = [(cells[index], self._band(cells[index])) for cells in loose if index in cells]
+            for text, owner in share_out(stops, pieces, self.pitch).items():
+                if owner is None:
+                    unclaimed[text] = index
+                else:
+                    seeds[owner].add({index: text})
+        return [
+            Record(line[0]).add({unclaimed[text]: text for text in line})
+            for line in as_lines(unclaimed)
+        ]
+
+    def _fill_merged_cells(self, rows: list[Record]) -> None:
+        """A date or a name in a cell that spans several ruled rows holds for each of them."""
+        table = self._table
+        for index, column in enumerate(table.columns if table.borders else []):
+            if table.holds(index, Kind.CLOCK) or all(index in row.pieces for row in rows):
+                continue
+            groups: list[list[Record]] = []
+            for row in rows:
+                if groups and self._is_merged(
+                    groups[-1][-1], row, (column.left + column.right) / 2
+                ):
+                    groups[-1].append(row)
+                else:
+                    groups.append([row])
+            for group in groups:
+                texts = [text for row in group for text in row.pieces.get(index, [])]
+                if len(group) > 1 and self._is_one_label(texts):
+                    for row in group:
+                        row.pieces[index] = [joined(texts)._replace(y=row.mark.y)]
+
+    def _is_merged(self, upper: Record, lower: Record, x: float) -> bool:
+        between = [
+            r for r in self._page.horizontals if upper.mark.middle < r.at < lower.mark.middle
+        ]
+        is_divided = self._band(upper.mark) != self._band(lower.mark)
+        return is_divided and abs(x) < 1e4 and not any(rule.covers(x) for rule in between)
+
+    def _is_one_label(self, texts: list[Text]) -> bool:
+        """Numbers are not copied down: a sum would count them twice."""
+        baselines = sorted(text.y for text in texts)
+        return (
+            bool(texts)
+            and kind_of(joined(texts).text) is not Kind.NUMBER
+            and all(lower - upper < self.pitch - 0.8 for upper, lower in pairwise(baselines))
+        )

@@ -1,0 +1,203 @@
+"""A table's columns, and what its rows look like: learnt from the first, to judge the rest."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+
+from pipelines.readers.pdf.columns import Column, find_columns, spans_of_text, split
+from pipelines.readers.pdf.header import Header
+from pipelines.readers.pdf.page import SLACK, Line, Page, Text, phrases, spelled
+from pipelines.readers.pdf.wording import (
+    Kind,
+    could_be_in_a_value,
+    is_page_furniture,
+    kind_of,
+    shape_of,
+)
+from pipelines.readers.totals import mentions_total
+
+_EXAMPLES = 40  # Texts remembered for each column.
+
+
+class Table:
+    """`key` is the wanted column whose values mark the rows: of times, else of numbers."""
+
+    def __init__(self, columns: list[Column], borders: list[float], sample: list[Line]) -> None:
+        self.columns = columns
+        self.borders = [
+            x for x in borders if columns[0].right - SLACK <= x <= columns[-1].left + SLACK
+        ]
+        self.wanted = [index for index, column in enumerate(columns) if column.is_wanted]
+        self.labels: set[str] = set()
+        self._examples: dict[int, list[Text]] = defaultdict(list)
+        self._kinds: dict[int, Counter[Kind]] = defaultdict(Counter)
+        for line in sample:
+            self.learn(split(line, columns)[0])
+        self.key = max(self.wanted, key=self._fitness_as_key)
+        kinds = self._kinds[self.key]
+        self.has_clocks = kinds[Kind.CLOCK] > 0
+        self.wraps_key = kinds[Kind.DATE] + kinds[Kind.NUMBER] > 0.6 * kinds[Kind.CLOCK] > 0
+        self.value_columns = [index for index in self.wanted if self._holds_values(index)]
+        self.keys = [text for text in self._examples[self.key] if self.is_key(text)]
+
+    def learn(self, cells: Mapping[int, Text]) -> None:
+        for index, text in cells.items():
+            kind = kind_of(text.text)
+            if kind is Kind.BLANK:
+                continue
+            self._kinds[index][kind] += 1
+            if len(self._examples[index]) < _EXAMPLES:
+                self._examples[index].append(text)
+            if kind is Kind.WORDS and self.columns[index].is_wanted:
+                self.labels.add(text.text)
+
+    def is_key(self, text: Text) -> bool:
+        kind = kind_of(text.text)
+        return kind is Kind.CLOCK if self.has_clocks else kind.is_value
+
+    def is_part_of_key(self, text: Text) -> bool:
+        """The date above a time, or the PM below it, in a narrow column."""
+        if self.is_key(text) or not could_be_in_a_value(text.text):
+            return False
+        return self.wraps_key or text.text.upper().replace(".", "") in ("AM", "PM", "UTC")
+
+    def has_key_shape(self, text: Text) -> bool:
+        return shape_of(text.text) in {shape_of(key.text) for key in self.keys}
+
+    def holds(self, index: int, kind: Kind) -> bool:
+        return self._kinds[index][kind] > 0
+
+    def agrees(self, index: int, text: Text) -> bool:
+        """Whether the column has held text of this kind. Words may hold figures too."""
+        if index in self.value_columns:
+            return kind_of(text.text).is_value
+        return kind_of(text.text) is not Kind.CLOCK or not self._kinds[index]
+
+    def lines_up(self, index: int, text: Text) -> bool:
+        examples = self._examples[index]
+        return not examples or any(text.is_aligned_with(example) for example in examples)
+
+    def is_ruled_at(self, y: float, page: Page) -> bool:
+        found = page.borders_at(y)
+        return bool(self.borders) and all(
+            any(abs(border - x) <= SLACK for x in found) for border in self.borders
+        )
+
+    def moved_to(self, lines: list[Line], page: Page) -> "Table | None":
+        """This table on a page that has no header, and other margins or widths of columns."""
+        count = sum(self.holds(index, Kind.CLOCK) for index in range(len(self.columns)))
+        rows = [
+            line
+            for line in lines
+            if any(map(self.has_key_shape, phrases(line)))
+            and sum(kind_of(text.text) is Kind.CLOCK for text in line) == count
+            and not is_page_furniture(spelled(line))
+        ]
+        if not rows or not (sample := _first_run([x for x in lines if x[0].y >= rows[0][0].y])):
+            return None
+        borders = _borders(sample, page)
+        spans = list(pairwise(borders)) if self.borders else spans_of_text(sample)
+        columns = self.columns if self.borders else self._usually_filled(len(spans))
+        if len(spans) != len(columns) or len(sample) * len(spans) < 3:
+            return None
+        placed = [column.placed(span, sample) for column, span in zip(columns, spans, strict=True)]
+        moved = Table(placed, borders, sample)
+        moved.labels |= self.labels
+        return moved if moved._signature() == self._signature() else None
+
+    def _usually_filled(self, count: int) -> list[Column]:
+        """The first columns: without rules or a header, an empty one leaves no trace."""
+        filled = [index for index in range(len(self.columns)) if self._kinds[index]]
+        return [self.columns[index] for index in filled[:count]]
+
+    def _signature(self) -> list[tuple[str, bool, bool]]:
+        return [
+            (self.columns[index].name, index in self.value_columns, self.holds(index, Kind.CLOCK))
+            for index in self.wanted
+            if self._kinds[index]
+        ]
+
+    def _fitness_as_key(self, index: int) -> tuple[int, int, int]:
+        kinds = self._kinds[index]
+        return kinds[Kind.CLOCK], kinds[Kind.NUMBER] * self._holds_values(index), kinds[Kind.DATE]
+
+    def _holds_values(self, index: int) -> bool:
+        kinds = self._kinds[index]
+        return kinds[Kind.CLOCK] + kinds[Kind.DATE] + kinds[Kind.NUMBER] > kinds[Kind.WORDS]
+
+
+def learn_table(header: Header, lines: list[Line], page: Page) -> Table | None:
+    """From the first rows under the header; None if there is none."""
+    sample = _first_run(lines, header)
+    if not sample:
+        return None
+    borders = [x for x in _borders(sample, page) if header.left - 3 <= x <= header.right + 3]
+    table = Table(find_columns(header, sample, borders, page), borders, sample)
+    return table if table.keys else None
+
+
+def _borders(sample: list[Line], page: Page) -> list[float]:
+    """The vertical rules, from a row without merged cells. A double rule counts once."""
+    found = max((page.borders_at(line[0].middle) for line in sample[:8]), key=len)
+    return [x for before, x in pairwise([float("-inf"), *found]) if x - before > 4]
+
+
+def _first_run(lines: list[Line], header: Header | None = None) -> list[Line]:
+    """The lines from the first row until words, such as a total's, stand in place of its time."""
+    first = _first_row(lines, header)
+    if first is None:
+        return []
+    start, key = first
+    run = [lines[start]]
+    for line in reversed(lines[:start]):  # The first row's wrapped cells may begin above it.
+        if run[0][0].y - line[0].y > 1.45 * key.size or _interrupts(line, key):
+            break
+        run.insert(0, line)
+    for line in lines[start + 1 :]:
+        is_far = line[0].y - run[-1][0].y > 2.6 * key.size
+        if _interrupts(line, key) or (is_far and is_page_furniture(spelled(line))):
+            break
+        if mentions_total(spelled(line)) and not any(text.overlaps(key) for text in line):
+            break
+        if not is_far or any(text.is_aligned_with(key) for text in line):
+            run.append(line)
+    return run
+
+
+def _first_row(lines: list[Line], header: Header | None) -> tuple[int, Text] | None:
+    """The first line with a time, else with a number, near a wanted heading; and that value."""
+    values = [
+        (index, text)
+        for index, line in enumerate(lines[:12])
+        if not is_page_furniture(spelled(line)) or len(line) > 3
+        for text in line
+        if kind_of(text.text).is_value
+        and (header is None or _is_near_wanted(text, header))
+        and not _is_caption(line, text)
+    ]
+    if not values:
+        return None
+    clocks = [each for each in values if kind_of(each[1].text) is Kind.CLOCK]
+    if clocks and clocks[0][0] <= values[0][0] + 3:
+        return clocks[0]
+    with_others = [each for each in values if len(lines[each[0]]) > 1]
+    return (with_others or values)[0]
+
+
+def _is_caption(line: Line, value: Text) -> bool:
+    """Such as "Shift: 06:00" above the rows, or the total of a table that has none."""
+    before = [text for text in line if text.left < value.left]
+    return bool(before) and (before[-1].text.endswith(":") or mentions_total(before[0].text))
+
+
+def _is_near_wanted(text: Text, header: Header) -> bool:
+    under = [cell for cell in header.cells if cell.overlaps(text)]
+    before = [cell for cell in header.cells if cell.left < text.left][-1:]
+    after = [cell for cell in header.cells if cell.left >= text.left][:1]
+    return any(cell in header.wanted for cell in under or before + after)
+
+
+def _interrupts(line: Line, key: Text) -> bool:
+    return any(text.overlaps(key) and not could_be_in_a_value(text.text) for text in line) and (
+        not any(text.is_aligned_with(key) and kind_of(text.text).is_value for text in line)
+    )
