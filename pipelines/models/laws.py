@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from pipelines.settings.section import Section, suggestion
-from reliability_ops.laws import FAMILIES, Law
+from pipelines.settings.fits import FamilyName
+from pipelines.settings.section import Section
+from reliability_ops.laws import Law
 
 Number = Annotated[float, Field(strict=True)]
 
@@ -16,7 +17,7 @@ class LawSpec(Section):
     The keys are the columns of `sojourn_fits`. An empirical law lists its `values`.
     """
 
-    family: str = "exponential"
+    family: FamilyName = "exponential"
     rate: Number | None = Field(None, gt=0)
     shape: Number | None = None
     scale: Number | None = None
@@ -44,13 +45,6 @@ class LawSpec(Section):
                 "scale = 800 } or { rate = 0.01 }."
             )
         return table
-
-    @field_validator("family")
-    @classmethod
-    def _is_known(cls, family: str) -> str:
-        if family not in FAMILIES:
-            raise ValueError(f"unknown family {family!r}. {suggestion(family, FAMILIES)}")
-        return family
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:

@@ -3,11 +3,17 @@
 import numpy as np
 from scipy import special
 
+from reliability_ops.laws.tails import log_upper_gamma
+
 Array = np.ndarray
 
+# Beyond e^300, log(1 + t) is log t, and the formulas go on in logs so as not to overflow.
+LOG_HUGE = 300.0
 
-def geometric_survival(x: Array, shape: Array, scale: Array, shape2: Array) -> Array:
-    return (1 - shape2) / (np.expm1((x / scale) ** shape) + (1 - shape2))
+
+def geometric_log_survival(x: Array, shape: Array, scale: Array, shape2: Array) -> Array:
+    t = (x / scale) ** shape
+    return -t - np.log1p(-np.expm1(-t) * shape2 / (1 - shape2))
 
 
 def geometric_quantile(p: Array, shape: Array, scale: Array, shape2: Array) -> Array:
@@ -17,24 +23,27 @@ def geometric_quantile(p: Array, shape: Array, scale: Array, shape2: Array) -> A
 def geometric_mean(shape: Array, scale: Array, shape2: Array) -> Array:
     """scale·E[t^(1/shape)] for t = (x/scale)^shape, by the trapezoid rule in log t.
 
-    The integrand is smooth and dies off at both ends, so the rule is exact to rounding.
+    The integrand is smooth and dies off at both ends, so the rule is good to nine digits.
     """
     step, rest, total = 0.3, 1 - shape2, np.zeros(np.broadcast(shape, shape2).shape)
-    for log_t in np.arange(-45, 5.5, step):
+    for log_t in np.arange(-40, 5.5, step):
         t = np.exp(log_t)
         total += np.exp(log_t / shape + (log_t - t)) / (rest - shape2 * np.expm1(-t)) ** 2
     return scale * rest * step * total
 
 
-def generalized_survival(x: Array, shape: Array, scale: Array, shape2: Array) -> Array:
-    t = (x / scale) ** shape
-    return np.exp(np.where(shape2 == 0, -t, np.log1p(np.maximum(-shape2 * t, -1)) / shape2))
+def generalized_log_survival(x: Array, shape: Array, scale: Array, shape2: Array) -> Array:
+    log_t = shape * np.log(x / scale)
+    t = np.exp(np.minimum(log_t, LOG_HUGE))
+    log_base = np.log1p(np.maximum(-shape2 * t, -1)) + np.clip(log_t - LOG_HUGE, 0, 1e300)
+    return np.where(shape2 == 0, -t, log_base / shape2)
 
 
 def generalized_quantile(p: Array, shape: Array, scale: Array, shape2: Array) -> Array:
     hazard = -np.log1p(-p)
-    t = np.where(shape2 == 0, hazard, -np.expm1(-shape2 * hazard) / shape2)
-    return scale * t ** (1 / shape)
+    log_t = np.log(-np.expm1(-np.abs(shape2) * hazard) / np.abs(shape2))
+    log_t = np.where(shape2 < 0, log_t - shape2 * hazard, log_t)
+    return scale * np.exp(np.where(shape2 == 0, np.log(hazard), log_t) / shape)
 
 
 def generalized_mean(shape: Array, scale: Array, shape2: Array) -> Array:
@@ -45,33 +54,49 @@ def generalized_mean(shape: Array, scale: Array, shape2: Array) -> Array:
     return np.where(shape > -shape2, scale * factor, np.inf)
 
 
+def gamma_weibull_log_survival(x: Array, shape: Array, scale: Array, shape2: Array) -> Array:
+    return log_upper_gamma(shape2, np.log(shape2) + shape * np.log(x / scale))
+
+
+def gamma_weibull_quantile(p: Array, shape: Array, scale: Array, shape2: Array) -> Array:
+    near_zero = (np.log(p) + special.gammaln(shape2 + 1)) / shape2
+    log_t = np.where(near_zero < -LOG_HUGE, near_zero, np.log(special.gammaincinv(shape2, p)))
+    return scale * np.exp((log_t - np.log(shape2)) / shape)
+
+
 def gamma_weibull_mean(shape: Array, scale: Array, shape2: Array) -> Array:
     power = 1 / shape
-    log_ratio = special.gammaln(shape2 + power) - special.gammaln(shape2)
+    log_ratio = special.gammaln(power) - special.betaln(shape2, power)
     return scale * np.exp(log_ratio - power * np.log(shape2))
 
 
-def kies_phani_survival(
+def kies_phani_room(x: Array, upper: Array) -> Array:
+    """The way left to `upper`. It is 1 at a fit's longest stay, which keeps `scale` near them."""
+    return 6 * np.maximum(1 - x / upper, 0)
+
+
+def kies_phani_log_survival(
     x: Array, shape: Array, scale: Array, shape2: Array, lower: Array, upper: Array
 ) -> Array:
-    above, room = np.maximum(x - lower, 0), np.maximum(upper - x, 0) / (upper - lower)
-    return np.where(x < upper, np.exp(-((above / scale) ** shape) / room**shape2), 0.0)
+    log_hazard = shape * np.log(np.maximum(x - lower, 0) / scale)
+    log_hazard = log_hazard - shape2 * np.log(kies_phani_room(x, upper))
+    return np.where(x < upper, -np.exp(log_hazard), -np.inf)
 
 
 def kies_phani_quantile(
     p: Array, shape: Array, scale: Array, shape2: Array, lower: Array, upper: Array
 ) -> Array:
-    level = np.log(-np.log1p(-p)) - shape * np.log((upper - lower) / scale)
+    level = np.log(-np.log1p(-p)) - _offset(shape, scale, shape2, lower, upper)
     return lower + (upper - lower) * special.expit(_logit_at(level, shape, shape2, 700, 62))
 
 
 def kies_phani_mean(shape: Array, scale: Array, shape2: Array, lower: Array, upper: Array) -> Array:
     """lower + ∫ survival, by the trapezoid rule on nodes that crowd where survival falls."""
-    offset = shape * np.log((upper - lower) / scale)
-    centre = _logit_at(-offset, shape, shape2, 30, 18)
+    offset = _offset(shape, scale, shape2, lower, upper)
+    centre = _logit_at(-offset, shape, shape2, 30, 24)
     centre = np.minimum(centre, np.where(shape2 > 1, 30, 2))
     width = 1 / np.maximum(shape * special.expit(-centre) + shape2 * special.expit(centre), 0.5)
-    nodes, total = 64, 0.0
+    nodes, total = 96, 0.0
     step = np.arcsinh((24 + np.abs(centre)) / width) / nodes
     for node in range(-nodes, nodes + 1):
         logit = centre + width * np.sinh(node * step)
@@ -82,12 +107,16 @@ def kies_phani_mean(shape: Array, scale: Array, shape2: Array, lower: Array, upp
     return lower + (upper - lower) * width * step * total
 
 
+def _offset(shape: Array, scale: Array, shape2: Array, lower: Array, upper: Array) -> Array:
+    """A share u of the way up, the log hazard is offset + shape·log u − shape2·log(1 − u)."""
+    return shape * np.log((upper - lower) / scale) - shape2 * np.log(kies_phani_room(lower, upper))
+
+
 def _logit_at(level: Array, shape: Array, shape2: Array, reach: float, halvings: int) -> Array:
     """The logit of the u in (0, 1) at which shape·log u − shape2·log(1 − u) reaches `level`."""
     logit = np.zeros(np.broadcast(level, shape, shape2).shape)
     for _ in range(halvings):
         reach /= 2
-        log_room = -np.log1p(np.exp(logit))
-        reached = shape * special.log_expit(logit) - shape2 * log_room >= level
-        logit = logit + np.where(reached, -reach, reach)
+        log_share, log_room = -np.log1p(np.exp(-logit)), -np.log1p(np.exp(logit))
+        logit = logit + np.where(shape * log_share - shape2 * log_room >= level, -reach, reach)
     return logit
