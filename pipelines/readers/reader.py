@@ -1,10 +1,13 @@
 """The one interface behind which every format stands."""
 
-from collections.abc import Callable, Iterable, Mapping
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
+
+from pipelines.errors import UnreadableFileError
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,8 @@ class Sheet:
     2025-03-03 06:00:00 (with the offset, if known), 2025-03-03, 06:00:00, 26:30:00 and 1.5.
     `rows` numbers them as the user would find them. `text` is what stands outside the table,
     `place` says "page 3" or "sheet 'May'", and `rejected` has the number and the cause of each
-    line that looks like a row but cannot be placed.
+    line that looks like a row but cannot be placed. `notes` has the kind and the message of
+    whatever else the user should know.
     """
 
     cells: pl.DataFrame
@@ -39,6 +43,7 @@ class Sheet:
     text: str = ""
     place: str = ""
     rejected: tuple[tuple[int, str], ...] = ()
+    notes: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -46,14 +51,33 @@ class Reader:
     """`read` raises UnreadableFileError with the cause and the fix.
 
     `defaults` are the keys of a source that the format itself settles, as TOML would give them.
+    A format is `typed` if 1.234 in it is surely a decimal, and not a thousand as printed.
     """
 
     name: str
     suffixes: tuple[str, ...]
     read: Callable[[Path, Request], Iterable[Sheet]]
     defaults: Mapping[str, object] = field(default_factory=dict)
+    typed: bool = True
 
 
 def column_key(name: str) -> str:
     """Column names match when their keys do."""
-    return "".join(name.casefold().split())
+    return "".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def positions(wanted: Sequence[str], header: Sequence[str]) -> list[int]:
+    """Where each wanted column stands in the header."""
+    keys = [column_key(name) for name in header]
+    if missing := [name for name in wanted if column_key(name) not in keys]:
+        found = ", ".join(repr(name[:40]) for name in header[:60])
+        raise UnreadableFileError(
+            f"it has no column {' or '.join(map(repr, missing))}. Its columns are {found}. "
+            "Correct the name in the settings, or give `columns` if the file has no header."
+        )
+    for name in wanted:
+        if keys.count(column_key(name)) > 1:
+            raise UnreadableFileError(
+                f"two of its columns are named {name!r}. Rename one, or name all with `columns`."
+            )
+    return [keys.index(column_key(name)) for name in wanted]

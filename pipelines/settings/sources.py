@@ -1,21 +1,57 @@
 """`[[sources]]`: where the logs are, and how their columns map to machine, state and time."""
 
 import datetime as dt
+import re
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from pipelines.settings.section import Section, TimeZone
+from pipelines.readers import reader_by_suffix, readers
+from pipelines.readers.reader import column_key
+from pipelines.settings.expressions import columns_in
+from pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
+
+FIELDS = ("machine", "state", "start", "end", "duration", "date")
+
+
+def _regex(pattern: str) -> str:
+    try:
+        groups = re.compile(pattern).groups
+    except re.error as error:
+        raise ValueError(f"not a regular expression: {error}. Correct it.") from None
+    if not groups:
+        raise ValueError("it has no group. Put the part that is the value in (parentheses).")
+    return pattern
+
+
+def _sql(expression: str) -> str:
+    columns_in(expression)
+    return expression
+
+
+def _listed(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
+def _constant(given: Any) -> Any:
+    return str(given) if isinstance(given, int | float | dt.date | dt.time) else given
+
+
+Regex = Annotated[str, AfterValidator(_regex)]
+Sql = Annotated[str, AfterValidator(_sql)]
+Name = Annotated[str, Field(min_length=1)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_listed)]
 
 
 class FieldSpec(Section):
     """Where one field of a row comes from. Exactly one of these is set."""
 
-    columns: tuple[str, ...] = ()
-    value: str | None = None
-    from_path: str | None = None
-    from_text: str | None = None
-    sql: str | None = None
+    columns: Names = ()
+    value: Annotated[Name | None, BeforeValidator(_constant)] = None
+    from_path: Regex | None = None
+    from_text: Regex | None = None
+    sql: Sql | None = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -25,18 +61,25 @@ class FieldSpec(Section):
             )
         return self
 
+    @property
+    def in_table(self) -> bool:
+        """Whether the field is read from each row, and not once for a whole sheet."""
+        return bool(self.columns or self.sql)
+
 
 def _columns_shorthand(given: Any) -> Any:
-    if isinstance(given, str):
-        return {"columns": [given]}
-    return {"columns": given} if isinstance(given, list) else given
+    return {"columns": given} if isinstance(given, str | list) else given
 
 
 SourceField = Annotated[FieldSpec | None, BeforeValidator(_columns_shorthand)]
 
 
 class Source(Section):
-    path: str
+    path: Name | None = None
+    asset: Name | None = None
+    table: Name | None = None
+    database: LocalPath | None = None
+    database_env: Name | None = None
     name: str | None = None
 
     machine: SourceField = None
@@ -46,15 +89,16 @@ class Source(Section):
     duration: SourceField = None
     date: SourceField = None
     duration_unit: Literal["seconds", "minutes", "hours"] | None = None
-    where: str | None = None
+    where: Sql | None = None
     columns: tuple[str, ...] = ()
-    keep: tuple[str, ...] = ()
+    keep: Names = ()
     timezone: TimeZone | None = None
 
     format: str | None = None
     encoding: str | None = None
     separator: str | None = None
-    sheet: str | int | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: Name | Annotated[int, Field(ge=1)] | None = None
     day_first: bool | None = None
     time_format: str | None = None
 
@@ -68,9 +112,114 @@ class Source(Section):
     @property
     def key(self) -> str:
         """What the tables and the register call this source. Unique in a project."""
-        return self.name or self.path
+        return self.name or self.path or self.asset or self.table or ""
 
     @property
     def logs_changes(self) -> bool:
         """Whether a row is a change of state, and so has no end of its own."""
         return self.start is not None and self.end is None and self.duration is None
+
+    @property
+    def fields(self) -> dict[str, FieldSpec]:
+        return {name: spec for name in FIELDS if (spec := getattr(self, name))}
+
+    @property
+    def mentioned(self) -> list[str]:
+        """Every spelling of a column's name in these settings."""
+        specs = self.fields.values()
+        expressions = filter(None, [self.where, *(spec.sql for spec in specs)])
+        names = [name for spec in specs for name in spec.columns]
+        return [*names, *(name for sql in expressions for name in columns_in(sql)), *self.keep]
+
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        """The columns that a file must have, each once."""
+        return tuple({column_key(name): name for name in self.mentioned}.values())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_defaults_of_format(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        reader = readers().get(str(table.get("format"))) or reader_by_suffix(str(table.get("path")))
+        defaults = dict(reader.defaults if reader else {})
+        if "duration" in table:
+            defaults.pop("duration_unit", None)
+        return defaults | table
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, name: str) -> str:
+        by_suffix = reader_by_suffix(f".{name}")
+        if name not in readers() and not by_suffix:
+            raise ValueError(f"unknown format {name!r}. {suggestion(name, readers())}")
+        return by_suffix.name if by_suffix and name not in readers() else name
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            "a".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError(f'unknown encoding {name!r}. Use a name such as "cp1252".') from None
+        return name
+
+    @field_validator("separator")
+    @classmethod
+    def _one_character(cls, separator: str) -> str:
+        separator = "\t" if separator in ("\\t", "tab") else separator
+        if len(separator) != 1 or separator in '"\r\n':
+            raise ValueError(f'{separator!r} cannot separate fields. Give one character, as ";".')
+        return separator
+
+    @field_validator("time_format")
+    @classmethod
+    def _known_directives(cls, time_format: str) -> str:
+        if "%" not in time_format:
+            raise ValueError('it has no directive. Write it as strptime does: "%d.%m.%Y %H:%M".')
+        columns_in("try_strptime(t, '{}')".format(time_format.replace("'", "''")))
+        return time_format
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if sum(origin is not None for origin in (self.path, self.asset, self.table)) != 1:
+            raise ValueError("give exactly one of path (files), asset and table.")
+        databases = (self.database is not None) + (self.database_env is not None)
+        if databases != (self.table is not None):
+            raise ValueError("table goes with exactly one of database and database_env.")
+        if self.database_env and not re.fullmatch(r"\w+", self.database_env):
+            raise ValueError("database_env is the name of an environment variable, not its value.")
+        return self
+
+    @model_validator(mode="after")
+    def _has_fields(self) -> Self:
+        for name in ("machine", "state"):
+            if name not in self.fields:
+                raise ValueError(
+                    f'{name} is missing. Name its column, or give {name} = {{ value = "…" }}. '
+                    "For a format that settles it, such as StanForD, set format."
+                )
+        if not self.start and (self.end or not (self.date and self.duration)):
+            raise ValueError(
+                "start is missing. Name its column; or, for durations that are laid end to end, "
+                "give date and duration, and no end."
+            )
+        if not any(spec.in_table for spec in self.fields.values()):
+            raise ValueError("no field comes from a column. Name at least one.")
+        known = [column_key(name) for name in self.columns]
+        for name in self.wanted if self.columns else ():
+            if known.count(column_key(name)) != 1:
+                hint = suggestion(name, self.columns)
+                raise ValueError(f"{name!r} must stand once in columns. {hint}")
+        return self
+
+    @model_validator(mode="after")
+    def _window_has_length(self) -> Self:
+        if self.since and self.until:
+            zone = ZoneInfo(self.timezone or "UTC")
+            since, until = (
+                t if t.tzinfo else t.replace(tzinfo=zone) for t in (self.since, self.until)
+            )
+            if since >= until:
+                raise ValueError("since is not before until. A date means its first midnight.")
+        return self

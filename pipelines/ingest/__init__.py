@@ -1,0 +1,10 @@
+"""From files to the warehouse's raw_events.
+
+project → source → spread → batch decide what is read, and where. Within a batch, parts opens the
+files, scan has DuckDB take their fields, and events finishes the rows; ledger stores them.
+"""
+
+from pipelines.ingest.project import Ingested, ingest
+from pipelines.ingest.snapshots import asset_file
+
+__all__ = ["Ingested", "asset_file", "ingest"]

@@ -1,0 +1,112 @@
+"""Read a batch of one source's files, in chunks of bounded size. This is what workers run."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from uuid import uuid4
+
+import polars as pl
+
+from pipelines.errors import ReadinessError
+from pipelines.ingest import day_order
+from pipelines.ingest.events import Events
+from pipelines.ingest.parts import Opener
+from pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
+from pipelines.ingest.scan import Part, Scanner
+from pipelines.readers.delimited import Lines
+from pipelines.settings.sources import Source
+
+CHUNK_ROWS = 400_000
+CHUNK_BYTES = 20 * 2**20
+
+
+@dataclass(frozen=True)
+class Batch:
+    source: Source
+    timezone: str
+    attempts: list[Attempt]
+    likely_day_first: bool
+    scratch: Path
+
+
+def read_batch(batch: Batch, store: Callable[[pl.DataFrame], None]) -> list[Attempt]:
+    """`store` is given the events, also some of files that then turn out unreadable."""
+    attempts = {attempt.reading.file_id: attempt for attempt in batch.attempts}
+    events = Events(batch.source, batch.timezone, attempts, batch.likely_day_first)
+    with (
+        TemporaryDirectory(dir=batch.scratch) as folder,
+        closing(Scanner(batch.source, Path(folder))) as scanner,
+    ):
+        for parts, unfinished_file in _chunks(batch.attempts, Opener(batch.source, Path(folder))):
+            rows, unsplit = scanner.scan(parts)
+            for number, row, cause in unsplit:
+                attempt, place = attempts[parts[number].file_id], parts[number].place
+                attempt.reading.rows_read += 1
+                attempt.reject(row, f"{place}: {cause}" if place else cause)
+            store(events.take(rows, unfinished_file))
+    for attempt in batch.attempts:
+        if batch.source.day_first is None and not attempt.error:
+            day_order.conclude(attempt)
+        _conclude_rejections(attempt)
+    return batch.attempts
+
+
+def read_batch_to_parquet(batch: Batch) -> tuple[list[Attempt], list[Path]]:
+    """For another process. A task that is run twice writes files of its own each time."""
+    if not batch.scratch.is_dir():
+        raise ReadinessError(
+            f"A worker cannot see {batch.scratch}. Workers need the logs and the warehouse folder "
+            "under the same paths as this machine."
+        )
+    paths = []
+
+    def store(events: pl.DataFrame) -> None:
+        paths.append(batch.scratch / f"{uuid4().hex}.parquet")
+        with paths[-1].open("wb") as file:
+            events.write_parquet(file, compression="lz4")
+
+    return read_batch(batch, store), paths
+
+
+def _chunks(attempts: list[Attempt], opener: Opener) -> Iterator[tuple[list[Part], int | None]]:
+    """Parts to scan together, and the file that goes on after them, if one does.
+
+    Where a file is cut depends on that file alone, so its rows do not depend on its batch.
+    """
+    chunk: list[Part] = []
+    filled = 0.0
+    for attempt in attempts:
+        own = 0.0
+        for part in opener.parts(attempt):
+            if own >= 1:
+                yield chunk, part.file_id
+                chunk, filled, own = [], 0, 0
+            chunk.append(part)
+            own += _share_of_chunk(part)
+            if attempt.error:
+                break
+        if (filled := filled + own) >= 1:
+            yield chunk, None
+            chunk, filled = [], 0
+    if chunk:
+        yield chunk, None
+
+
+def _share_of_chunk(part: Part) -> float:
+    if isinstance(part.content, Lines):
+        return max(
+            part.content.block.count / CHUNK_ROWS, len(part.content.block.data) / CHUNK_BYTES
+        )
+    return part.content.cells.height / CHUNK_ROWS
+
+
+def _conclude_rejections(attempt: Attempt) -> None:
+    reading = attempt.reading
+    if reading.rows_rejected and reading.rows_rejected == reading.rows_read and not attempt.error:
+        row, _, cause = min(p for p in attempt.problems if p.kind == "rejected_row")
+        attempt.error = f"none of its rows can be read. Row {row}: {cause}"
+    elif (unlisted := reading.rows_rejected - MOST_PROBLEMS) > 0:
+        message = f"{unlisted:,} more rows were rejected. Correct the cause of those listed first."
+        attempt.problems.append(Problem(None, "rejected_row", message))

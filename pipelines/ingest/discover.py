@@ -1,0 +1,146 @@
+"""Find the files that a source's path means."""
+# ruff: noqa: PTH - pathlib would cost more than the system calls, for 20,000 files
+
+import os
+import re
+from collections.abc import Iterator
+from fnmatch import translate
+from functools import cache
+from pathlib import Path, PurePath
+from typing import NamedTuple
+
+from pipelines.errors import ReadinessError
+from pipelines.ingest.unpack import is_clutter, is_packed
+from pipelines.readers import reader_by_suffix
+from pipelines.settings.project import SETTINGS_FILE, Settings
+
+# A folder that holds one of these is some project's output or warehouse.
+_OUR_FILES = ("readiness.duckdb", "warehouse.duckdb")
+
+
+class Found(NamedTuple):
+    """`stamp` changes whenever the file does."""
+
+    name: str
+    path: str
+    size: int
+    stamp: str
+
+
+def find_files(settings: Settings, pattern: str) -> list[Found]:
+    """Sorted by name: relative to the project, unless an absolute pattern leads outside it."""
+    inputs = [settings.folder / SETTINGS_FILE, *filter(None, [settings.machines])]
+    ours = {str(path.resolve()) for path in (settings.output, settings.warehouse, *inputs)}
+    inside = os.path.join(settings.folder, "")
+    found = {}
+    for path in matching_paths(settings.folder, pattern, ours):
+        if path.startswith(inside):
+            name = path.removeprefix(inside)
+        else:
+            is_absolute = Path(pattern).expanduser().is_absolute()
+            name = path if is_absolute else os.path.relpath(path, inside)
+        name = (
+            name.replace(os.sep, "/")
+            .encode(errors="surrogateescape")
+            .decode(errors="backslashreplace")
+        )
+        try:
+            stat = os.stat(path)
+            stamp = f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
+            found[name] = Found(name, path, stat.st_size, stamp)
+        except FileNotFoundError:  # It has just been moved away.
+            continue
+    return sorted(found.values())
+
+
+def matching_paths(folder: Path, pattern: str, ours: set[str]) -> Iterator[str]:
+    """A name that exists stands for itself, whatever its characters. A folder means its logs."""
+    whole = PurePath(os.path.normpath(folder / Path(pattern).expanduser()))
+    own = (
+        len(PurePath(os.path.commonpath([folder, whole])).parts)
+        if whole.anchor == folder.anchor
+        else 1
+    )
+    start, steps = str(PurePath(*whole.parts[:own])), whole.parts[own:]
+    if Path(whole).is_dir():
+        paths = _walk(str(whole), ("**", "*"), ours)
+        yield from (path for path in paths if is_packed(path) or reader_by_suffix(path))
+    else:
+        yield from _walk(start, (*steps, "*") if steps[-1:] == ("**",) else steps, ours)
+
+
+def could_match(settings: Settings, pattern: str, name: str) -> bool:
+    """Whether the pattern would find this file, if it were there."""
+
+    def fits(steps: tuple[str, ...], parts: tuple[str, ...]) -> bool:
+        if not steps or not parts:
+            return not steps
+        if steps[0] == "**":
+            return fits(steps[1:], parts) or fits(steps, parts[1:])
+        fit = steps[0] == parts[0] or _regex(steps[0]).match(parts[0])
+        return bool(fit) and fits(steps[1:], parts[1:])
+
+    steps, parts = (
+        PurePath(os.path.normpath(settings.folder / Path(p).expanduser())).parts
+        for p in (pattern, name)
+    )
+    return fits(steps, parts)
+
+
+def _walk(folder: str, steps: tuple[str, ...], ours: set[str]) -> Iterator[str]:
+    step, rest = steps[0], steps[1:]
+    exact = os.path.join(folder, step)
+    if step != "**" and os.path.exists(exact):
+        if rest and os.path.isdir(exact):
+            yield from _walk(exact, rest, ours)
+        elif not rest and os.path.isfile(exact):
+            yield exact
+        return
+    if step == "**":
+        yield from _walk(folder, rest, ours)
+    real = os.path.join(os.path.realpath(folder), "")
+    for entry in _entries(folder):
+        if is_clutter(entry.name) or real + entry.name in ours:
+            continue
+        if step == "**":
+            if entry.is_dir() and not _is_ours(entry.path) and not _leads_back(entry):
+                yield from _walk(entry.path, steps, ours)
+        elif _regex(step).match(entry.name):
+            if rest and entry.is_dir() and not _is_ours(entry.path):
+                yield from _walk(entry.path, rest, ours)
+            elif not rest and entry.is_file():
+                yield entry.path
+
+
+def _entries(folder: str) -> list[os.DirEntry[str]]:
+    try:
+        with os.scandir(folder) as entries:
+            return list(entries)
+    except FileNotFoundError:
+        return []
+    except OSError as error:
+        raise ReadinessError(
+            f"{folder}: the folder cannot be listed: {error.strerror}. Grant access to it, or "
+            "narrow the source's path."
+        ) from None
+
+
+def _is_ours(folder: str) -> bool:
+    return any(os.path.exists(os.path.join(folder, name)) for name in _OUR_FILES)
+
+
+def _leads_back(entry: os.DirEntry[str]) -> bool:
+    """Whether it is a link to a folder on the way here, which would be walked for ever."""
+    if not entry.is_symlink():
+        return False
+    target = Path(entry.path).resolve()
+    return any(parent.resolve() == target for parent in Path(entry.path).parents)
+
+
+@cache
+def _regex(step: str) -> re.Pattern[str]:
+    """The letter case of a suffix never matters, since devices differ in it."""
+    stem, suffix = re.fullmatch(r"(.*?)((?:\.\w+)*)", step, re.DOTALL).groups()  # type: ignore[union-attr]
+    return re.compile(
+        translate(stem + re.sub("[A-Za-z]", lambda c: f"[{c[0].lower()}{c[0].upper()}]", suffix))
+    )

@@ -1,0 +1,103 @@
+"""Durations as people and programs spell them: 90, 1,5, 1:23:45, 1h 30m."""
+
+import re
+
+import polars as pl
+
+from pipelines.ingest.spellings import DAY, HOUR, MINUTE, SECOND
+
+UNITS = {"seconds": SECOND, "minutes": MINUTE, "hours": HOUR}
+LONGEST = 100 * 365 * DAY
+
+_WORDS = {
+    word: size
+    for size, words in {
+        1: "us",
+        1000: "ms",
+        SECOND: "s sec secs second seconds sek",
+        MINUTE: "m min mins minute minutes",
+        HOUR: "h hr hrs hour hours std",
+        DAY: "d day days",
+    }.items()
+    for word in words.split()
+}
+_TERM = r"([0-9]+(?:[.,][0-9]+)?) ?([a-z]+)\.?,? ?(?:and )?"
+_CLOCK = r"^(?:([0-9]+) ?d(?:ays?)?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?$"
+_WITH_POINT = r"^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '][0-9]{3})+)(?:\.[0-9]*)?(?:e[+-]?[0-9]+)?$"
+_WITH_COMMA = r"^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[. '][0-9]{3})+)(?:,[0-9]*)?(?:e[+-]?[0-9]+)?$"
+
+
+def unit_named_in(column: str) -> str | None:
+    """The unit that a name such as "Seconds" or "Duration (min)" states."""
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column).lower())
+    sizes = {_WORDS[word] for word in words if word in _WORDS and word != "m"}
+    return next((unit for unit, size in UNITS.items() if sizes == {size}), None)
+
+
+def parse_durations(rows: pl.DataFrame, decimal: str | None, unit: str | None) -> pl.DataFrame:
+    """From tidy `text`: the `number` if it is a plain one, else `microseconds`.
+
+    Whether 1,234 is a decimal is settled by the other rows of its `file`, or is `doubtful`.
+    Where `point_is_usual`, 1.234 is a decimal unless the file shows otherwise.
+    """
+    text = pl.col("text")
+
+    def number(pattern: str, grouping: str) -> pl.Expr:
+        digits = text.str.replace_all(grouping, "").str.replace(",", ".", literal=True)
+        return pl.when(text.str.contains(pattern)).then(digits.cast(pl.Float64, strict=False))
+
+    rows = rows.with_columns(point=number(_WITH_POINT, "[, ']"), comma=number(_WITH_COMMA, "[. ']"))
+    point, comma = pl.col("point"), pl.col("comma")
+    two_ways = (point != comma).fill_null(False)
+    shows_point = (point.is_not_null() & comma.is_null()).any().over("file")
+    shows_comma = (comma.is_not_null() & point.is_null()).any().over("file")
+    chosen = (
+        {".": point, ",": comma}[decimal]
+        if decimal
+        else pl.when(shows_point != shows_comma)
+        .then(pl.when(shows_point).then(point).otherwise(comma))
+        .when(pl.col("point_is_usual") & text.str.contains(".", literal=True))
+        .then(point)
+    )
+    chosen = (
+        pl.when(pl.col("typed") & text.str.contains(".", literal=True))
+        .then(point)
+        .otherwise(chosen)
+    )
+    rows = rows.with_columns(
+        number=pl.when(two_ways).then(chosen).otherwise(point.fill_null(comma))
+    )
+
+    days, hours, minutes, seconds = (
+        pl.col("clock").struct[n].str.replace(",", ".").cast(pl.Float64) for n in range(4)
+    )
+    clock = (
+        days.fill_null(0) * DAY + hours * HOUR + minutes * MINUTE + seconds.fill_null(0) * SECOND
+    )
+    # Among seconds, 1:30 is as likely to be 90 of them as an hour and a half.
+    clock = pl.when(seconds.is_not_null() | (unit != "seconds")).then(clock)
+    worded = rows.filter(point.is_null(), text.str.contains("[a-z]"))["text"].unique()
+    sizes = {words: _in_words(words) for words in worded}
+    return rows.with_columns(clock=text.str.extract_groups(_CLOCK)).select(
+        "number",
+        microseconds=clock.fill_null(
+            text.replace_strict(sizes, default=None, return_dtype=pl.Float64)
+        ),
+        doubtful=two_ways & pl.col("number").is_null(),
+    )
+
+
+def _in_words(text: str) -> float | None:
+    if iso := re.fullmatch(r"p([0-9]+d)?(?:t(.+))?", text):
+        text = (iso[1] or "") + (iso[2] or "")
+    text = re.sub(r"(?<=[0-9]h)( ?[0-5][0-9])$", r"\1m", text)
+    terms = re.findall(_TERM, text) if len(text) < 80 else []
+    if (
+        not terms
+        or re.sub(_TERM, "", text)
+        or re.search(r"(?<![0-9])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", text)
+    ):
+        return None
+    if any(word not in _WORDS for _, word in terms):
+        return None
+    return sum(float(number.replace(",", ".")) * _WORDS[word] for number, word in terms)

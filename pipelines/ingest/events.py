@@ -1,0 +1,207 @@
+"""From scanned rows to events: the values, the faults, the dates of sheets, and the clock."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from pipelines.ingest import clock, daily, day_order, faults, values
+from pipelines.ingest.durations import LONGEST
+from pipelines.ingest.readings import MOST_PROBLEMS, Attempt
+from pipelines.ingest.spellings import DAY, HOUR
+from pipelines.settings.sources import Source
+
+MAX_LABELS = 10_000
+
+_NO_UNIT = 'its durations are plain numbers. Set duration_unit to "seconds", "minutes" or "hours".'
+_NOTES = {
+    "repeated_hour": "the clock passes a time of this row twice. Here and in any later such row, "
+    "the duration or the order of the rows chose the pass, else the earlier was taken.",
+    "skipped_hour": "the clock skips a time of this row. Here and in any later such row, the "
+    "offset from before the change was kept. Check timezone.",
+    "partial_name": "one of the columns that name the machine is empty, here and perhaps in later "
+    "rows. The machine is named by the others.",
+    "sheet_order": "this row was taken to run into or lie on the day after the sheet's date, but "
+    "the rows around it do not bear that out. Check its times, and the order of the rows.",
+    "whole_day": "the only row of its sheet ends at the time of day at which it starts, and was "
+    "taken to last a whole day.",
+    "overlong_sheet": "the durations of this date add up to more than a day, so they run into the "
+    "next. Check them, and duration_unit.",
+}
+
+
+class Events:
+    """Takes the rows of a source's files chunk by chunk, and keeps the attempts' accounts.
+
+    Rows whose meaning depends on later ones are held back until those have come.
+    """
+
+    def __init__(
+        self, source: Source, timezone: str, attempts: Mapping[int, Attempt], likely_day_first: bool
+    ) -> None:
+        self._source, self._timezone, self._attempts = source, timezone, attempts
+        self._likely_day_first = likely_day_first
+        self._open_sheets: list[pl.DataFrame] = []
+        self._in_question: list[pl.DataFrame] = []
+
+    def take(self, rows: pl.DataFrame, unfinished_file: int | None) -> pl.DataFrame:
+        rows = self._sound(self._valued(self._counted(rows)), faults.of_values(self._source))
+        if self._source.date:
+            rows = self._whole_sheets(rows, unfinished_file)
+        rows = self._in_utc(self._dated(rows))
+        if (in_question := clock.in_question(rows, self._timezone)).any():
+            marked = rows.with_columns(newest_first=clock.newest_first(rows))
+            self._in_question.append(marked.filter(in_question))
+            rows = rows.filter(~in_question)
+        events = [self._finished(rows)]
+        if self._in_question and unfinished_file is None:
+            events.append(
+                self._finished(clock.settle(pl.concat(self._in_question), self._timezone))
+            )
+            self._in_question.clear()
+        return pl.concat(events)
+
+    def reject(self, rows: pl.DataFrame) -> None:
+        for (file,), own in (
+            rows.select("file", "row", "place", "message")
+            .partition_by("file", as_dict=True)
+            .items()
+        ):
+            for _, row, place, message in own.head(MOST_PROBLEMS).iter_rows():
+                self._attempts[file].reject(row, f"{place}: {message}" if place else message)
+            self._attempts[file].reading.rows_rejected += max(own.height - MOST_PROBLEMS, 0)
+
+    def _counted(self, rows: pl.DataFrame) -> pl.DataFrame:
+        rows = rows.filter(~pl.col("is_empty")) if rows["is_empty"].any() else rows
+        for count, file in rows["file"].rle().struct.unnest().iter_rows():
+            self._attempts[file].reading.rows_read += count
+        if not rows["is_wanted"].all():
+            left_out = rows["is_wanted"].eq_missing(False)
+            for file, count in rows["file"].filter(left_out).value_counts().iter_rows():
+                self._attempts[file].reading.rows_filtered += count
+        return rows
+
+    def _valued(self, rows: pl.DataFrame) -> pl.DataFrame:
+        source = self._source
+        times = [name for name in values.TIMES if name in source.fields]
+        for name in times:
+            rows = values.with_time(rows, name, source, self._timezone)
+        # Rows that `where` leaves out still show the order of day and month.
+        rows, self._likely_day_first = day_order.in_order(
+            rows, times, self._attempts, self._likely_day_first
+        )
+        if not rows["is_wanted"].all():
+            rows = rows.filter(pl.col("is_wanted").ne_missing(False))
+        if source.duration:
+            rows = values.with_duration(rows, source)
+            for file in rows["file"].filter(rows["unitless"]).unique():
+                self._attempts[file].error = _NO_UNIT
+        return values.with_names(rows)
+
+    def _sound(self, rows: pl.DataFrame, tests: list[faults.Fault]) -> pl.DataFrame:
+        rows, rejected = faults.split_off(rows, tests)
+        self.reject(rejected)
+        return rows
+
+    def _whole_sheets(self, rows: pl.DataFrame, unfinished_file: int | None) -> pl.DataFrame:
+        """Each machine's last sheet in an unfinished file may go on in the next chunk."""
+        rows = pl.concat([*self._open_sheets, rows])
+        self._open_sheets.clear()
+        if unfinished_file is None:
+            return rows
+        is_last = pl.col("date").eq_missing(pl.col("date").last().over("file", "machine"))
+        is_open = (pl.col("file") == unfinished_file) & is_last
+        self._open_sheets.append(rows.filter(is_open))
+        return rows.filter(~is_open)
+
+    def _dated(self, rows: pl.DataFrame) -> pl.DataFrame:
+        source, nothing = self._source, pl.lit(None, pl.Int64)
+        start, end, duration = pl.col("start"), pl.col("end"), pl.col("duration")
+        if not source.end:
+            rows = rows.with_columns(end=nothing, end_offset=nothing, end_of_day=False)
+        usable = pl.when(duration.is_between(0, LONGEST - 1)).then(duration)
+        rows = rows.with_columns(duration=usable if source.duration else nothing)
+        if not source.start:
+            return rows.with_columns(start="date", start_offset="date_offset")
+        if source.date:
+            rows = daily.roll_over(rows)
+            self._note("sheet_order", rows, pl.col("disordered"))
+        if not rows["end_of_day"].any():
+            return rows
+        # A start in UTC says nothing of the local day, until it is put on the local clock.
+        shift = pl.when(pl.col("start_offset").is_not_null() & pl.col("end_offset").is_null())
+        local = clock.offset_at(rows["start"] - rows["start_offset"], self._timezone)
+        on_clock = shift.then(start - pl.col("start_offset") + local).otherwise(start)
+        rows = rows.with_columns(
+            end=pl.when("end_of_day").then(daily.end_on_day(on_clock, end, duration)).otherwise(end)
+        )
+        if source.date:
+            is_alone = pl.len().over(daily.SHEET) == 1
+            rows = rows.with_columns(
+                whole_day=is_alone & pl.col("end_of_day") & (end == start) & duration.is_null()
+            )
+            self._note("whole_day", rows, pl.col("whole_day"))
+            slack = clock.localize(rows["start"], rows["start_offset"], self._timezone)[1]
+            goes_back = pl.col("end_of_day") & (end // DAY > start // DAY) & (end % DAY > 0)
+            rows = rows.with_columns(
+                end=end
+                - DAY * (goes_back & (end - start > DAY - slack) & (slack > 0) & duration.is_null())
+            )
+            self._note(
+                "sheet_order",
+                rows,
+                goes_back
+                & (end - start > 20 * HOUR)
+                & ~is_alone
+                & (end > start.shift(-1).over(daily.SHEET)),
+            )
+            rows = rows.with_columns(end=end + DAY * pl.col("whole_day"))
+        return rows
+
+    def _in_utc(self, rows: pl.DataFrame) -> pl.DataFrame:
+        for name in ("start", "end"):
+            instants, slack = clock.localize(rows[name], rows[f"{name}_offset"], self._timezone)
+            rows = rows.with_columns(instants.alias(name), slack.alias(f"{name}_slack"))
+        start, end = pl.col("start_slack"), pl.col("end_slack")
+        self._note("repeated_hour", rows, (start > 0) | (end > 0))
+        self._note("skipped_hour", rows, (start < 0) | (end < 0))
+        self._note("partial_name", rows, pl.col("partly_named"))
+        if not self._source.start:
+            rows = daily.end_to_end(rows.with_columns(start_slack=pl.lit(0, pl.Int64)))
+            self._note("overlong_sheet", rows, pl.col("overlong"))
+        return rows.select(
+            *("file", "row", "place", "machine", "state", "start", "end", "duration"),
+            *("start_slack", "end_slack", *(["kept"] if self._source.keep else [])),
+            is_local=pl.col("start_offset").is_null(),
+        )
+
+    def _finished(self, rows: pl.DataFrame) -> pl.DataFrame:
+        rows = rows.with_columns(pl.col("end").fill_null(pl.col("start") + pl.col("duration")))
+        rows = self._sound(rows, faults.of_instants())
+        for file, labels in (
+            rows.group_by("file").agg(pl.col("state").unique().head(MAX_LABELS + 1)).iter_rows()
+        ):
+            attempt = self._attempts[file]
+            attempt.reading.labels = sorted({*attempt.reading.labels, *labels})
+            if len(attempt.reading.labels) > MAX_LABELS:
+                attempt.error = (
+                    f"it has more distinct states than the limit of {MAX_LABELS:,}, such as "
+                    f"{labels[-1][:60]!r}. If that is free text, name another column as state."
+                )
+        return rows.select(
+            pl.col("file").alias("file_id"),
+            "row",
+            "machine",
+            pl.col("state").alias("label"),
+            pl.col("start").cast(pl.Datetime("us", "UTC")).alias("started_at"),
+            pl.col("end").cast(pl.Datetime("us", "UTC")).alias("ended_at"),
+            *(["kept"] if self._source.keep else []),
+        )
+
+    def _note(self, kind: str, rows: pl.DataFrame, test: pl.Expr) -> None:
+        """Of the first row in each file."""
+        if (found := rows.select(test.fill_null(False)).to_series()).any():
+            firsts = rows.select("file", "row", "place").filter(found).unique("file", keep="first")
+            for file, row, place in firsts.iter_rows():
+                self._attempts[file].note(
+                    kind, f"{place}: {_NOTES[kind]}" if place else _NOTES[kind], row
+                )

@@ -1,0 +1,63 @@
+"""Which source each stored reading belongs to, after the settings have been edited."""
+
+import hashlib
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from pipelines.ingest.discover import could_match
+from pipelines.ingest.readings import Reading
+from pipelines.settings.project import Settings
+from pipelines.settings.sources import Source
+
+_NOT_FOR_READING = {"path", "name", "asset", "table", "database", "database_env", "timezone"}
+_AFTER_READING = {"gaps", "tolerance_seconds", "max_silence_seconds", "since", "until"}
+
+
+def recipe_of(settings: Settings, source: Source) -> str:
+    """A fingerprint of all that decides how the source's files are read."""
+    keys = source.model_dump_json(exclude=_NOT_FOR_READING | _AFTER_READING, exclude_defaults=True)
+    zone = source.timezone or settings.timezone
+    return hashlib.sha256(f"{keys} {zone}".encode()).hexdigest()[:32]
+
+
+def assign(
+    settings: Settings, readings: Sequence[Reading], present: Mapping[str, Collection[str]]
+) -> tuple[dict[str, dict[str, Reading]], list[Reading]]:
+    """Each source's readings by file, and those of gone files that no source can be heir to.
+
+    A file that is still there, but that no path means any more, is forgotten.
+    """
+    recipes = {source.key: recipe_of(settings, source) for source in settings.sources}
+    owned: dict[str, dict[str, Reading]] = {key: {} for key in recipes}
+    known = {reading.source for reading in readings}
+    claims, homeless = [], {}
+    for reading in readings:
+        key, file = reading.source, reading.file
+        if key in recipes and file in present[key] and reading.recipe in (recipes[key], None):
+            owned[key][file] = reading
+            continue
+        is_gone = not (settings.folder / file).exists()
+        if is_gone and reading.stamp:
+            homeless[reading.file_id] = reading
+        for source in settings.sources:
+            reads_alike, is_own = reading.recipe == recipes[source.key], key == source.key
+            fits = file in present[source.key]
+            if is_gone and source.path and not fits:
+                fits = could_match(settings, source.path, file)
+            if not source.path or not (fits or is_gone):
+                strength = (reads_alike, is_own) if fits else None
+            elif is_own or (
+                key not in recipes and (fits or (reads_alike and source.key not in known))
+            ):
+                strength = (reads_alike and fits, is_own)
+            else:
+                strength = (True, False) if reads_alike and fits else None
+            if strength:
+                claims.append((strength, reading.file_id, source.key, reading))
+
+    placed = set()
+    for _, file_id, key, reading in sorted(claims, key=lambda claim: claim[:2], reverse=True):
+        if file_id not in placed and reading.file not in owned[key]:
+            owned[key][reading.file] = replace(reading, source=key)
+            placed.add(file_id)
+    return owned, [reading for file_id, reading in homeless.items() if file_id not in placed]

@@ -1,0 +1,196 @@
+"""Ingest a whole project: find the sources' files, read what has changed, and account for all."""
+
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from pipelines.errors import SettingsError, UnreadableFileError
+from pipelines.ingest.discover import Found, find_files
+from pipelines.ingest.ledger import Ledger
+from pipelines.ingest.ownership import assign, recipe_of
+from pipelines.ingest.readings import Reading
+from pipelines.ingest.snapshots import snapshot
+from pipelines.ingest.source import Update, Updater
+from pipelines.ingest.spread import Spread
+from pipelines.settings.project import Settings
+from pipelines.settings.sources import Source
+from pipelines.tables.logs import INGEST_PROBLEMS, INGESTED_FILES
+
+MAX_UNCLASSED_LABELS = 1000
+
+ProblemRow = tuple[str | None, int | None, str, str]
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """All files whose rows count, with their `file_id`, and all that is wrong with them."""
+
+    files: pl.DataFrame
+    problems: pl.DataFrame
+
+
+def ingest(
+    settings: Settings,
+    connection: duckdb.DuckDBPyConnection,
+    *,
+    full: bool = False,
+    prune: bool = False,
+    spread: Spread | None = None,
+) -> Ingested:
+    """`full` reads every present file again, and `prune` forgets those that have gone."""
+    scratch = settings.warehouse / "scratch"
+    shutil.rmtree(scratch, ignore_errors=True)
+    scratch.mkdir(parents=True)
+    ledger = Ledger(connection)
+    try:
+        return _ingest(Updater(settings, ledger, scratch, spread, full), prune)
+    finally:
+        ledger.abandon()
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _ingest(updater: Updater, prune: bool) -> Ingested:
+    settings, ledger = updater.settings, updater.ledger
+    found, failures = _look(settings, updater.scratch)
+    present = {key: {f.name for f in files} | set(failures[key]) for key, files in found.items()}
+    owned, orphans = assign(settings, ledger.readings(), present)
+    for source in settings.sources:
+        here, stored = present[source.key], owned[source.key]
+        owned[source.key] = {
+            n: r for n, r in stored.items() if n in here or (r.stamp and not prune)
+        }
+        if not here and not owned[source.key]:
+            raise SettingsError(
+                f"The path {source.path!r} matches no file. Correct it: it is relative to "
+                f"{settings.folder}, and ** stands for any folders."
+            )
+
+    updates = {}
+    for source in settings.sources:
+        update = updates[source.key] = updater.update(source, found[source.key], owned[source.key])
+        for name, error in failures[source.key].items():
+            update.readings.setdefault(name, updater.unread(source, name))
+            update.errors[name] = error
+        _check_labels(settings, source, update)
+    orphans = [] if prune else orphans
+    readings = [reading for update in updates.values() for reading in update.readings.values()]
+    ledger.commit([*readings, *orphans], [a for u in updates.values() for a in u.attempts])
+
+    files = _files(updates, present)
+    of_files = ledger.problems().join(files.select("file_id", "file"), "file_id")
+    others = [
+        p for s in settings.sources for p in _problems(settings, s, updates[s.key], present[s.key])
+    ]
+    others += _orphaned(orphans)
+    schema = INGEST_PROBLEMS.schema
+    problems = pl.concat(
+        [of_files.select(schema.names()), pl.DataFrame(others, schema, orient="row")]
+    )
+    return Ingested(files, problems.sort(schema.names()))
+
+
+def _look(
+    settings: Settings, scratch: Path
+) -> tuple[dict[str, list[Found]], dict[str, dict[str, str]]]:
+    """Each source's files, and its table with the cause, if that cannot be fetched."""
+    found: dict[str, list[Found]] = {source.key: [] for source in settings.sources}
+    failures: dict[str, dict[str, str]] = {key: {} for key in found}
+    for number, source in enumerate(settings.sources):
+        try:
+            found[source.key] = (
+                find_files(settings, source.path)
+                if source.path
+                else [snapshot(settings, source, scratch / f"table{number}.parquet")]
+            )
+        except UnreadableFileError as error:
+            failures[source.key][str(source.table)] = str(error)
+    return found, failures
+
+
+def _check_labels(settings: Settings, source: Source, update: Update) -> None:
+    labels = sorted({label for reading in update.readings.values() for label in reading.labels})
+    if len(labels) <= MAX_UNCLASSED_LABELS:
+        return
+    state_of, unclassed = settings.classing.state_of, 0
+    for label in labels:
+        if (unclassed := unclassed + (state_of(label) is None)) > MAX_UNCLASSED_LABELS:
+            raise SettingsError(
+                f"The source {source.key!r} has {len(labels):,} distinct states, such as "
+                f"{label[:60]!r}, and more than the limit of {MAX_UNCLASSED_LABELS:,} are in no "
+                "class. If they are free text, name another column as state, or add [aliases]."
+            )
+
+
+def _files(updates: Mapping[str, Update], present: Mapping[str, set[str]]) -> pl.DataFrame:
+    def status(key: str, name: str) -> str:
+        return (
+            "unreadable"
+            if name in updates[key].errors
+            else "read"
+            if name in present[key]
+            else "gone"
+        )
+
+    rows = [
+        (
+            r.file_id,
+            key,
+            name,
+            r.format,
+            status(key, name),
+            r.rows_read,
+            r.rows_filtered,
+            r.rows_rejected,
+        )
+        for key, update in updates.items()
+        for name, r in update.readings.items()
+    ]
+    schema = {"file_id": pl.Int32(), **INGESTED_FILES.schema}
+    return pl.DataFrame(rows, schema, orient="row").sort("source", "file")
+
+
+def _problems(
+    settings: Settings, source: Source, update: Update, present: set[str]
+) -> Iterator[ProblemRow]:
+    for name, error in update.errors.items():
+        kept = " The rows of its last good reading are kept." if update.readings[name].stamp else ""
+        yield name, None, "unreadable_file", error + kept
+    if not present:
+        yield (
+            None,
+            None,
+            "no_files",
+            (
+                f"The path {source.path!r} matches no file now. The rows of those that have gone "
+                "still count. Check the path."
+            ),
+        )
+    recipe = recipe_of(settings, source)
+    if stale := [n for n, r in update.readings.items() if n not in present and r.recipe != recipe]:
+        yield (
+            min(stale),
+            None,
+            "earlier_settings",
+            (
+                f"it has gone, so its rows stand as earlier settings read them ({len(stale):,} such "
+                "files). Bring the files back, or drop their rows with --prune."
+            ),
+        )
+
+
+def _orphaned(orphans: Sequence[Reading]) -> Iterator[ProblemRow]:
+    for key in sorted({reading.source for reading in orphans}):
+        files = [reading.file for reading in orphans if reading.source == key]
+        yield (
+            min(files),
+            None,
+            "orphaned_rows",
+            (
+                f"the rows of {len(files):,} gone files of the former source {key!r} are stored, but "
+                f"do not count. Give their source name = {key!r}, or drop them with --prune."
+            ),
+        )

@@ -1,0 +1,58 @@
+"""What is known of one reading of one file."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+# Of one kind in one file. A file with more has a fault as a whole, which so many show well enough.
+MOST_PROBLEMS = 10_000
+
+
+class Problem(NamedTuple):
+    row: int | None
+    kind: str
+    message: str
+
+
+@dataclass(slots=True)
+class Reading:
+    """A row of the warehouse's `readings`, where the fields are described."""
+
+    file_id: int
+    source: str
+    file: str
+    format: str | None = None
+    stamp: str | None = None
+    recipe: str | None = None
+    rows_read: int = 0
+    rows_filtered: int = 0
+    rows_rejected: int = 0
+    shows_day_first: bool | None = None
+    assumed_day_first: bool | None = None
+    labels: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Attempt:
+    """A file to read, and what has come of it. With an `error`, nothing else of it counts.
+
+    `day_first` is the order that its dates are known to have, from an earlier attempt.
+    """
+
+    reading: Reading
+    path: str
+    size: int
+    day_first: bool | None = None
+    problems: list[Problem] = field(default_factory=list)
+    error: str | None = None
+    orders_shown: dict[bool, str] = field(default_factory=dict)
+    orders_taken: set[bool] = field(default_factory=set)
+
+    def note(self, kind: str, message: str, row: int | None = None) -> None:
+        """Only the first of a kind is kept."""
+        if all(problem.kind != kind for problem in self.problems[:20]):
+            self.problems.insert(0, Problem(row, kind, message))
+
+    def reject(self, row: int, message: str) -> None:
+        self.reading.rows_rejected += 1
+        if self.reading.rows_rejected <= MOST_PROBLEMS:
+            self.problems.append(Problem(row, "rejected_row", message))

@@ -1,0 +1,122 @@
+"""The register of machines: who is in the fleet, from when to when, and their attributes."""
+
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.errors import SettingsError, UnreadableFileError
+from pipelines.ingest.clock import localize
+from pipelines.ingest.spellings import parse_times, tidy
+from pipelines.readers import reader_of
+from pipelines.readers.reader import Request, column_key
+from pipelines.settings.project import Settings
+from pipelines.settings.section import suggestion
+from pipelines.tables.table import INSTANT, TEXT
+
+_OWN = {"machine": TEXT, "source": TEXT, "in_service": INSTANT, "out_of_service": INSTANT}
+
+
+def read_register(settings: Settings) -> pl.DataFrame:
+    """machine, source, in_service and out_of_service, then the attributes as text."""
+    if settings.machines is None:
+        return pl.DataFrame(schema=_OWN)
+    try:
+        return _Register(settings, settings.machines).checked()
+    except UnreadableFileError as error:
+        raise SettingsError(f"{settings.machines}: {error}") from None
+    except OSError as error:
+        raise SettingsError(f"{settings.machines}: {error.strerror}. Correct machines.") from None
+
+
+class _Register:
+    def __init__(self, settings: Settings, path: Path) -> None:
+        self._settings = settings
+        encoding = next((s.encoding for s in settings.sources if s.encoding), None)
+        sheets = list(reader_of(path, path.name).read(path, Request(encoding=encoding)))
+        for row, cause in (each for sheet in sheets for each in sheet.rejected):
+            raise UnreadableFileError(f"row {row}: {cause}")
+        own = {name.replace("_", ""): name for name in _OWN}
+        frames = [
+            s.cells.rename(lambda n: own.get(column_key(n).replace("_", ""), n.strip()))
+            for s in sheets
+        ]
+        tables = [
+            (frame, s)
+            for frame, s in zip(frames, sheets, strict=True)
+            if "machine" in frame.columns
+        ]
+        if not tables:
+            found = ", ".join(repr(name) for frame in frames[:1] for name in frame.columns)
+            raise UnreadableFileError(
+                f"it has no column 'machine'. Its columns are {found}. Rename one."
+            )
+        cells = pl.concat(
+            [pl.DataFrame(schema=dict.fromkeys(_OWN, TEXT)), *(f for f, _ in tables)],
+            how="diagonal",
+        )
+        cells = cells.select(pl.all().str.strip_chars().str.normalize("NFC").replace("", None))
+        rows = [
+            row for f, s in tables for row in (range(1, f.height + 1) if s.rows is None else s.rows)
+        ]
+        filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        self._cells, self._rows = (
+            cells.filter(filled),
+            pl.Series(rows, dtype=pl.Int64).filter(filled),
+        )
+
+    def checked(self) -> pl.DataFrame:
+        machines = self._cells["machine"]
+        self._refuse(machines.is_null(), "machine", "is missing. Fill it in.")
+        self._refuse(~machines.is_first_distinct(), "machine", "stands twice. Keep one row.")
+        register = self._cells.with_columns(self._sources(), *self._dates())
+        is_backwards = register["out_of_service"] < register["in_service"]
+        self._refuse(is_backwards, "out_of_service", "is before in_service. Correct one.")
+        return register
+
+    def _sources(self) -> pl.Series:
+        sources = self._settings.sources
+        keys = {s.path: s.key for s in reversed(sources) if s.path} | {
+            s.key: s.key for s in sources
+        }
+        given = self._cells["source"]
+        for name in given.filter(~given.is_in(list(keys)))[:1]:
+            self._refuse(
+                given == name, "source", f"is no source's name or path. {suggestion(name, keys)}"
+            )
+        return given.replace(keys) if keys else given
+
+    def _dates(self) -> list[pl.Series]:
+        timezone = self._settings.timezone
+        texts = {name: tidy(self._cells[name]) for name in ("in_service", "out_of_service")}
+        times = {name: parse_times(text, timezone) for name, text in texts.items()}
+        numeric = pl.concat(times.values()).filter("numeric")
+        shown = set(
+            numeric.filter(pl.col("wall").is_null() != pl.col("swapped").is_null())[
+                "swapped"
+            ].is_null()
+        )
+        orders = shown or {source.day_first for source in self._settings.sources} - {None}
+        dates = []
+        for name, time in times.items():
+            if len(orders) != 1:
+                cause = "may have the day or the month first. Write dates as 2025-03-04."
+                self._refuse(
+                    time["numeric"] & time["wall"].ne_missing(time["swapped"]), name, cause
+                )
+            wall = time["swapped"].zip_with(
+                time["numeric"].fill_null(False) & (orders == {False}), time["wall"]
+            )
+            is_unread = texts[name].is_not_null() & (wall.is_null() | time["of_day"])
+            self._refuse(
+                is_unread,
+                name,
+                "is not a date between 1950 and 2099. Write it as 2025-03-04, or leave it empty.",
+            )
+            dates.append(localize(wall, time["offset"], timezone)[0].cast(INSTANT).alias(name))
+        return dates
+
+    def _refuse(self, is_wrong: pl.Series, column: str, cause: str) -> None:
+        for at in is_wrong.fill_null(False).arg_true()[:1]:
+            value = self._cells[column][at]
+            named = f"{column} {value!r}" if value else column
+            raise UnreadableFileError(f"row {self._rows[at]}: {named} {cause}")

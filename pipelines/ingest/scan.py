@@ -1,0 +1,167 @@
+"""Scan parts of many files at once into one frame: a row for each of theirs, with its fields."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import polars as pl
+
+from pipelines.errors import UnreadableFileError
+from pipelines.ingest.fields import fields_query
+from pipelines.queries import connect, literal, query
+from pipelines.readers.delimited import Lines, split_lines
+from pipelines.readers.header import Layout
+from pipelines.readers.reader import Sheet, positions
+from pipelines.settings.sources import FieldSpec, Source
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """A sheet, or a block of lines, with the values of the fields that stand outside its table."""
+
+    file_id: int
+    content: Sheet | Lines
+    place: str
+    typed: bool
+    outside: dict[str, str | None]
+
+
+def outside_fields(specs: dict[str, FieldSpec], path: str, text: str) -> dict[str, str | None]:
+    values = {}
+    for name, spec in specs.items():
+        value = spec.value
+        if pattern := spec.from_path or spec.from_text:
+            found = re.search(pattern, path if spec.from_path else text, re.MULTILINE)
+            value = next((g.strip() for g in found.groups() if g), None) if found else None
+            if value is None and spec.from_path:
+                raise UnreadableFileError(
+                    f"{name}: from_path = '{pattern}' finds nothing in {path!r}. Correct the "
+                    "pattern, or rename the file."
+                )
+        values[name] = value
+    return values
+
+
+class Scanner:
+    """`part` numbers the parts in the frames; `rejected` has part, row and cause."""
+
+    def __init__(self, source: Source, scratch: Path) -> None:
+        self._source, self._wanted, self._scratch = source, source.wanted, scratch
+        self._connection = connect(temp_directory=str(scratch))
+        self._connection.execute(query("ingest/macros"))
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def scan(self, parts: Sequence[Part]) -> tuple[pl.DataFrame, list[tuple[int, int, str]]]:
+        def kind(number: int) -> tuple[str, bool]:
+            content = parts[number].content
+            return repr(content.layout) if isinstance(content, Lines) else "", parts[number].typed
+
+        frames, rejected = [], []
+        for (_, typed), group in groupby(sorted(range(len(parts)), key=kind), kind):
+            contents = {number: parts[number].content for number in group}
+            lines = {n: each for n, each in contents.items() if isinstance(each, Lines)}
+            sheets = {n: each for n, each in contents.items() if isinstance(each, Sheet)}
+            separator = next((each.layout.separator for each in lines.values()), None)
+            decimal = self._source.decimal or ("." if separator == "," else None)
+            point_is_decimal = typed or decimal == "."
+            frame = self._clean_lines(lines, point_is_decimal) if lines else None
+            if frame is None:
+                sheets |= {number: self._split(each) for number, each in lines.items()}
+                frame = self._sheets(sheets, point_is_decimal)
+                rejected += [(n, *each) for n, sheet in sheets.items() for each in sheet.rejected]
+            frames.append(frame.with_columns(typed=typed, point_is_usual=separator != ";"))
+        rows = pl.concat(frames).sort("part", maintain_order=True) if frames[1:] else frames[0]
+        return self._with_outside(rows, parts), rejected
+
+    def _clean_lines(self, lines: dict[int, Lines], point_is_decimal: bool) -> pl.DataFrame | None:
+        """None unless each line is one row."""
+        layout = next(iter(lines.values())).layout
+        blocks = [each.block for each in lines.values()]
+        quoted = [block.data for block in blocks if b'"' in block.data]
+        counts = np.array([block.count for block in blocks])
+        if not counts.any() or any(b'  "' in data for data in quoted):
+            return None
+        path = self._scratch / "lines.csv"
+        with path.open("wb") as file:
+            file.writelines(block.data for block in blocks)
+        table = self._read_csv(path, layout, ragged=not layout.has_header and not quoted)
+        try:
+            rows = self._fields(table, point_is_decimal)
+        except duckdb.InvalidInputException:
+            return None
+        finally:
+            path.unlink()
+        if rows.height != counts.sum():
+            return None
+        shifts = np.array([block.first for block in blocks]) - (counts.cumsum() - counts)
+        return rows.with_columns(
+            part=np.repeat(np.array(list(lines), np.uint32), counts),
+            row=np.arange(rows.height) + np.repeat(shifts, counts),
+        )
+
+    def _read_csv(self, path: Path, layout: Layout, *, ragged: bool) -> str:
+        picked = positions(self._wanted, layout.names)
+        return (
+            query("ingest/read_lines")
+            .format(
+                picked=", ".join(f"f{position} AS c{n}" for n, position in enumerate(picked)),
+                path=literal(re.sub(r"[\[*?]", r"[\g<0>]", str(path))),
+                columns=", ".join(
+                    f"f{position}: 'VARCHAR'" for position in range(len(layout.names))
+                ),
+                separator=literal(layout.separator),
+                ragged=ragged,
+            )
+            .join(("(", ")"))
+        )
+
+    def _split(self, lines: Lines) -> Sheet:
+        picked = positions(self._wanted, lines.layout.names)
+        rows, numbers, rejected = split_lines(lines.block, lines.layout, picked)
+        cells = pl.DataFrame(rows, dict.fromkeys(self._wanted, pl.String), orient="row")
+        return Sheet(cells, numbers, rejected=tuple(rejected))
+
+    def _sheets(self, sheets: dict[int, Sheet], point_is_decimal: bool) -> pl.DataFrame:
+        """Each sheet has just the wanted columns, in their order."""
+        cells = pl.concat(sheet.cells for sheet in sheets.values())
+        cells.columns = [f"c{n}" for n in range(cells.width)]
+        self._connection.register("cells", cells.rechunk())
+        numbers = [_row_numbers(sheet) for sheet in sheets.values()]
+        return self._fields("cells", point_is_decimal).with_columns(
+            part=np.repeat(np.array(list(sheets), np.uint32), [len(own) for own in numbers]),
+            row=np.concatenate(numbers),
+        )
+
+    def _fields(self, table: str, point_is_decimal: bool) -> pl.DataFrame:
+        sql = fields_query(self._source, table, point_is_decimal=point_is_decimal)
+        return self._connection.sql(sql).pl()
+
+    def _with_outside(self, rows: pl.DataFrame, parts: Sequence[Part]) -> pl.DataFrame:
+        of_parts = [
+            pl.Series("file", [part.file_id for part in parts], pl.Int32),
+            pl.Series("place", [part.place for part in parts], pl.Categorical),
+        ]
+        for name in parts[0].outside:
+            texts = pl.Series(name, [part.outside[name] for part in parts], pl.String)
+            of_parts += [texts] if name in ("machine", "state") else self._typed(name, texts)
+        return rows.hstack(pl.DataFrame(of_parts)[rows["part"]])
+
+    def _typed(self, name: str, texts: pl.Series) -> list[pl.Series]:
+        spec = FieldSpec(columns=("text",))
+        alone = Source.model_construct(time_format=self._source.time_format, **{name: spec})
+        self._connection.register("texts", texts.to_frame("c0"))
+        rows = self._connection.sql(fields_query(alone, "texts", point_is_decimal=True)).pl()
+        return [column for column in rows if column.name.startswith(name)]
+
+
+def _row_numbers(sheet: Sheet) -> np.ndarray:
+    rows = range(1, sheet.cells.height + 1) if sheet.rows is None else sheet.rows
+    if isinstance(rows, range):
+        return np.arange(rows.start, rows.stop, rows.step)
+    return np.fromiter(rows, np.int64)

@@ -1,0 +1,112 @@
+"""Sources that are no files: an upstream asset, or a table in a database. Each becomes Parquet."""
+
+import hashlib
+import os
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from pipelines.errors import SettingsError, UnreadableFileError
+from pipelines.fingerprints import file_digest
+from pipelines.ingest.discover import Found
+from pipelines.queries import connect, identifier, literal
+from pipelines.settings.project import Settings
+from pipelines.settings.sources import Source
+
+
+def asset_file(settings: Settings, source: Source) -> Path:
+    """Where the Dagster layer leaves the frame of the source's upstream asset."""
+    name = hashlib.sha256(str(source.asset).encode()).hexdigest()[:16]
+    return settings.warehouse / "assets" / f"{name}.parquet"
+
+
+def snapshot(settings: Settings, source: Source, draft: Path) -> Found:
+    """Stamped by its content, since it is written anew for every run."""
+    if source.asset:
+        path = asset_file(settings, source)
+        if not path.is_file():
+            raise SettingsError(
+                f"The source {source.key!r} is the asset {source.asset!r}, which has not been "
+                "delivered yet. Materialize it together with raw_events in Dagster, in a code "
+                "location that has both; after that, `readiness run` uses its last delivery."
+            )
+    else:
+        path = draft
+        _copy_table(source, path)
+    return Found(
+        source.asset or str(source.table), str(path), path.stat().st_size, file_digest(path)
+    )
+
+
+def _copy_table(source: Source, path: Path) -> None:
+    table = ".".join(map(identifier, str(source.table).split(".")))
+    if source.database is None:
+        _from_postgres(str(source.database_env), table, path)
+        return
+    try:
+        with source.database.open("rb") as file:
+            copy = _from_sqlite if file.read(6) == b"SQLite" else _from_duckdb
+    except OSError as error:
+        raise UnreadableFileError(f"{source.database}: {error.strerror}. Check database.") from None
+    try:
+        copy(source.database, table, path)
+    except (duckdb.Error, sqlite3.Error) as error:
+        raise UnreadableFileError(
+            f"{source.database.name}: {str(error).splitlines()[0]} Check table, and that no "
+            "program is writing to the database."
+        ) from None
+
+
+def _from_duckdb(database: Path, table: str, path: Path) -> None:
+    with connect(memory_limit="512MiB", temp_directory=str(path.parent)) as connection:
+        connection.execute(f"ATTACH {literal(database)} AS logs (READ_ONLY, TYPE duckdb); USE logs")
+        connection.execute(f"COPY (FROM {table}) TO {literal(path)} (FORMAT parquet)")
+
+
+def _from_sqlite(database: Path, table: str, path: Path) -> None:
+    import pyarrow.parquet as pq
+
+    with closing(sqlite3.connect(f"{database.resolve().as_uri()}?mode=ro", uri=True)) as connection:
+        names = [column[0] for column in connection.execute(f"SELECT * FROM {table}").description]
+        texts = ", ".join(f"CAST({identifier(name)} AS TEXT)" for name in names)
+        cursor = connection.execute(f"SELECT {texts} FROM {table}")
+        schema = dict.fromkeys(names, pl.String)
+        with pq.ParquetWriter(path, pl.DataFrame(schema=schema).to_arrow().schema) as writer:
+            while rows := cursor.fetchmany(100_000):
+                writer.write_table(pl.DataFrame(rows, schema, orient="row").to_arrow())
+
+
+def _from_postgres(variable: str, table: str, path: Path) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        from adbc_driver_postgresql import dbapi
+    except ImportError:
+        raise SettingsError(
+            'database_env needs the extra "postgres" of fleet-readiness. Install it.'
+        ) from None
+    if not os.environ.get(variable):
+        raise SettingsError(
+            f"database_env: {variable} is not set. Set it to the database's address, such as "
+            "postgresql://user@host/database."
+        )
+    # The driver's messages quote parts of the address, so none of them is passed on.
+    failure = f"the database at {variable} cannot be reached, or refuses the login. Check both."
+    try:
+        with dbapi.connect(os.environ[variable]) as connection, connection.cursor() as cursor:
+            failure = f"the database at {variable} has no such table that this user may read. Check table, and its letter case."
+            cursor.execute("SET TIME ZONE 'UTC'; SET DateStyle = ISO; SET IntervalStyle = postgres")
+            cursor.execute(f"SELECT * FROM {table} LIMIT 0")
+            names = [identifier(name) for name in cursor.fetch_arrow_table().column_names]
+            cursor.execute(f"SELECT {', '.join(f'{name}::text' for name in names)} FROM {table}")
+            failure = f"the connection to the database at {variable} broke. Run again."
+            batches = cursor.fetch_record_batch()
+            with pq.ParquetWriter(path, batches.schema) as writer:
+                for batch in batches:
+                    writer.write_batch(batch)
+    except (dbapi.Error, pa.ArrowException):
+        raise UnreadableFileError(failure) from None

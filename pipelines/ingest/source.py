@@ -1,0 +1,89 @@
+"""Bring one source's readings up to date with its files."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pipelines.fingerprints import fingerprint
+from pipelines.ingest import day_order
+from pipelines.ingest.batch import Batch
+from pipelines.ingest.discover import Found
+from pipelines.ingest.ledger import Ledger
+from pipelines.ingest.ownership import recipe_of
+from pipelines.ingest.readings import Attempt, Reading
+from pipelines.ingest.spread import Spread, read_files
+from pipelines.settings.project import Settings
+from pipelines.settings.sources import Source
+
+
+@dataclass
+class Update:
+    """The readings that count now, by file; why some files cannot be read; and what is new."""
+
+    readings: dict[str, Reading]
+    errors: dict[str, str] = field(default_factory=dict)
+    attempts: list[Attempt] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Updater:
+    settings: Settings
+    ledger: Ledger
+    scratch: Path
+    spread: Spread | None
+    full: bool
+
+    def update(
+        self, source: Source, files: Sequence[Found], stored: Mapping[str, Reading]
+    ) -> Update:
+        """A file that cannot be read keeps its stored reading, and is tried again next time."""
+        recipe = recipe_of(self.settings, source)
+        # Another release may read the same file otherwise.
+        found = {
+            f.name: f._replace(stamp=f"{f.stamp} {release}")
+            for release in [fingerprint()]
+            for f in files
+        }
+
+        def read(orders: Mapping[str, bool | None], likely: bool | None) -> dict[str, Attempt]:
+            attempts = [
+                Attempt(
+                    Reading(
+                        self.ledger.new_id(), source.key, name, None, found[name].stamp, recipe
+                    ),
+                    found[name].path,
+                    found[name].size,
+                    order,
+                )
+                for name, order in orders.items()
+            ]
+            timezone = source.timezone or self.settings.timezone
+            batch = Batch(source, timezone, attempts, likely is not False, self.scratch)
+            return {a.reading.file: a for a in read_files(batch, self.ledger.store, self.spread)}
+
+        def is_current(name: str) -> bool:
+            old = stored.get(name)
+            return bool(old and (old.stamp, old.recipe) == (found[name].stamp, recipe))
+
+        changed = [name for name in found if self.full or not is_current(name)]
+        attempts = read(
+            dict.fromkeys(changed, source.day_first), day_order.settled_by(stored.values())
+        )
+        errors = {}
+        if source.day_first is None:
+            orders, errors = day_order.corrections(found, stored, attempts)
+            attempts |= read(orders, None)
+
+        update = Update(dict(stored), errors)
+        for name, attempt in attempts.items():
+            if error := errors.get(name) or attempt.error:
+                update.errors[name] = error
+                if name not in stored:
+                    update.readings[name] = self.unread(source, name, attempt.reading.format)
+            else:
+                update.readings[name] = attempt.reading
+                update.attempts.append(attempt)
+        return update
+
+    def unread(self, source: Source, name: str, format_name: str | None = None) -> Reading:
+        return Reading(self.ledger.new_id(), source.key, name, format_name)

@@ -1,0 +1,90 @@
+"""Where a source's files are read: here, on processes of this machine, or on a cluster."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import replace
+from multiprocessing import current_process, get_context
+from typing import Any
+
+import polars as pl
+
+from pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
+from pipelines.ingest.readings import Attempt
+from pipelines.readers import reader_by_suffix
+
+Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+
+# Rough seconds for a file and for a megabyte of it. Starting processes costs about one second.
+_PYTHON_COSTS = {"pdf": (0.02, 3.0), "workbook": (0.01, 1.0), "stanford": (0.002, 0.15)}
+_OTHER_COSTS = (0.0003, 0.02)
+_WORTH_PROCESSES_SECONDS = 4
+_BATCH_SECONDS = 2
+
+
+def read_files(
+    batch: Batch, store: Callable[[pl.DataFrame], None], spread: Spread | None
+) -> list[Attempt]:
+    if not batch.attempts:
+        return []
+    if spread is None and _pays_for_processes(batch):
+        try:
+            return _gather(list(_on_processes(read_batch_to_parquet, _divided(batch))), store)
+        except BrokenProcessPool:  # As in a script without a __main__ guard.
+            pass
+    if spread is None:
+        return read_batch(batch, store)
+    return _gather(spread(read_batch_to_parquet, _divided(batch)), store)
+
+
+def _gather(results: Iterable[Any], store: Callable[[pl.DataFrame], None]) -> list[Attempt]:
+    attempts = []
+    for own, paths in results:
+        attempts += own
+        for path in paths:
+            store(pl.read_parquet(path, glob=False, hive_partitioning=False))
+            path.unlink()
+    return attempts
+
+
+def _format(batch: Batch, attempt: Attempt) -> str:
+    reader = reader_by_suffix(attempt.path)
+    return batch.source.format or (reader.name if reader else "")
+
+
+def _seconds(batch: Batch, attempt: Attempt) -> float:
+    a_file, a_megabyte = _PYTHON_COSTS.get(_format(batch, attempt), _OTHER_COSTS)
+    return a_file + a_megabyte * attempt.size / 1e6
+
+
+def _pays_for_processes(batch: Batch) -> bool:
+    slow = [_seconds(batch, a) for a in batch.attempts if _format(batch, a) in _PYTHON_COSTS]
+    return _cores() > 1 and sum(slow) - max(slow, default=0) > _WORTH_PROCESSES_SECONDS
+
+
+def _divided(batch: Batch) -> list[Batch]:
+    groups: list[list[Attempt]] = []
+    seconds = float("inf")
+    for attempt in batch.attempts:
+        if seconds >= _BATCH_SECONDS:
+            groups.append([])
+            seconds = 0
+        groups[-1].append(attempt)
+        seconds += _seconds(batch, attempt)
+    return [replace(batch, attempts=attempts) for attempts in groups]
+
+
+def _on_processes(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+    # Not by fork, which hangs once Polars has started its threads.
+    pool = ProcessPoolExecutor(min(_cores(), len(items), 8), get_context("spawn"))
+    try:
+        yield from pool.map(function, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _cores() -> int:
+    if current_process().daemon:  # It may have no children.
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,59 @@
+"""The formats. Each is a module with a `READER`; other packages add theirs by an entry point."""
+
+from functools import cache
+from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from pipelines.errors import SettingsError
+from pipelines.readers.reader import Reader, Request, Sheet
+
+__all__ = ["Reader", "Request", "Sheet", "reader_by_suffix", "reader_of", "readers"]
+
+ENTRY_POINTS = "fleet_readiness.readers"
+PACKED_SUFFIXES = (".gz", ".zip")
+
+_MODULES = ("delimited", "jsonl", "parquet", "pdf", "stanford", "workbook")
+# For files whose name does not say what they are.
+_SIGNATURES = {
+    b"%PDF-": ".pdf",
+    b"PAR1": ".parquet",
+    b"PK\x03\x04": ".xlsx",
+    b"\xd0\xcf\x11\xe0": ".xls",
+    b"<?xml": ".mom",
+    b'{"': ".jsonl",
+}
+
+
+@cache
+def readers() -> dict[str, Reader]:
+    """By name. A later one takes a suffix from an earlier, so users' readers come last."""
+    found = [import_module(f"{__name__}.{module}").READER for module in _MODULES]
+    for entry in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name):
+        try:
+            found.append(entry.load())
+            if not isinstance(found[-1], Reader):
+                raise TypeError("it is not a Reader")
+        except Exception as error:
+            raise SettingsError(
+                f"The reader {entry.value} cannot be loaded: {error}. Repair or uninstall the "
+                "package that it comes from."
+            ) from None
+    return {reader.name: reader for reader in found}
+
+
+def reader_by_suffix(name: str) -> Reader | None:
+    name = name.lower()
+    while name.endswith(PACKED_SUFFIXES):
+        name = name.rpartition(".")[0]
+    return next((r for r in reversed(readers().values()) if name.endswith(r.suffixes)), None)
+
+
+def reader_of(path: Path, name: str) -> Reader:
+    """By the name's suffix, else by the file's first bytes, else that of delimited text."""
+    if reader := reader_by_suffix(name):
+        return reader
+    with path.open("rb") as file:
+        head = file.read(16).removeprefix(b"\xef\xbb\xbf")
+    suffix = next((s for signature, s in _SIGNATURES.items() if head.startswith(signature)), "")
+    return reader_by_suffix(suffix) or readers()["csv"]

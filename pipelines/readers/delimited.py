@@ -1,0 +1,126 @@
+"""Delimited text: CSV and its kin.
+
+Ingest takes the files as `Lines` and lets DuckDB scan many at once. Lines that DuckDB cannot
+turn into exactly one row each are split here, so that every row keeps its number and its cause.
+"""
+
+import csv
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.readers.header import HEAD_LINES, SEPARATORS, Layout, find_layout, header_with
+from pipelines.readers.reader import Reader, Request, Sheet, positions
+from pipelines.readers.text import Block, blocks
+
+_MOST_LINES_A_ROW = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Lines:
+    """A block of rows not yet split, and the text above their header."""
+
+    block: Block
+    layout: Layout
+    text: str
+
+
+def read_lines(path: Path, request: Request) -> Iterator[Lines]:
+    layout, text = None, ""
+    for block in blocks(path, request.encoding):
+        if layout is None:
+            layout, above = _layout(block.data, request)
+            *head, data = block.data.split(b"\n", above)
+            text = b"\n".join(head[: above - layout.has_header]).decode()
+            block = Block(data, block.first + above, block.count - above, block.notes)
+        yield Lines(block, layout, text)
+
+
+def _layout(data: bytes, request: Request) -> tuple[Layout, int]:
+    if request.wanted and not (request.columns or request.separator):
+        first_line = data[: data.index(b"\n")].decode()
+        if layout := header_with(first_line, SEPARATORS, request.wanted):
+            return layout, 1
+    return find_layout([line.decode() for line in data.split(b"\n", HEAD_LINES)[:-1]], request)
+
+
+def split_lines(
+    block: Block, layout: Layout, picked: Sequence[int]
+) -> tuple[list[list[str]], list[int], list[tuple[int, str]]]:
+    """The picked fields of each row, the rows' numbers, and the lines that make no row."""
+    width, needed = len(layout.names), max(picked, default=0) + 1
+    rows, numbers, rejected = [], [], []
+    lines, at = block.lines(), 0
+    while at < len(lines):
+        line, number = lines[at], block.first + at
+        fields, used = (
+            (line.split(layout.separator), 1) if '"' not in line else _quoted(lines, at, layout)
+        )
+        at += used
+        if fields is None:
+            rejected.append((number, "a quote is opened and never closed. Close or remove it."))
+        elif len(fields) != width and (_is_filler(line, layout.separator)):
+            continue
+        elif layout.has_header and (len(fields) < needed or "".join(fields[width:]).strip()):
+            fix = (
+                "Complete the row"
+                if len(fields) < width
+                else "Quote values with a separator in them"
+            )
+            rejected.append((number, f"it has {len(fields)} fields, the header {width}. {fix}."))
+        else:
+            fields += [""] * (needed - len(fields))
+            rows.append([fields[position] for position in picked])
+            numbers.append(number)
+    return rows, numbers, rejected
+
+
+def _is_filler(line: str, separator: str) -> bool:
+    return not line.replace(separator, "").strip() or line.startswith(("#", "```"))
+
+
+def _quoted(lines: list[str], at: int, layout: Layout) -> tuple[list[str] | None, int]:
+    """The row that begins at this line, and how many lines it takes."""
+
+    def split(text: list[str], strict: bool) -> tuple[list[str], int]:
+        rows = csv.reader(text, delimiter=layout.separator, skipinitialspace=True, strict=strict)
+        return next(rows), rows.line_num
+
+    try:
+        fields, used = split([lines[at] + "\n"], strict=False)
+        if not fields[-1].endswith("\n"):
+            return fields, 1
+        fields, used = split([f"{line}\n" for line in lines[at : at + _MOST_LINES_A_ROW]], True)
+    except csv.Error:
+        return None, 1
+    # A stray quote may find its partner in a later row, and must not swallow those between.
+    width = len(layout.names)
+    swallowed = any(
+        line.count(layout.separator) >= width - 1 for line in lines[at + 1 : at + used - 1]
+    )
+    whole = (
+        lines[at].count(layout.separator)
+        >= width - 1
+        <= lines[at + used - 1].count(layout.separator)
+    )
+    if (layout.has_header and len(fields) != width) or swallowed or whole:
+        return None, 1
+    return fields, used
+
+
+def read(path: Path, request: Request) -> Iterator[Sheet]:
+    for lines in read_lines(path, request):
+        names = lines.layout.names
+        picked = positions(request.wanted, names) or [
+            position for position, name in enumerate(names) if name and name not in names[:position]
+        ]
+        rows, numbers, rejected = split_lines(lines.block, lines.layout, picked)
+        cells = pl.DataFrame(
+            rows, {names[position]: pl.String for position in picked}, orient="row"
+        )
+        yield Sheet(cells, numbers, lines.text, rejected=tuple(rejected), notes=lines.block.notes)
+
+
+READER = Reader("csv", (".csv", ".tsv", ".txt"), read, typed=False)

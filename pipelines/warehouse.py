@@ -1,0 +1,72 @@
+"""The DuckDB warehouse: every row that was ever read, also of files that have since gone."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+import duckdb
+
+from pipelines.errors import ReadinessError
+from pipelines.files import drafted
+from pipelines.queries import connect, query
+
+WAREHOUSE_FILE = "warehouse.duckdb"
+FORMAT_VERSION = 1
+
+_MEMORY_LIMIT = "640MiB"
+# Each thread needs buffers of its own within that limit.
+_MOST_THREADS = 4
+
+
+@contextmanager
+def open_warehouse(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """The caller holds the run lock."""
+    path = folder / WAREHOUSE_FILE
+    try:
+        if not path.exists():
+            _create(path)
+        _check_format(path)
+        spill = str(folder / "spill")
+        with connect(path, memory_limit=_MEMORY_LIMIT, temp_directory=spill) as connection:
+            threads = connection.sql("SELECT current_setting('threads')").fetchall()[0][0]
+            connection.execute(f"SET threads = {min(threads, _MOST_THREADS)}")
+            yield connection
+    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        raise ReadinessError(
+            f"{path}: {str(error).splitlines()[0]}. Nothing is lost: see that the disk has room "
+            "and that no other program holds this file, and run again."
+        ) from None
+
+
+def identity(connection: duckdb.DuckDBPyConnection) -> str:
+    """What tells this warehouse's file_ids from those of one that was deleted."""
+    return connection.sql("SELECT identity FROM warehouse").fetchall()[0][0]
+
+
+def _create(path: Path) -> None:
+    path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
+    with drafted(path) as draft, connect(draft) as connection:
+        connection.execute(query("warehouse/schema"))
+        connection.execute("INSERT INTO warehouse VALUES (?, ?, 0)", [FORMAT_VERSION, uuid4().hex])
+        connection.execute("CHECKPOINT")
+
+
+def _check_format(path: Path) -> None:
+    """Read-only, since opening a file for writing may already change it."""
+    try:
+        with connect(path, read_only=True) as connection:
+            version = connection.sql("SELECT max(format_version) FROM warehouse").fetchall()[0][0]
+    except duckdb.Error as error:
+        if "lock" in str(error).replace("block", ""):
+            raise
+        raise ReadinessError(
+            f"{path} is damaged, or a newer release wrote it ({str(error).splitlines()[0]}). It "
+            "was left untouched. Upgrade fleet-readiness, restore the file, or move it away to "
+            "start afresh from the logs that are still there."
+        ) from None
+    if version != FORMAT_VERSION:
+        raise ReadinessError(
+            f"{path} has format {version}, newer than the {FORMAT_VERSION} that this release "
+            "knows. It was left untouched. Upgrade fleet-readiness."
+        )
