@@ -9,11 +9,15 @@ import numpy as np
 import polars as pl
 from pydantic import Field, model_validator
 
+from pipelines.errors import SettingsError
 from pipelines.models.laws import LawSpec
+from pipelines.settings.forecasts import MOST_HORIZON_HOURS
 from pipelines.settings.section import Section, suggestion
 from pipelines.settings.states import States
 from reliability_ops import chains
+from reliability_ops.forecasts import forecast_from_laws
 from reliability_ops.laws import Law
+from transforms.forecasts import FIGURES, by_horizon
 from transforms.states import COUNTED_CLASSES, folded
 
 # Lets probabilities be copied from print, rounded to three decimals.
@@ -151,8 +155,29 @@ class StateModel(Section):
 def solve_state_model(
     path: Path, at_hours: Sequence[float] = (), start: str | None = None
 ) -> dict[str, pl.DataFrame]:
-    """The tables of a model file, by name."""
-    return _long_run(StateModel.read(path))
+    """The tables of a model file, by name. Forecasts start on entering `start`, or each state."""
+    model = StateModel.read(path)
+    if start is not None and folded(start) not in map(folded, model.names):
+        raise SettingsError(
+            f"--start: {path} has no state {start!r}. {suggestion(start, model.names)}"
+        )
+    if start is not None and not at_hours:
+        raise SettingsError("--start is where a forecast begins. Add --at HOURS.")
+    tables = _long_run(model)
+    if at_hours:
+        rows = _forecasts(model, sorted(set(at_hours)))
+        tables["forecasts"] = rows.filter(state=model.names[model.index(start)]) if start else rows
+    return tables
+
+
+def _forecasts(model: StateModel, at_hours: list[float]) -> pl.DataFrame:
+    for hours in at_hours:
+        if not 0 <= hours <= MOST_HORIZON_HOURS:
+            raise SettingsError(f"--at {hours:g}: give hours from 0 to {MOST_HORIZON_HOURS:,}.")
+    classes = model.is_class("ready"), model.is_class("failed")
+    figures = forecast_from_laws(model.probabilities, model.laws, classes, 60 * np.array(at_hours))
+    columns = dict(zip(FIGURES, figures, strict=True))
+    return by_horizon(pl.DataFrame({"state": model.names}), at_hours, columns)
 
 
 def _long_run(model: StateModel) -> dict[str, pl.DataFrame]:

@@ -1,1 +1,103 @@
-"""Stages that forecast readiness and rank the levers."""
+"""Stages from stays to forecasts and levers. Pools cross shards, so they have a stage between."""
+
+import polars as pl
+
+import transforms.levers
+from pipelines.errors import SettingsError
+from pipelines.settings.forecasts import Forecasts
+from pipelines.settings.section import suggestion
+from pipelines.stages.stage import stage
+from pipelines.tables.forecasts import (
+    FLEET_FORECAST,
+    FORECAST_FIGURES,
+    FORECAST_ORIGINS,
+    FORECASTS,
+    LAST_STAYS,
+    LEVERS,
+    POOLED_TALLIES,
+    STAY_TALLIES,
+)
+from transforms import outlook, pools, tallies
+from transforms.forecasts import FIGURES, by_horizon, forecast_stays
+from transforms.rows import SourceRules
+from transforms.states import Classing, folded
+
+
+@stage(STAY_TALLIES, LAST_STAYS, switch="forecasts")
+def stay_tallies(
+    state_sequences: pl.DataFrame, stay_pieces: pl.DataFrame, *, classing: Classing
+) -> tuple[pl.DataFrame, ...]:
+    return (
+        tallies.stay_tallies(state_sequences, list(classing.classes)),
+        tallies.last_stays(state_sequences, stay_pieces),
+    )
+
+
+@stage(POOLED_TALLIES, FORECAST_ORIGINS, per="fleet", switch="forecasts")
+def pooled_tallies(
+    stay_tallies: pl.LazyFrame,
+    last_stays: pl.LazyFrame,
+    machines: pl.LazyFrame,
+    *,
+    forecasts: Forecasts,
+    source_rules: tuple[SourceRules, ...],
+) -> tuple[pl.DataFrame, ...]:
+    fleet = machines.collect()
+    members = pools.assign_pools(stay_tallies, groups_of(fleet, forecasts))
+    origins = outlook.forecast_origins(
+        last_stays.collect(), fleet, source_rules, forecasts.stale_after_hours
+    )
+    origins = origins.join(members, on="machine", how="left")
+    return pools.pooled_tallies(stay_tallies, members), origins
+
+
+@stage(FORECAST_FIGURES, switch="forecasts")
+def forecast_figures(
+    stay_tallies: pl.DataFrame,
+    pooled_tallies: pl.DataFrame,
+    forecast_origins: pl.DataFrame,
+    *,
+    classing: Classing,
+    forecasts: Forecasts,
+) -> pl.DataFrame:
+    stays = forecast_origins.join(stay_tallies, on="machine", how="semi").filter(
+        pl.col("reason").is_null()
+    )
+    hours = forecasts.horizon_hours
+    figures = forecast_stays(stays, stay_tallies, pooled_tallies, classing.classes, hours)
+    return by_horizon(stays, hours, dict(zip(FIGURES, figures, strict=True)))
+
+
+@stage(FORECASTS, FLEET_FORECAST, per="fleet", switch="forecasts")
+def forecasts(
+    forecast_origins: pl.LazyFrame,
+    forecast_figures: pl.LazyFrame,
+    *,
+    classing: Classing,
+    forecasts: Forecasts,
+) -> tuple[pl.DataFrame, ...]:
+    rows = outlook.all_forecasts(
+        forecast_origins.collect(), forecast_figures.collect(), forecasts.horizon_hours
+    )
+    ready = [state for state, kind in classing.classes.items() if kind == "ready"]
+    return rows, pl.DataFrame(outlook.fleet_forecast(rows, ready), FLEET_FORECAST.schema)
+
+
+@stage(LEVERS, switch="forecasts")
+def levers(period_totals: pl.DataFrame, readiness: pl.DataFrame) -> pl.DataFrame:
+    return transforms.levers.levers(period_totals, readiness)
+
+
+def groups_of(machines: pl.DataFrame, forecasts: Forecasts) -> pl.DataFrame:
+    """The groups within which machines may pool, by the columns that `pool_by` names."""
+    columns = {
+        folded(name): name for name, kind in machines.schema.items() if not kind.is_temporal()
+    }
+    del columns["rows"]
+    for name in forecasts.pool_by:
+        if folded(name) not in columns:
+            raise SettingsError(
+                f"forecasts.pool_by: the register (the file that `machines` names) has no "
+                f"attribute {name!r}. {suggestion(name, columns.values())}"
+            )
+    return pools.machine_groups(machines, sorted({columns[folded(n)] for n in forecasts.pool_by}))

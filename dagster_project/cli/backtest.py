@@ -1,0 +1,76 @@
+import datetime as dt
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dagster_project.cli import options
+from dagster_project.cli.printing import as_json, as_table
+
+
+def _time(_ctx: Any, _option: Any, text: str) -> dt.datetime:
+    try:
+        return dt.datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise click.BadParameter(
+            f"{text!r} is no time. Write it like 2025-03-01 or 2025-03-01T06:00+02:00."
+        ) from None
+
+
+def _hours(_ctx: Any, _option: Any, hours: float) -> float:
+    if not 0.001 <= hours <= 1e6:
+        raise click.BadParameter("give hours from 0.001 to 1,000,000.")
+    return hours
+
+
+@click.command("backtest")
+@options.project
+@options.out
+@click.option(
+    "--split",
+    required=True,
+    callback=_time,
+    metavar="TIME",
+    help="Learn from the time before this. Without an offset, it is in the project's zone.",
+)
+@click.option(
+    "--every-hours",
+    default=24.0,
+    show_default=True,
+    callback=_hours,
+    metavar="N",
+    help="The time from one forecast to the next.",
+)
+@click.option("--format", "form", type=click.Choice(["table", "json"]), default="table")
+def command(
+    project: Path, out: Path | None, split: dt.datetime, every_hours: float, form: str
+) -> None:
+    """Score the forecasts on the project's own history."""
+    from pipelines.settings.project import load_settings
+
+    settings = load_settings(project, out)
+    from dagster_project.cli.summary import unreadable_files
+    from dagster_project.materialize import materialize
+    from pipelines.backtest import backtest_project
+
+    materialize(settings)
+    result = backtest_project(settings, split, every_hours)
+    if form == "json":
+        click.echo(
+            as_json({"brier_scores": result.brier_scores, "calibration": result.calibration})
+        )
+    else:
+        sections = (
+            "Brier score of being ready, beside three baselines. Lower is better.",
+            as_table(result.brier_scores),
+            "Calibration over all horizons. share_ready should lie near mean_forecast.",
+            as_table(result.calibration),
+            f"Published {result.forecasts.height:,} rows of backtest_forecasts to {settings.output}",
+        )
+        click.echo("\n\n".join(sections))
+    if unreadable_files(settings.output):
+        click.echo(
+            "Some files could not be read and are left out. See the table problems.", err=True
+        )
+        sys.exit(1)

@@ -1,0 +1,156 @@
+"""Score the forecasts on a project's own history, and publish them as backtest_forecasts."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from pipelines.errors import ReadinessError, SettingsError
+from pipelines.publish import publish
+from pipelines.settings.project import Settings
+from pipelines.stages.forecasts import groups_of
+from pipelines.store import Store, scan_parts
+from pipelines.tables.forecasts import BACKTEST_FORECASTS, STAY_TALLIES
+from pipelines.workers import on_threads
+from transforms import pools, scores
+from transforms.backtest import origins_and_outcomes, ready_probabilities, stays_before
+from transforms.clock import microseconds
+from transforms.forecasts import by_horizon
+from transforms.spans import MICROSECONDS_PER_HOUR
+from transforms.tallies import stay_tallies
+
+# The table is put together in memory, at some 50 bytes a row.
+MOST_FORECASTS = 50_000_000
+_ORIGINS_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True)
+class Backtest:
+    forecasts: pl.DataFrame
+    brier_scores: pl.DataFrame
+    calibration: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class _Learnt:
+    """All that is known at the split."""
+
+    tallies: pl.DataFrame
+    pooled_tallies: pl.DataFrame
+    members: pl.DataFrame
+    totals: pl.DataFrame
+
+
+def backtest_project(settings: Settings, split: dt.datetime, every_hours: float) -> Backtest:
+    """The project must have been refreshed."""
+    store = Store(settings)
+    with store.locked():
+        shards = [scan_parts(store.folder, [part]) for part in store.parts("stay_pieces")]
+        result = backtest(shards, store.scan("machines").collect(), settings, split, every_hours)
+        store.put(BACKTEST_FORECASTS, result.forecasts)
+        publish(store)
+    return result
+
+
+def backtest(
+    shards: list[pl.LazyFrame],
+    machines: pl.DataFrame,
+    settings: Settings,
+    split: dt.datetime,
+    every_hours: float,
+) -> Backtest:
+    """`shards` are those of stay_pieces. A split with no offset is in the project's zone."""
+    instant = microseconds(split, settings.timezone)
+    _check_extent(pl.concat(shards), settings, split, instant, every_hours)
+    learnt = _learn(shards, groups_of(machines, settings.forecasts), settings, instant)
+    every, hours = round(every_hours * MICROSECONDS_PER_HOUR), settings.forecasts.horizon_hours
+
+    scored = []
+    for shard in shards:
+        origins, outcomes = origins_and_outcomes(shard.collect(), instant, every, hours)
+        starts = range(0, origins.height, _ORIGINS_AT_ONCE)
+        batches = [slice(start, start + _ORIGINS_AT_ONCE) for start in starts]
+        scored += on_threads(partial(_score, origins, outcomes, learnt, settings), batches)
+    if not scored:
+        raise ReadinessError(
+            "no forecast can be scored: after --split, unknown time or the log's end always comes "
+            f"within {hours[0]:g} hours. Choose an earlier split, or, if the gaps in the log are "
+            'time off, set gaps = "excluded".'
+        )
+    forecasts, sums = (pl.concat(frames) for frames in zip(*scored, strict=True))
+    return Backtest(forecasts, scores.brier_scores(sums), scores.calibration(sums))
+
+
+def _check_extent(
+    pieces: pl.LazyFrame, settings: Settings, split: dt.datetime, instant: int, every_hours: float
+) -> None:
+    start, end = pl.col("started_at").dt.epoch("us"), pl.col("ended_at").dt.epoch("us")
+    after = (end - pl.max_horizontal(start, instant)).clip(0) / MICROSECONDS_PER_HOUR
+    first, last, hours_after, has_past = (
+        pieces.drop_nulls("stay")
+        .select(
+            pl.col("started_at").min().dt.convert_time_zone(settings.timezone),
+            pl.col("ended_at").max().dt.convert_time_zone(settings.timezone),
+            hours_after=after.sum(),
+            has_past=(start < instant).any(),
+        )
+        .collect(engine="streaming")
+        .row(0)
+    )
+    if first is None:
+        raise ReadinessError(
+            "the logs have no counted time to backtest on. See the table problems."
+        )
+    if not has_past or not hours_after:
+        raise SettingsError(
+            f"--split {split}: there is no counted time {'after' if has_past else 'before'} it. "
+            f"Choose a time between {first:%Y-%m-%d %H:%M} and {last:%Y-%m-%d %H:%M}."
+        )
+    count = hours_after / every_hours * len(settings.forecasts.horizon_hours)
+    if count > MOST_FORECASTS:
+        raise SettingsError(
+            f"--every-hours {every_hours:g} makes {count:,.0f} forecasts, and the most is "
+            f"{MOST_FORECASTS:,}. Give {np.ceil(every_hours * count / MOST_FORECASTS):g} or more, "
+            "or a later --split."
+        )
+
+
+def _learn(
+    shards: list[pl.LazyFrame], groups: pl.DataFrame, settings: Settings, split: int
+) -> _Learnt:
+    def summaries(shard: pl.LazyFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+        stays = stays_before(shard.collect(), split)
+        tallies = stay_tallies(stays, list(settings.classing.classes))
+        return STAY_TALLIES.conform(tallies), scores.stay_totals(stays)
+
+    tallies, totals = (pl.concat(own) for own in zip(*on_threads(summaries, shards), strict=True))
+    members = pools.assign_pools(tallies.lazy(), groups)
+    fleet = totals.group_by("state", "next_state").agg(pl.col("stays", "microseconds").sum())
+    return _Learnt(
+        tallies,
+        pools.pooled_tallies(tallies.lazy(), members),
+        groups.join(members.drop("group"), on="machine", how="left"),
+        pl.concat([totals, fleet], how="diagonal"),
+    )
+
+
+def _score(
+    origins: pl.DataFrame, outcomes: np.ndarray, learnt: _Learnt, settings: Settings, batch: slice
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A batch's rows of backtest_forecasts, and its share of the scores."""
+    origins, classes, hours = (
+        origins[batch],
+        settings.classing.classes,
+        settings.forecasts.horizon_hours,
+    )
+    columns = {
+        "ready_probability": ready_probabilities(
+            origins, learnt.tallies, learnt.pooled_tallies, learnt.members, classes, hours
+        ),
+        "was_ready": outcomes[batch],
+        **scores.baselines(origins, learnt.totals, classes, hours),
+    }
+    rows = by_horizon(origins, hours, columns).drop_nans("was_ready")
+    return BACKTEST_FORECASTS.conform(rows), scores.score_sums(rows)

@@ -1,0 +1,149 @@
+"""A machine's published model as a model file, to edit and solve."""
+
+import datetime as dt
+import json
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from pipelines.errors import ReadinessError, SettingsError
+from pipelines.settings.section import suggestion
+from reliability_ops.chains import is_irreducible
+from reliability_ops.laws import FAMILIES
+from reliability_ops.levers import closing_moves
+from transforms.periods import KEY
+from transforms.states import COUNTED_CLASSES
+
+_IN_MINUTES = ("scale", "location", "lower", "upper")
+
+
+def export_model(output: Path, machine: str, period: str, day: dt.date | None) -> str:
+    """The text of a state model whose readiness is the one published for the machine in the
+    period of this kind that holds `day`, or else in the latest.
+    """
+    chosen = _choose_period(_scan(output, "readiness"), machine, period, day)
+    key = {name: chosen[name] for name in KEY}
+    states, counts, sojourns, fits = (
+        _scan(output, table).filter(**key).collect()
+        for table in (
+            "state_probabilities",
+            "transition_counts",
+            "conditional_sojourns",
+            "sojourn_fits",
+        )
+    )
+    names = states["state"].to_list()
+    seen = _matrix(counts, "transitions", names)
+    moves = seen + closing_moves(seen[None])[0] * (chosen["basis"] == "observed")
+    if len(names) < 2 or not is_irreducible(moves):
+        raise ReadinessError(
+            f"{machine!r} has no model from {key['period_start']} to {key['period_end']}: it needs "
+            "two or more states that all reach each other. Choose a longer period."
+        )
+    minutes = _mean_stays(moves, _matrix(sojourns, "mean_minutes", names), states["hours"])
+
+    lines = [*_heading(chosen), "[states]"]
+    for state_class in COUNTED_CLASSES:
+        if own := states.filter(state_class=state_class)["state"].to_list():
+            lines.append(f"{state_class} = {_toml(own)}")
+    for i, j in np.argwhere(moves):
+        assumed = moves[i, j] - seen[i, j]
+        note = f"  # {assumed:.3g} assumed, to join the period's loose ends" if assumed else ""
+        lines += ["", "[[transitions]]", f"from = {_toml(names[i])}", f"to = {_toml(names[j])}"]
+        lines += [f"count = {_toml(moves[i, j])}{note}"]
+        law = _fitted_law(fits, sojourns, names[i], names[j], minutes[i, j])
+        mean = f"mean_minutes = {_toml(minutes[i, j])}"
+        lines += [f"law = {_toml(law)}", f"# {mean}"] if law else [mean]
+    return "\n".join(lines) + "\n"
+
+
+def _scan(output: Path, table: str) -> pl.LazyFrame:
+    path = output / f"{table}.parquet"
+    if not path.is_file():
+        raise ReadinessError(f"{path}: there is no such file. Run `readiness run` first.")
+    return pl.scan_parquet(path, glob=False, hive_partitioning=False)
+
+
+def _choose_period(
+    readiness: pl.LazyFrame, machine: str, period: str, day: dt.date | None
+) -> dict[str, Any]:
+    rows = readiness.filter(machine=machine.strip()).collect()
+    if rows.is_empty():
+        known = readiness.select("machine").unique().collect()["machine"]
+        raise SettingsError(
+            f"no machine {machine!r} has counted time. {suggestion(machine, known)}"
+        )
+    if period not in rows["period"]:
+        raise SettingsError(
+            f"--period: the project has no periods of the kind {period!r}. Add it to `periods` "
+            f"and run again, or choose one of: {', '.join(rows['period'].unique().sort())}."
+        )
+    rows = rows.filter(period=period)
+    if day:
+        rows = rows.filter(pl.col("period_start") <= day, pl.col("period_end") > day)
+    if rows.is_empty():
+        raise SettingsError(
+            f"--on: {machine!r} has no counted time in a period that holds {day}. The table "
+            "readiness lists its periods."
+        )
+    return rows.row(-1, named=True)
+
+
+def _matrix(transitions: pl.DataFrame, column: str, names: list[str]) -> np.ndarray:
+    values = {(i, j): value for i, j, value in transitions["from_state", "to_state", column].rows()}
+    return np.array([[values.get((i, j), 0.0) for j in names] for i in names], dtype=float)
+
+
+def _mean_stays(moves: np.ndarray, finished: np.ndarray, hours: pl.Series) -> np.ndarray:
+    """The means of the `finished` stays, stretched to fill each state's time in the period."""
+    minutes = 60 * hours.to_numpy()[:, None]
+    means = np.where(finished > 0, finished, minutes / moves.sum(axis=1, keepdims=True))
+    return means * minutes / (moves * means).sum(axis=1, keepdims=True)
+
+
+def _fitted_law(
+    fits: pl.DataFrame, sojourns: pl.DataFrame, source: str, target: str, mean_minutes: float
+) -> dict[str, Any] | None:
+    """The transition's best law that has a mean, else the state's, stretched to this mean."""
+    stays = sojourns.filter(from_state=source, to_state=target)
+    if stays.select((pl.col("stays") > 1) & (pl.col("sd_minutes") == 0)).to_series().any():
+        return {"family": "empirical", "values": [mean_minutes]}
+    to_state = pl.col("to_state")
+    usable = fits.filter(
+        pl.col("from_state") == source,
+        to_state.is_null() | (to_state == target),
+        pl.col("family") != "empirical",
+        pl.col("mean_minutes") > 0,
+    ).sort(to_state, ~pl.col("is_best"), "aicc", "aic", "family", nulls_last=True)
+    if usable.is_empty() or usable["family"][0] == "exponential":
+        return None
+    fit = usable.row(0, named=True)
+    stretch = mean_minutes / fit["mean_minutes"]
+    law = {name: fit[name] for name in FAMILIES[fit["family"]].parameters}
+    law |= {name: law[name] * stretch for name in _IN_MINUTES if name in law}
+    if "mu" in law:
+        law["mu"] += math.log(stretch)
+    return {"family": fit["family"], **law}
+
+
+def _heading(chosen: Mapping[str, Any]) -> Iterator[str]:
+    last_day = chosen["period_end"] - dt.timedelta(days=1)
+    yield f"# The model of {_toml(chosen['machine'])}, {chosen['period_start']} to {last_day}."
+    yield f"# Unedited, it solves to the published readiness, {chosen['readiness']:.6f}."
+    yield "# To change a mean stay, edit the law or put the mean_minutes line in its place."
+    yield ""
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, str):
+        quoted = json.dumps(value, ensure_ascii=False)
+        return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in quoted)
+    return f"{value:.12g}"

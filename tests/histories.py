@@ -1,0 +1,94 @@
+"""Histories as lists of stays, and the forecasts' stages run on them without a warehouse."""
+
+import datetime as dt
+from types import SimpleNamespace
+
+import numpy as np
+import polars as pl
+
+import transforms.stays
+from pipelines.settings.project import Settings
+from pipelines.stages import forecasts as stages
+from pipelines.tables import TABLES
+from transforms.spans import coded
+from transforms.states import CLASS_CODES
+
+START = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)
+STATES = {
+    "ready": ["run", "standby"],
+    "stopped": ["setup"],
+    "failed": ["fault", "repair"],
+    "excluded": ["off"],
+    "unknown": ["?"],
+}
+
+
+def at(hours):
+    return START + dt.timedelta(hours=hours)
+
+
+def settings(logs_changes=False, **forecasts):
+    source = {"path": "log", "machine": "m", "state": "s", "start": "t"}
+    source |= {} if logs_changes else {"end": "e"}
+    return Settings.model_validate({"states": STATES, "sources": [source], "forecasts": forecasts})
+
+
+def cycles(rng, count, **hours):
+    """`count` rounds through the named states. Each has a length, or a function that draws it."""
+    return [
+        (state, draw(rng) if callable(draw) else draw)
+        for _ in range(count)
+        for state, draw in hours.items()
+    ]
+
+
+def pieces_of(histories):
+    """`histories` gives each machine's (state, hours), end to end from START."""
+    frames = []
+    for machine, stays in sorted(histories.items()):
+        states, hours = zip(*stays, strict=True)
+        times = np.rint(3.6e9 * np.cumsum([0, *hours])).astype(int) + int(START.timestamp() * 1e6)
+        spans = {"machine": machine, "state": states, "start": times[:-1], "end": times[1:]}
+        frames.append(pl.DataFrame(spans))
+    spans = pl.concat(frames)
+    classes = pl.col("state").replace_strict(settings().classing.classes).cast(CLASS_CODES)
+    spans = spans.with_columns(coded(spans["machine"]), coded(spans["state"]), state_class=classes)
+    return TABLES["stay_pieces"].conform(transforms.stays.stay_pieces(spans))
+
+
+def machines_of(pieces, **columns):
+    """Each machine's window and rows end where its history does, unless `columns` say otherwise."""
+    ends = pieces.group_by("machine").agg(window_end=pl.col("ended_at").max()).sort("machine")
+    ends = ends.with_columns(last_row_at="window_end", source=pl.lit("log")).with_columns(**columns)
+    table = TABLES["machines"]
+    return table.conform(pl.concat([table.empty(), ends], how="diagonal_relaxed"))
+
+
+def run_stages(pieces, machines=None, project=None, shards=None):
+    """All tables of the forecasts. `shards` lists the machines of each."""
+    project = project or settings()
+    sequences = TABLES["state_sequences"].conform(transforms.stays.state_sequences(pieces))
+    tables = {"stay_pieces": pieces, "state_sequences": sequences}
+    tables["machines"] = machines_of(pieces) if machines is None else machines
+
+    def part(name, shard):
+        if shard is None:
+            return tables[name].lazy()
+        is_whole = name in ("pooled_tallies", "forecast_origins") or not shards
+        return tables[name] if is_whole else tables[name].filter(pl.col("machine").is_in(shard))
+
+    for stage in (
+        stages.stay_tallies,
+        stages.pooled_tallies,
+        stages.forecast_figures,
+        stages.forecasts,
+    ):
+        options = {name: getattr(project, name) for name in stage.settings}
+        results = [
+            stage.compute(*(part(name, shard) for name in stage.inputs), **options)
+            for shard in ([None] if stage.per == "fleet" else shards or [[]])
+        ]
+        for place, table in enumerate(stage.outputs):
+            parts = [result[place] if isinstance(result, tuple) else result for result in results]
+            tables[table.name] = pl.concat(map(table.conform, parts))
+    return SimpleNamespace(**tables)
