@@ -2,14 +2,18 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.figure import Figure
+
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 READINESS = str(Path(sys.executable).with_name("readiness"))
+MODELS = ("fits", "model_checks", "forecasts")
 
 # The harvester's mean stay is 30.3 minutes; this factor gives a machine 10,000 stays a year.
 USUAL_PACE = 1.7325
@@ -22,7 +26,7 @@ duckdb.execute('''
 """
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Cost:
     seconds: float
     peak_gib: float
@@ -42,7 +46,7 @@ def cost_of(*command: object, repeats: int = 1) -> Cost:
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, process.args)
         costs.append(Cost(time.perf_counter() - started, usage.ru_maxrss / 2**20))
-    return min(costs, key=lambda cost: cost.seconds)
+    return min(costs)
 
 
 def floor(project: Path) -> Cost:
@@ -73,7 +77,15 @@ def configure(project: Path, *, periods: tuple = ("month", "all"), off: tuple = 
     (project / "readiness.toml").write_text(settings, encoding="utf-8")
 
 
-def first_run(project: Path) -> Cost:
-    for leftover in (".readiness", "output"):
-        subprocess.run(["rm", "-rf", project / leftover], check=True)
-    return cost_of(READINESS, "run", project)
+def first_run(project: Path, repeats: int = 1) -> Cost:
+    """`readiness run` with no warehouse and no output yet."""
+    costs = []
+    for _ in range(repeats):
+        for leftover in (".readiness", "output"):
+            shutil.rmtree(project / leftover, ignore_errors=True)
+        costs.append(cost_of(READINESS, "run", project))
+    return min(costs)
+
+
+def compared(case: str, ours: Cost, base: Cost, target: str) -> Figure:
+    return Figure(case, ours.seconds / base.seconds, target, f"{ours} / {base}")

@@ -7,7 +7,7 @@ from transforms.spans import END, START, continues, in_order
 
 
 def overlay(spans: pl.DataFrame, *strength: pl.Expr | str) -> pl.DataFrame:
-    """The parts of `spans` that nothing stronger covers, in order. `strength` sorts weakest first."""
+    """The parts of `spans` that no stronger one covers, in order. `strength` sorts ascending."""
     spans = in_order(spans)
     if not spans.select((continues("machine") & (END.shift() > START)).any()).item():
         return spans

@@ -36,7 +36,7 @@ class Settings(Section):
     warehouse: LocalPath = Field(Path(".readiness"), validate_default=True)
 
     states: States = States()
-    aliases: dict[str, tuple[str, ...]] = {}
+    aliases: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     sources: tuple[Source, ...] = ()
     calendars: tuple[Calendar, ...] = ()
     failure_counts: tuple[FailureCounts, ...] = ()

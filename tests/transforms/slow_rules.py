@@ -6,6 +6,7 @@ Times are whole minutes since `ORIGIN`. Nothing here is shared with the product.
 import datetime as dt
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 # The clocks of this zone go back an hour on 26 October, a Sunday; a month ends five days later.
@@ -62,7 +63,7 @@ def minutes(rows, gaps, tolerance, opens, closes):
             line[minute] = strongest[0]
     if gaps in ("unknown", "excluded"):
         covered = sorted(line)
-        for before, after in zip(covered, covered[1:], strict=False):
+        for before, after in pairwise(covered):
             if after - before - 1 <= tolerance:
                 line |= dict.fromkeys(range(before + 1, after), line[before])
     return {minute: line.get(minute, gaps) for minute in range(opens, closes)}

@@ -1,4 +1,4 @@
-"""The 95% interval of readiness. `pytest -s` on this file prints the coverage that the docs give."""
+"""The 95% interval of readiness. With `pytest -s`, this prints the coverage in the docs."""
 
 import datetime as dt
 
