@@ -13,7 +13,7 @@ _MONTH, _FAILURES = pl.col("month"), pl.col("failures")
 
 
 def life_table(counts: pl.DataFrame) -> pl.DataFrame:
-    """`counts` has one row for each machine and month. After the last failure there is no hazard."""
+    """`counts` has a row for each machine and month. After the last failure there is no hazard."""
     total = _FAILURES.sum().over("machine")
     later = total - _FAILURES.cum_sum().over("machine")
     shares = counts.sort("machine", "month").with_columns(

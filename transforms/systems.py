@@ -37,7 +37,7 @@ def logged_records(spans: pl.DataFrame, periods: Sequence[str], timezone: str) -
 
 def counted_records(count_availability: pl.DataFrame) -> pl.DataFrame:
     repair_hours = pl.col("repair_hours")
-    return count_availability.select(
+    return count_availability.filter(pl.col("hours") > 0).select(
         *KEY,
         up_hours=pl.col("hours") - repair_hours,
         down_hours=repair_hours,
@@ -75,7 +75,7 @@ def with_observed(
 
 
 def system_timeline(spans: pl.DataFrame, machines: Sequence[str], rules: Rules) -> pl.DataFrame:
-    """The system's own spans, over the time that is counted for each of its components' machines."""
+    """The system's spans, over the time that is counted for all its components' machines."""
     runs = _joined(spans)
     edges = np.unique(np.concatenate([runs["start"], runs["end"]]))
     own = [runs.filter(pl.col("machine").cast(pl.String) == machine) for machine in machines]

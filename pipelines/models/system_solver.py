@@ -59,14 +59,14 @@ def solve_system(path: Path, question: Question) -> dict[str, pl.DataFrame]:
 
 
 def _tables(system: System, ask: Question) -> dict[str, pl.DataFrame]:
-    solution = solve(system) if ask.rank or not ask.simulate else None
-    found = _exact(solution, ask) if solution and not ask.simulate else _simulated(system, ask)
-    if solution and not ask.simulate:
-        found["system_components"] = tables.components(solution)
-        found["system_states"] = tables.states(solution)
-    if solution and ask.rank:
-        found["system_ranking"] = tables.ranking(solution)
-    return found
+    if ask.simulate:
+        ranked = {"system_ranking": tables.ranking(solve(system))} if ask.rank else {}
+        return _simulated(system, ask) | ranked
+    solution = solve(system)
+    found = _exact(solution, ask)
+    found["system_components"] = tables.components(solution)
+    found["system_states"] = tables.states(solution)
+    return found | ({"system_ranking": tables.ranking(solution)} if ask.rank else {})
 
 
 def _exact(solution: Solution, ask: Question) -> dict[str, pl.DataFrame]:
@@ -84,9 +84,8 @@ def _simulated(system: System, ask: Question) -> dict[str, pl.DataFrame]:
 
 def _sweep_rows(key: str, value: float, system: System, ask: Question) -> pl.DataFrame:
     """The summary, and beside it the figures at each time."""
-    summary, over_time = (
-        _simulated(system, ask) if ask.simulate else _exact(solve(system), ask)
-    ).values()
+    found = _simulated(system, ask) if ask.simulate else _exact(solve(system), ask)
+    summary, over_time = found.values()
     rows = summary.drop("method", "states", "histories", strict=False)
     if ask.at_hours:
         over_time = over_time.drop("histories", strict=False)
@@ -119,7 +118,7 @@ def _varied(document: dict[str, Any], key: str, value: float, path: Path) -> Sys
 def _recorded_laws(model: SystemModel, path: Path, project: Path | None) -> dict[str, MachineLaws]:
     """Exponential laws with the means that the project's last run found over all the time."""
     wanted = {name: model.machines[name] for name, part in model.used.items() if part.needs_record}
-    means = _published_means(project) if project and wanted else {}
+    means = _published_means(project, path) if project and wanted else {}
     for name, machine in wanted.items():
         if machine not in means:
             raise SettingsError(
@@ -130,15 +129,22 @@ def _recorded_laws(model: SystemModel, path: Path, project: Path | None) -> dict
     return {machine: MachineLaws(*map(exponential, means[machine])) for machine in wanted.values()}
 
 
-def _published_means(project: Path) -> dict[str, tuple[float, float]]:
+def _published_means(project: Path, model_path: Path) -> dict[str, tuple[float, float]]:
+    """Where systems differ on a machine, the one with this model file holds, or else the first."""
     from pipelines.settings.project import load_settings  # Slow to import, and seldom needed.
 
-    path = load_settings(project).output / "system_components.parquet"
+    settings = load_settings(project)
+    path = settings.output / "system_components.parquet"
     if not path.is_file():
         return {}
-    rows = pl.read_parquet(path, glob=False).filter(pl.col("outages") > 0, period="all")
-    means = rows.select("machine", "mean_life_hours", "mean_repair_hours")
-    return {machine: (life, repair) for machine, life, repair in means.rows()}
+    means = pl.col("mean_life_hours", "mean_repair_hours")
+    rows = pl.read_parquet(path, glob=False).filter(pl.all_horizontal(means > 0), period="all")
+    ordered = sorted(settings.systems, key=lambda system: not system.model.samefile(model_path))
+    return {
+        machine: (life, repair)
+        for system in reversed(ordered)
+        for machine, life, repair in rows.filter(system=system.key).select("machine", means).rows()
+    }
 
 
 def _known(frame: pl.DataFrame) -> pl.DataFrame:
