@@ -13,11 +13,13 @@ from pipelines.settings.project import Settings
 from pipelines.stages.forecasts import groups_of
 from pipelines.store import Store, scan_parts
 from pipelines.tables.forecasts import BACKTEST_FORECASTS, STAY_TALLIES
+from pipelines.tables.stays import SOJOURNS
 from pipelines.workers import on_threads
 from transforms import pools, scores
 from transforms.backtest import origins_and_outcomes, ready_probabilities, stays_before
 from transforms.clock import microseconds
 from transforms.forecasts import by_horizon
+from transforms.sojourns import sojourns
 from transforms.spans import MICROSECONDS_PER_HOUR
 from transforms.tallies import stay_tallies
 
@@ -122,7 +124,7 @@ def _learn(
 ) -> _Learnt:
     def summaries(shard: pl.LazyFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         stays = stays_before(shard.collect(), split)
-        tallies = stay_tallies(stays, list(settings.classing.classes))
+        tallies = stay_tallies(SOJOURNS.conform(sojourns(stays, ["all"], settings.timezone)))
         return STAY_TALLIES.conform(tallies), scores.stay_totals(stays)
 
     tallies, totals = (pl.concat(own) for own in zip(*on_threads(summaries, shards), strict=True))

@@ -20,7 +20,8 @@ _WIDTHS = np.diff(_EDGES)
 # least variance allowed to the factor by which the hazard in it departs from the step before.
 # A pool's log hazard may wander like a random walk, by a variance of 1/8 an octave.
 _POOL_STEPS = ((48, 1.0), (12, 1 / 4), (3, 1 / 16), (0, 0.0))
-_MACHINE_STEPS = ((AGE_BINS, 0.01), (12, 0.0), (0, 0.0))
+# Machines of a pool may differ by a third, so ten exits of its own weigh as much as the pool.
+_MACHINE_STEPS = ((AGE_BINS, 0.1), (12, 0.0), (0, 0.0))
 
 
 @dataclass(frozen=True)

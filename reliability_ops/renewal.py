@@ -148,7 +148,7 @@ def _transform(exits: Exits, rows: np.ndarray, transforms: np.ndarray) -> np.nda
     return (exits.masses[rows, None, : len(transforms)] @ transforms)[:, 0].view(complex)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=16)
 def _euler(bins: Bins, horizon: float, terms: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The points s; the weights that turn s × a transform into the value at the horizon, by the
     whole sum and by a shorter one; and each bin's transform. The last two are pairs of reals.

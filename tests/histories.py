@@ -10,6 +10,7 @@ import transforms.stays
 from pipelines.settings.project import Settings
 from pipelines.stages import forecasts as stages
 from pipelines.tables import TABLES
+from transforms.sojourns import sojourns
 from transforms.spans import coded
 from transforms.states import CLASS_CODES
 
@@ -64,11 +65,12 @@ def machines_of(pieces, **columns):
     return table.conform(pl.concat([table.empty(), ends], how="diagonal_relaxed"))
 
 
-def run_stages(pieces, machines=None, project=None, shards=None):
+def run_stages(pieces, machines=None, project=None, shards=None, periods=("all",)):
     """All tables of the forecasts. `shards` lists the machines of each."""
     project = project or settings()
     sequences = TABLES["state_sequences"].conform(transforms.stays.state_sequences(pieces))
-    tables = {"stay_pieces": pieces, "state_sequences": sequences}
+    lengths = TABLES["sojourns"].conform(sojourns(sequences, periods, "UTC"))
+    tables = {"stay_pieces": pieces, "sojourns": lengths}
     tables["machines"] = machines_of(pieces) if machines is None else machines
 
     def part(name, shard):

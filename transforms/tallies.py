@@ -4,48 +4,45 @@ import numpy as np
 import polars as pl
 
 from reliability_ops.hazards import AGE_BINS, age_bins
-from transforms.spans import continues
+from transforms.spans import LENGTH, MICROSECONDS_PER_MINUTE, as_spans, continues
 
 
-def stay_tallies(state_sequences: pl.DataFrame, states: list[str]) -> pl.DataFrame:
+def stay_tallies(sojourns: pl.DataFrame) -> pl.DataFrame:
     """Counts are whole numbers, so pools add them up alike in any order."""
-    machines = state_sequences["machine"].rle().struct.unnest()
-    names = pl.Series([*states, None], dtype=pl.String)
-    codes = state_sequences.select(
-        pl.col("state", "next_state").cast(pl.Enum(states)).to_physical().cast(pl.Int64)
-    ).fill_null(len(states))
-    shape = (machines.height + 1, len(names), len(names), AGE_BINS)
-    places = (
-        np.repeat(np.arange(machines.height), machines["len"].to_numpy()),
-        codes["state"].to_numpy(),
-        codes["next_state"].to_numpy(),
-        age_bins(60 * state_sequences["minutes"].to_numpy()),
+    # Every kind of period holds each stay once.
+    transitions = (
+        sojourns.filter(pl.col("period") == pl.col("period").min())
+        .select("machine", "minutes", state="from_state", next_state="to_state")
+        .sort("machine", "state", "next_state")
+        .with_columns(opens=~continues("machine", "state", "next_state"))
     )
-    cells, stays = np.unique(np.ravel_multi_index(places, shape), return_counts=True)
-    rows = (
-        pl.DataFrame({"row": cells // AGE_BINS, "age_bins": cells % AGE_BINS, "stays": stays})
-        .set_sorted("row")
-        .group_by("row", maintain_order=True)
-        .all()
+    minutes = transitions["minutes"]
+    row = np.repeat(np.cumsum(transitions["opens"].to_numpy()), minutes.list.len().to_numpy())
+    cell = row * AGE_BINS + age_bins(60 * minutes.explode().to_numpy())
+    counts = (
+        pl.Series(np.sort(cell, kind="stable"))
+        .rle()
+        .struct.unnest()
+        .group_by(row=pl.col("value") // AGE_BINS, maintain_order=True)
+        .agg(age_bins=pl.col("value") % AGE_BINS, stays="len")
     )
-    machine, state, next_state = np.unravel_index(rows["row"].to_numpy(), shape[:3])
-    return rows.select(
-        machine=machines["value"].cast(pl.String).gather(machine),
-        state=names.gather(state),
-        next_state=names.gather(next_state),
-        age_bins="age_bins",
-        stays="stays",
-    )
+    return transitions.filter("opens").select("machine", "state", "next_state").hstack(counts)
 
 
-def last_stays(state_sequences: pl.DataFrame, stay_pieces: pl.DataFrame) -> pl.DataFrame:
-    last = state_sequences.filter(~continues("machine", by=-1)).select(
-        "machine", "state", as_of="ended_at", minutes_in_state="minutes"
+def last_stays(stay_pieces: pl.DataFrame) -> pl.DataFrame:
+    """With `unknown_since`, the start of the first unknown time after the stay."""
+    opens = stay_pieces.select(~continues("machine")).to_series().to_numpy()
+    stay = stay_pieces["stay"].fill_null(0).to_numpy()
+    last_stay = np.maximum.reduceat(stay, np.flatnonzero(opens))[np.cumsum(opens) - 1]
+    last = (
+        as_spans(stay_pieces.filter(pl.col("stay") == last_stay).with_columns(as_of="ended_at"))
+        .group_by(pl.col("machine").cast(pl.String), "state")
+        .agg(pl.col("as_of").max(), minutes_in_state=LENGTH.sum() / MICROSECONDS_PER_MINUTE)
     )
     unknown = (
-        stay_pieces.filter(state_class="unknown")
+        stay_pieces.filter(stay == 0)
         .join(last, on="machine")
-        .filter(pl.col("started_at") >= pl.col("as_of"))
+        .filter(pl.col("started_at") >= pl.col("as_of"), state_class="unknown")
         .group_by("machine")
         .agg(unknown_since=pl.col("started_at").min())
     )

@@ -24,13 +24,8 @@ from transforms.states import Classing, folded
 
 
 @stage(STAY_TALLIES, LAST_STAYS, switch="forecasts")
-def stay_tallies(
-    state_sequences: pl.DataFrame, stay_pieces: pl.DataFrame, *, classing: Classing
-) -> tuple[pl.DataFrame, ...]:
-    return (
-        tallies.stay_tallies(state_sequences, list(classing.classes)),
-        tallies.last_stays(state_sequences, stay_pieces),
-    )
+def stay_tallies(sojourns: pl.DataFrame, stay_pieces: pl.DataFrame) -> tuple[pl.DataFrame, ...]:
+    return tallies.stay_tallies(sojourns), tallies.last_stays(stay_pieces)
 
 
 @stage(POOLED_TALLIES, FORECAST_ORIGINS, per="fleet", switch="forecasts")
