@@ -29,13 +29,8 @@ _BARS = "|│┃║"
 class Characters:
     """A page's characters. `upright` turns the page so that most of them read left to right."""
 
-    def __init__(self, text_page: pdfium.PdfTextPage) -> None:
-        self._text_page, self._handle = text_page, text_page.raw  # The first keeps the second open.
-        self._count = text_page.count_chars()
-        if self._count > MAX_CHARACTERS:
-            raise UnreadableFileError(
-                f"a page has more than {MAX_CHARACTERS:,} characters. Export the log as CSV."
-            )
+    def __init__(self, page: pdfium.PdfPage) -> None:
+        self._load(page)
         sample = [
             index
             for index in range(0, self._count, self._count // 60 + 1)
@@ -45,19 +40,33 @@ class Characters:
         self._turns = max(range(4), key=lambda each: turns[each])
         cos, sin = ((1, 0), (0, 1), (-1, 0), (0, -1))[self._turns]
         self.upright = pdfium.PdfMatrix(cos, sin, sin, -cos, 0, 0)
+        if page.get_rotation() != 90 * self._turns:
+            # pdfium orders the pieces of a line from the left as the page is shown.
+            page.set_rotation(90 * self._turns)
+            self._load(page)
+
+    def _load(self, page: pdfium.PdfPage) -> None:
+        self._text_page = page.get_textpage()
+        self._handle, self._count = self._text_page.raw, self._text_page.count_chars()
+        if self._count > MAX_CHARACTERS:
+            raise UnreadableFileError(
+                f"a page has more than {MAX_CHARACTERS:,} characters. Export the log as CSV."
+            )
 
     def texts(self) -> tuple[list[Text], str]:
         """The upright runs, and all other text."""
         b, d = self.upright.b, self.upright.d
         x, y = ctypes.c_double(), ctypes.c_double()
-        texts, aside = [], []
+        texts, aside, before = [], [], ""
         for index, words, left, right in self._runs():
             turns, size = self._direction_and_size(index)
             if turns == self._turns and size > 0:
                 raw.FPDFText_GetCharOrigin(self._handle, index, x, y)
-                texts.append(Text(words.strip(), left, right, b * x.value + d * y.value, size))
+                baseline = b * x.value + d * y.value
+                texts.append(Text(words.strip(), left, right, baseline, size, before[-1:] == " "))
             else:
                 aside.append(words)
+            before = words
         return texts, "".join(aside).strip()
 
     def _runs(self) -> Iterator[tuple[int, str, float, float]]:

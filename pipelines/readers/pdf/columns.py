@@ -1,9 +1,9 @@
 """Where each heading's column begins and ends: at vertical rules, else in the white gutters."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import mode
 from typing import NamedTuple
 
 from pipelines.readers.pdf.header import Header
@@ -14,20 +14,21 @@ _FAR = 1e5  # Points: beyond any page.
 
 
 class Column(NamedTuple):
-    """`indent` is where most of its texts start."""
+    """Most of its texts start at `indent`, or end at `outdent`."""
 
     name: str
     is_wanted: bool
     left: float
     right: float
     indent: float = -_FAR
+    outdent: float = _FAR
 
     def placed(self, span: Span, sample: list[Line]) -> "Column":
         left, right = span
-        starts = Counter(round(t.left) for line in sample for t in line if left <= t.left < right)
-        return self._replace(
-            left=left, right=right, indent=max(starts, key=starts.get, default=left)
-        )  # type: ignore[arg-type]
+        cells = [own for line in sample if (own := [t for t in line if left <= t.left < right])]
+        indent = mode([round(cell[0].left) for cell in cells] or [-_FAR])
+        outdent = mode([round(cell[-1].right) for cell in cells] or [_FAR])
+        return Column(self.name, self.is_wanted, left, right, indent, outdent)
 
 
 def find_columns(
@@ -35,7 +36,7 @@ def find_columns(
 ) -> list[Column]:
     """`sample` are lines of the body, and `borders` the vertical rules that cross it."""
     gutters = _Gutters(sample)
-    in_header = page.borders_at(header.cells[0].middle)
+    in_header = page.borders_at(header.top - 2)
     cells = _without_split_names(header, borders, gutters)
     spans = _in_order(cells, borders, in_header) or _around(cells, borders, in_header, gutters)
     return [
@@ -47,9 +48,15 @@ def find_columns(
 def split(line: Line, columns: Sequence[Column]) -> tuple[dict[int, Text], Line]:
     """The line's text by column, and what stands in none."""
     lefts = [column.left for column in columns]
+    parts: Line = line[:1]
+    for before, text in pairwise(line):
+        if before.is_followed_by(text) and not _starts_a_cell(before, text, columns):
+            parts[-1] = joined([parts[-1], text])
+        else:
+            parts.append(text)
     cells: dict[int, Line] = {}
     beside = []
-    for text in line:
+    for text in parts:
         index = bisect_right(lefts, text.left + SLACK) - 1
         if index < 0 or abs(text.left - columns[index].indent) > SLACK:
             index = bisect_right(lefts, text.centre) - 1
@@ -58,6 +65,15 @@ def split(line: Line, columns: Sequence[Column]) -> tuple[dict[int, Text], Line]
                 continue
         cells.setdefault(index, []).append(text)
     return {index: joined(texts) for index, texts in cells.items()}, beside
+
+
+def _starts_a_cell(left: Text, right: Text, columns: Sequence[Column]) -> bool:
+    """One space parts two cells only if the second stands where its column's texts do."""
+    return any(
+        left.left < column.left <= right.left + SLACK
+        and min(abs(right.left - column.indent), abs(right.right - column.outdent)) <= SLACK
+        for column in columns
+    )
 
 
 def spans_of_text(sample: list[Line]) -> list[Span]:

@@ -89,7 +89,7 @@ def _read_batch(path: Path, indices: range) -> list[Page]:
 
 def _read_page(document: pdfium.PdfDocument, index: int) -> Page:
     with closing(_with_fields(document, index)) as page:
-        characters = Characters(page.get_textpage())
+        characters = Characters(page)
         texts, aside = characters.texts()
         drawings = Drawings(page, characters.upright)
         left, top, right, bottom = characters.upright.on_rect(*page.get_bbox())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from pipelines.errors import UnreadableFileError
@@ -24,11 +24,21 @@ class Header:
     left: float
     right: float
 
+    def repeated_by(self, wanted: list[Text]) -> "Header | None":
+        """This header at the height of those names, if they are its own and in the same places."""
+        places = [
+            {(cell.text, round(cell.left)) for cell in each} for each in (self.wanted, wanted)
+        ]
+        if places[0] != places[1]:
+            return None
+        top = min(cell.y for cell in wanted)
+        return replace(self, top=top, bottom=top + self.bottom - self.top)
+
     def clip(self, line: Line) -> Line:
         return [text for text in line if self.left <= text.centre < self.right]
 
 
-def find_headers(page: Page, names: Sequence[str]) -> list[list[Header]]:
+def find_headers(page: Page, names: Sequence[str], earlier: list[Header]) -> list[list[Header]]:
     """From the top down, each with its twins where the log is printed in several columns."""
     keys = {text: column_key(text.text) for line in page.lines for text in line}
     found = [list(_spellings(key, keys, page)) for key in dict.fromkeys(map(column_key, names))]
@@ -41,7 +51,11 @@ def find_headers(page: Page, names: Sequence[str]) -> list[list[Header]]:
             cuts = [_divide(left, right, page) for left, right in pairwise(tables)]
             limits = pairwise([-math.inf, *cuts, math.inf])
             headers.append(
-                [_header(names, *each, page) for names, each in zip(tables, limits, strict=True)]
+                [
+                    next(filter(None, (each.repeated_by(cells) for each in earlier)), None)
+                    or _header(cells, left, right, page)
+                    for cells, (left, right) in zip(tables, limits, strict=True)
+                ]
             )
     return headers
 
@@ -94,9 +108,10 @@ def _is_part(spelling: Spelling, page: Page) -> bool:
             if abs(text.y - whole.y) < 0.5 * whole.size:
                 if _are_one_phrase(*sorted((text, whole), key=lambda each: each.left), page):
                     return True
-            elif text.overlaps(whole):
-                if not page.is_ruled_between(*sorted((text, whole), key=lambda each: each.y)):
-                    return True
+            elif text.overlaps(whole) and not page.is_ruled_between(
+                *sorted((text, whole), key=lambda each: each.y)
+            ):
+                return True
     return False
 
 
@@ -188,8 +203,7 @@ def _lines_under(last: Line, lines: list[Line], page: Page) -> list[Line]:
     if units := [i for i, line in enumerate(run) if i and any(is_unit(t.text) for t in line)]:
         return run[1 : min(units[-1] + 1, len(run) - 1)]
     gaps = [lower[0].y - upper[0].y for upper, lower in pairwise(run)]
-    widest = [index for index, gap in enumerate(gaps) if gap > max(gaps) - 0.8]
-    return run[1 : 1 + max(i for i in widest if i == widest[0] or len(run[i]) > 1)]
+    return run[1 : next(index for index, gap in enumerate(gaps, 1) if gap > max(gaps) - 0.8)]
 
 
 def _lines_over(first: Line, lines: list[Line], page: Page) -> list[Line]:

@@ -8,13 +8,18 @@ SLACK = 1.5  # Points by which printers round a position.
 
 
 class Text(NamedTuple):
-    """Words that were typed together on one baseline, `y`. `size` is the font's: one em."""
+    """Words that were typed together on one baseline, `y`. `size` is the font's: one em.
+
+    A typewriter's space is wide enough to part two columns, so it ends a text; the next one
+    `follows_space`.
+    """
 
     text: str
     left: float
     right: float
     y: float
     size: float
+    follows_space: bool = False
 
     @property
     def centre(self) -> float:
@@ -35,8 +40,19 @@ class Text(NamedTuple):
         )
 
     def is_followed_by(self, other: "Text") -> bool:
-        """Whether no more than a typewriter's space lies between them."""
-        return other.left - self.right < 0.75 * self.size
+        """Whether no more than a space lies between them. Some printers type none."""
+        gap = (other.left - self.right) / self.size
+        if gap > 0.75:
+            return False
+        if other.follows_space or (abs(gap - 0.6) < 0.03 and self._is_typewritten()):
+            return True
+        # Figures that close are in two tightly set cells, unless they are a date and a time.
+        are_figures = self.text[-1].isdigit() and other.text[0].isdigit()
+        is_instant = len(self.text) >= 8 and ":" in other.text and ":" not in self.text
+        return gap < 0.37 and (is_instant or not are_figures)
+
+    def _is_typewritten(self) -> bool:
+        return abs((self.right - self.left) / len(self.text) / self.size - 0.6) < 0.02
 
 
 class Rule(NamedTuple):
@@ -97,7 +113,7 @@ def joined(texts: Sequence[Text]) -> Text:
         wrapped_in_word = words[-1:] in ("-", "/") and words[-2:-1].isalnum()
         words += ("" if wrapped_in_word or not words else " ") + spelled(line)
     left, right = min(text.left for text in texts), max(text.right for text in texts)
-    return Text(words, left, right, lines[0][0].y, lines[0][0].size)
+    return lines[0][0]._replace(text=words, left=left, right=right)
 
 
 def phrases(line: Line) -> Line:

@@ -2,37 +2,18 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-import polars as pl
-
+from pipelines.readers.pdf.drafts import Draft, sheets_of_log
 from pipelines.readers.pdf.header import Header, find_headers
 from pipelines.readers.pdf.heading import Heading
-from pipelines.readers.pdf.page import Line, Page, Text, as_lines, joined, spelled
+from pipelines.readers.pdf.page import Line, Page, as_lines, joined, spelled
 from pipelines.readers.pdf.records import Body, Record
 from pipelines.readers.pdf.table import Table, learn_table
 from pipelines.readers.pdf.verdicts import Judge, Progress, Verdict
-from pipelines.readers.pdf.wording import Kind, kind_of, without_figures
+from pipelines.readers.pdf.wording import is_page_furniture, without_figures
 from pipelines.readers.reader import Sheet, column_key
 from pipelines.readers.totals import mentions_total
-
-
-@dataclass
-class _Draft:
-    page: int
-    names: list[str]
-    text: list[str]
-    rows: dict[int, dict[int, Text]] = field(default_factory=dict)
-    rejected: list[tuple[int, str]] = field(default_factory=list)
-
-    def sheet(self) -> Sheet:
-        columns = {
-            name: [row[index].text if index in row else None for row in self.rows.values()]
-            for index, name in enumerate(self.names)
-        }
-        cells = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
-        text = "\n".join(filter(None, self.text))
-        return Sheet(cells, list(self.rows), text, f"page {self.page}", tuple(self.rejected))
 
 
 @dataclass
@@ -40,8 +21,10 @@ class _Run:
     """A header, and the table under it once that has a row."""
 
     header: Header
+    title: str
+    progress: Progress
+    earlier_rows: list[Line]
     table: Table | None = None
-    progress: Progress = field(default_factory=Progress)
 
 
 class Log:
@@ -49,10 +32,11 @@ class Log:
 
     def __init__(self, wanted: Sequence[str]) -> None:
         self._wanted = wanted
-        self._drafts: list[_Draft] = []
+        self._drafts: list[Draft] = []
         self._runs: list[_Run] = []
         self._heading = Heading()
         self._seen_headings: set[str] = set()
+        self._labels: set[str] = set()
         self._count = 0
         self._pending: list[Line] = []  # Text since the last row.
         self._aside: list[Line] = []
@@ -62,23 +46,18 @@ class Log:
         return bool(self._runs)
 
     def sheets(self) -> Iterator[Sheet]:
-        return (draft.sheet() for draft in self._drafts)
+        return sheets_of_log(self._drafts)
 
     def add(self, page: Page) -> None:
         first_draft = len(self._drafts)
         self._pending, self._aside = [], []
-        bands = _without_summaries(find_headers(page, self._wanted), page, self.has_header)
-        ends = [min(h.top - 0.5 * h.cells[0].size for h in band) for band, _ in bands]
+        bands = find_headers(page, self._wanted, [run.header for run in self._runs])
+        ends = [min(h.top - 0.5 * h.cells[0].size for h in band) for band in bands]
         self._read(_between(page, -math.inf, min(ends, default=math.inf)), page, False)
-        for (band, is_log), end in zip(bands, [*ends[1:], math.inf], strict=False):
+        for band, end in zip(bands, [*ends[1:], math.inf], strict=False):
             lines = _between(page, max(header.bottom for header in band) + 1, end)
-            if is_log:
-                self._runs = [
-                    _Run(each, None, Progress(headings=self._seen_headings)) for each in band
-                ]
-                self._read(lines, page, True)
-            else:
-                self._pending += lines
+            self._runs = [self._new_run(header) for header in band]
+            self._read(lines, page, True)
         if page.is_picture:
             self._reject(page, "it is a scanned picture, which cannot be read. Export it as text.")
         drafts = self._drafts[first_draft:]
@@ -88,6 +67,12 @@ class Log:
             self._heading.renew_from_foot(self._pending)
         else:
             self._renew_heading()
+
+    def _new_run(self, header: Header) -> _Run:
+        alike = [run.table for run in self._runs if run.table and run.header.cells is header.cells]
+        progress = Progress(self._labels, self._seen_headings)
+        title = spelled(self._pending[-1]) if self._pending else ""
+        return _Run(header, title, progress, alike[0].sample if alike else [])
 
     def _read(self, lines: list[Line], page: Page, under_header: bool) -> None:
         """Twin tables are read from the left, and each under the text above them all."""
@@ -111,28 +96,30 @@ class Log:
         return own
 
     def _read_table(self, run: _Run, lines: list[Line], page: Page, under_header: bool) -> None:
-        run.table = run.table or learn_table(run.header, lines, page)
+        run.table = run.table or learn_table(run.header, lines, page, run.earlier_rows)
         if run.table is None:
             self._note_unplaced(run, lines, page, under_header)
             return
         body = Body(lines, run.table, page)
         if not under_header and (moved := self._moved(run, body, lines, page)):
             run.table, body = moved, Body(lines, moved, page)
-        draft: _Draft | None = None
+        draft: Draft | None = None
         above = len(self._pending)
         entries = list(Judge(run.table, body, page, run.progress, under_header).verdicts())
         for verdict, record in entries:
             if verdict is Verdict.ROW:
                 if draft is None or self._pending:
                     self._take_beside(body, record, above)
-                    draft, above = self._begin_draft(run, page), 0
+                    draft, above = self._begin_draft(run, run.table, page), 0
                 self._count += 1
                 draft.rows[self._count] = record.cells()
-            elif verdict is Verdict.REST_OF_ROW and self._drafts and self._drafts[-1].rows:
+            elif verdict is Verdict.REST_OF_ROW and self._runs_on_to(page, run.table):
                 self._complete_last_row(record)
             elif verdict is Verdict.TEXT:
                 self._pending += record.lines()
-            elif verdict is Verdict.ASIDE:
+            elif verdict is Verdict.ASIDE or (
+                verdict is Verdict.REST_OF_ROW and not record.pieces.keys() & run.table.wanted
+            ):
                 self._aside += record.lines()
             else:
                 self._reject(page, _doubt(str(record)))
@@ -155,7 +142,7 @@ class Log:
         fits = any(
             record.anchor
             and (table.is_ruled_at(record.mark.middle, page) or not table.borders)
-            and len(cells := record.cells()) > 1
+            and len(cells := {i: t for i, t in record.cells().items() if i in table.wanted}) > 1
             and all(table.agrees(i, t) and table.lines_up(i, t) for i, t in cells.items())
             for record in body.records
         )
@@ -167,8 +154,9 @@ class Log:
         for line in lines:
             is_close = under_header and line[0].y - y < 3 * line[0].size
             filled = sum(any(cell.overlaps(text) for text in line) for cell in header.wanted)
-            if is_close and filled > 1 and not mentions_total(spelled(line)):
-                self._reject(page, _doubt(spelled(line)))
+            text = spelled(line)
+            if is_close and filled > 1 and not (mentions_total(text) or is_page_furniture(text)):
+                self._reject(page, _doubt(text))
                 y = line[0].y
             else:
                 self._pending.append(line)
@@ -178,14 +166,23 @@ class Log:
         self._seen_headings.update(without_figures(spelled(line)) for line in self._pending)
         self._pending = []
 
-    def _begin_draft(self, run: _Run, page: Page) -> _Draft:
-        assert run.table
+    def _begin_draft(self, run: _Run, table: Table, page: Page) -> Draft:
         self._renew_heading()
         lines = self._heading.lines
         if len(self._runs) > 1:
             lines = [run.header.clip(line) for line in lines] + lines
-        self._drafts.append(_Draft(page.number, _names(run.table), list(map(spelled, lines))))
-        return self._drafts[-1]
+        draft = Draft(page.number, _names(table), list(map(spelled, lines)), title=run.title)
+        draft.header = tuple(cell.text for cell in run.header.cells)
+        if len(table.value_columns) == 1:
+            draft.label_columns = tuple(set(table.wanted) - set(table.value_columns))
+        self._drafts.append(draft)
+        return draft
+
+    def _runs_on_to(self, page: Page, table: Table) -> bool:
+        last = self._drafts[-1] if self._drafts else None
+        return bool(
+            last and last.rows and (last.page + 1, last.names) == (page.number, _names(table))
+        )
 
     def _complete_last_row(self, rest: Record) -> None:
         row = next(reversed(self._drafts[-1].rows.values()))
@@ -197,7 +194,7 @@ class Log:
         if not self._drafts or self._drafts[-1].page != page.number:
             names = list({column_key(name): name for name in self._wanted}.values())
             text = list(map(spelled, self._pending + self._heading.lines))
-            self._drafts.append(_Draft(page.number, names, text))
+            self._drafts.append(Draft(page.number, names, text))
         self._count += 1
         self._drafts[-1].rejected.append((self._count, cause))
 
@@ -222,18 +219,3 @@ def _names(table: Table) -> list[str]:
         names.append(column.name if is_free else f"{column.name} ({position})")
         taken.add(column_key(names[-1]))
     return names
-
-
-def _without_summaries(
-    bands: list[list[Header]], page: Page, has_log: bool
-) -> list[tuple[list[Header], bool]]:
-    """Each band, and whether it is the log's. A summary by state may have the wanted names too."""
-
-    def is_summary(header: Header) -> bool:
-        title = _between(page, header.top - 4 * header.cells[0].size, header.top - 1)[-1:]
-        texts = [text for line in title for text in line]
-        return all(kind_of(t.text) is Kind.WORDS for t in texts) and any(
-            mentions_total(text.text) for text in texts
-        )
-
-    return [(band, True) for band in bands]

@@ -14,7 +14,7 @@ from pipelines.readers.pdf.wording import (
     kind_of,
     shape_of,
 )
-from pipelines.readers.totals import mentions_total
+from pipelines.readers.totals import mentions_total, says_only_total
 
 _EXAMPLES = 40  # Texts remembered for each column.
 
@@ -28,7 +28,7 @@ class Table:
             x for x in borders if columns[0].right - SLACK <= x <= columns[-1].left + SLACK
         ]
         self.wanted = [index for index, column in enumerate(columns) if column.is_wanted]
-        self.labels: set[str] = set()
+        self.sample = sample[:_EXAMPLES]
         self._examples: dict[int, list[Text]] = defaultdict(list)
         self._kinds: dict[int, Counter[Kind]] = defaultdict(Counter)
         for line in sample:
@@ -38,6 +38,10 @@ class Table:
         self.has_clocks = kinds[Kind.CLOCK] > 0
         self.wraps_key = kinds[Kind.DATE] + kinds[Kind.NUMBER] > 0.6 * kinds[Kind.CLOCK] > 0
         self.value_columns = [index for index in self.wanted if self._holds_values(index)]
+        self.has_labels = any(self._kinds[i] and not self._holds_values(i) for i in self.wanted)
+        self.clocks_a_row = sum(
+            2 * each[Kind.CLOCK] > kinds[Kind.CLOCK] for each in self._kinds.values()
+        )
         self.keys = [text for text in self._examples[self.key] if self.is_key(text)]
 
     def learn(self, cells: Mapping[int, Text]) -> None:
@@ -48,8 +52,6 @@ class Table:
             self._kinds[index][kind] += 1
             if len(self._examples[index]) < _EXAMPLES:
                 self._examples[index].append(text)
-            if kind is Kind.WORDS and self.columns[index].is_wanted:
-                self.labels.add(text.text)
 
     def is_key(self, text: Text) -> bool:
         kind = kind_of(text.text)
@@ -85,12 +87,11 @@ class Table:
 
     def moved_to(self, lines: list[Line], page: Page) -> "Table | None":
         """This table on a page that has no header, and other margins or widths of columns."""
-        count = sum(self.holds(index, Kind.CLOCK) for index in range(len(self.columns)))
         rows = [
             line
             for line in lines
             if any(map(self.has_key_shape, phrases(line)))
-            and sum(kind_of(text.text) is Kind.CLOCK for text in line) == count
+            and sum(kind_of(text.text) is Kind.CLOCK for text in line) == self.clocks_a_row
             and not is_page_furniture(spelled(line))
         ]
         if not rows or not (sample := _first_run([x for x in lines if x[0].y >= rows[0][0].y])):
@@ -102,7 +103,6 @@ class Table:
             return None
         placed = [column.placed(span, sample) for column, span in zip(columns, spans, strict=True)]
         moved = Table(placed, borders, sample)
-        moved.labels |= self.labels
         return moved if moved._signature() == self._signature() else None
 
     def _usually_filled(self, count: int) -> list[Column]:
@@ -126,12 +126,13 @@ class Table:
         return kinds[Kind.CLOCK] + kinds[Kind.DATE] + kinds[Kind.NUMBER] > kinds[Kind.WORDS]
 
 
-def learn_table(header: Header, lines: list[Line], page: Page) -> Table | None:
-    """From the first rows under the header; None if there is none."""
-    sample = _first_run(lines, header)
-    if not sample:
+def learn_table(header: Header, lines: list[Line], page: Page, earlier: list[Line]) -> Table | None:
+    """From the first rows under the header, and `earlier` rows under one just like it."""
+    own = _first_run(lines, header)
+    if not own:
         return None
-    borders = [x for x in _borders(sample, page) if header.left - 3 <= x <= header.right + 3]
+    borders = [x for x in _borders(own, page) if header.left - 3 <= x <= header.right + 3]
+    sample = own + earlier if len(own) < _EXAMPLES else own
     table = Table(find_columns(header, sample, borders, page), borders, sample)
     return table if table.keys else None
 
@@ -157,7 +158,7 @@ def _first_run(lines: list[Line], header: Header | None = None) -> list[Line]:
         is_far = line[0].y - run[-1][0].y > 2.6 * key.size
         if _interrupts(line, key) or (is_far and is_page_furniture(spelled(line))):
             break
-        if mentions_total(spelled(line)) and not any(text.overlaps(key) for text in line):
+        if any(says_only_total(text.text) for text in phrases(line)):
             break
         if not is_far or any(text.is_aligned_with(key) for text in line):
             run.append(line)

@@ -5,7 +5,7 @@ where it clearly stands in another table.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum, auto
 
 from pipelines.readers.pdf.page import Page, Text
@@ -33,9 +33,10 @@ class Verdict(Enum):
 class Progress:
     """What is known of a table when the next page begins."""
 
+    labels: set[str]  # The words met in the wanted columns.
+    headings: set[str]  # The lines met outside the table, without their figures.
     is_closed: bool = False  # By a total, or by the end of its grid.
     has_double: bool = False  # Another table follows it, and looks the same.
-    headings: set[str] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Judge:
         self._table, self._body, self._page, self._progress = table, body, page, progress
         self._size = table.keys[0].size
         self._at_top = not under_header
-        self._in_rows = under_header
+        self._in_rows, self._has_rows = under_header, False
         self._other: _OtherHeader | None = None
         self._previous: Record | None = None
 
@@ -65,14 +66,19 @@ class Judge:
             cells = {i: t for i, t in record.cells().items() if kind_of(t.text) is not Kind.BLANK}
             verdict = self._judge(record, cells, following)
             if verdict is Verdict.ROW:
-                self._table.learn(cells)
+                self._learn(cells)
                 self._in_rows, self._at_top, self._other = True, False, None
-                self._progress.is_closed = False
+                self._progress.is_closed, self._has_rows = False, True
             elif verdict is Verdict.TEXT:
                 self._in_rows = False
             if verdict is not Verdict.ASIDE or self._previous is None or self._progress.is_closed:
                 self._previous = record
             yield verdict, record
+
+    def _learn(self, cells: dict[int, Text]) -> None:
+        self._table.learn(cells)
+        words = (cells[index].text for index in self._table.wanted if index in cells)
+        self._progress.labels.update(text for text in words if kind_of(text) is Kind.WORDS)
 
     def _judge(self, record: Record, cells: dict[int, Text], following: Record | None) -> Verdict:
         table = self._table
@@ -85,14 +91,14 @@ class Judge:
         if self._is_total(cells, wanted, follows, following):
             self._progress.is_closed, self._in_rows = True, False
             return Verdict.ASIDE
+        if not record.anchor and self._runs_on(cells, in_grid, record):
+            return Verdict.REST_OF_ROW
         if not wanted and (in_grid or not cells or self._is_beside_a_row(record, following)):
             return Verdict.ASIDE
 
         is_row = record.anchor and self._looks_like_a_row(wanted, in_grid)
-        if not (is_row and (follows or in_grid)) and self._is_furniture(record):
+        if not in_grid and (self._is_footer(wanted) if is_row else self._is_furniture(record)):
             return Verdict.TEXT
-        if not record.anchor and self._at_top and self._runs_on(wanted, in_grid, record, following):
-            return Verdict.REST_OF_ROW
         if not record.anchor and self._note_other_header(cells, follows and gap < 1.3, in_grid):
             return Verdict.TEXT
         is_near = is_row or self._looks_nearly_like_a_row(record, wanted)
@@ -130,7 +136,7 @@ class Judge:
 
     def _looks_like_a_row(self, wanted: dict[int, Text], in_grid: bool) -> bool:
         table = self._table
-        has_label = not table.labels or any(i not in table.value_columns for i in wanted)
+        has_label = not table.has_labels or any(i not in table.value_columns for i in wanted)
         return (
             table.key in wanted
             and has_label
@@ -144,13 +150,23 @@ class Judge:
         table = self._table
         texts = record.cells().values()
         times = [text for text in texts if table.has_key_shape(text)]
-        if table.key not in wanted and self._progress.is_closed and len(times) < 2:
+        if not self._progress.is_closed and self._is_typed_in_one(str(record)):
+            return True
+        clocks = sum(kind_of(text.text) is Kind.CLOCK for text in texts)
+        if self._progress.is_closed and (clocks < table.clocks_a_row or table.key not in wanted):
             return False
         in_place = [i for i, t in wanted.items() if table.agrees(i, t) and table.lines_up(i, t)]
-        has_label = any(text.text in table.labels for text in texts)
+        has_label = any(text.text in self._progress.labels for text in texts)
         if times:
             return has_label or len(in_place) > 1
         return has_label and len(wanted) > 1 and any(map(table.is_key, texts))
+
+    def _is_typed_in_one(self, line: str) -> bool:
+        """A row's times and a known label, with nothing else."""
+        return line.count(":") >= self._table.clocks_a_row > 0 and any(
+            label in line and kind_of(line.replace(label, "")) is Kind.CLOCK
+            for label in self._progress.labels
+        )
 
     def _is_total(
         self,
@@ -164,36 +180,44 @@ class Judge:
             return False
         labels = [text.text for i, text in wanted.items() if i not in table.value_columns]
         has_key = table.key in wanted and table.is_key(wanted[table.key])
-        if has_key and (labels or not table.labels):
+        if has_key and (labels or not table.has_labels):
             return bool(labels) and says_only_total(labels[0])
-        if any(label in table.labels for label in labels):
+        if any(label in self._progress.labels for label in labels):
             return False
         if any(mentions_total(text.text) for text in cells.values()):
             return True
         is_last = following is None or not following.anchor
-        return follows and is_last and bool(wanted) and not labels and table.key not in wanted
+        is_lone = len(wanted) == 1 < len(table.value_columns) or table.key not in wanted
+        return follows and is_last and is_lone and bool(wanted) and not labels
 
     def _is_beside_a_row(self, record: Record, following: Record | None) -> bool:
         return min(self._gap(self._previous, record), self._gap(record, following)) < 0.7
 
+    def _is_footer(self, wanted: dict[int, Text]) -> bool:
+        """The time of printing and the page's number may line up with a log of changes."""
+        labels = [text.text for text in wanted.values() if kind_of(text.text) is Kind.WORDS]
+        return len(wanted) == 2 and any(map(is_page_furniture, labels))
+
     def _is_furniture(self, record: Record) -> bool:
         text = str(record)
-        return is_page_furniture(text) or without_figures(text) in self._progress.headings
+        is_running_head = self._at_top and not self._progress.is_closed
+        return is_page_furniture(text) or (
+            is_running_head and without_figures(text) in self._progress.headings
+        )
 
-    def _runs_on(
-        self, wanted: dict[int, Text], in_grid: bool, record: Record, following: Record | None
-    ) -> bool:
-        table = self._table
-        if not wanted or self._progress.is_closed:
+    def _runs_on(self, cells: dict[int, Text], in_grid: bool, record: Record) -> bool:
+        """Words at the head of a page's rows, in their columns, but no label of their own."""
+        table, progress = self._table, self._progress
+        if self._has_rows or progress.is_closed or not cells or self._is_furniture(record):
             return False
-        if table.key in wanted and not table.is_part_of_key(wanted[table.key]):
+        if table.key in cells and not table.is_part_of_key(cells[table.key]):
+            return False
+        if any(text.text in progress.labels for text in cells.values()):
             return False
         if table.borders:
-            return in_grid
-        is_close = self._gap(record, following) <= 1.5
-        return is_close and all(
-            table.lines_up(index, text) and text.text[:1].islower()
-            for index, text in wanted.items()
+            return in_grid and any(kind_of(text.text) is Kind.WORDS for text in cells.values())
+        return all(
+            table.lines_up(index, text) and _is_mid_sentence(text) for index, text in cells.items()
         )
 
     def _note_other_header(self, cells: dict[int, Text], is_close: bool, in_grid: bool) -> bool:
@@ -202,7 +226,10 @@ class Judge:
         words = [text.text for text in cells.values()]
         is_summary = any(map(mentions_total, words)) and len(" ".join(words).split()) < 9
         if (
-            any(kind_of(word) in (Kind.CLOCK, Kind.DATE) or word in table.labels for word in words)
+            any(
+                kind_of(word) in (Kind.CLOCK, Kind.DATE) or word in self._progress.labels
+                for word in words
+            )
             or (is_close and not (is_summary and len(words) == 1 and says_only_total(words[0])))
             or not (is_summary or (len(words) > 1 and not any(": " in f"{w} " for w in words)))
         ):
@@ -210,13 +237,13 @@ class Judge:
                 self._other = None
             return False
         is_summary |= bool(self._other and self._other.is_summary)
-        names = {column_key(table.columns[index].name) for index in table.wanted}
+        names = {column_key(column.name) for column in table.columns}
         shared = len(names.intersection(map(column_key, words)))
         grid_has_ended = bool(table.borders) and not self._at_top and not self._in_same_grid(cells)
         self._other = _OtherHeader(
             frozenset(cells),
             is_summary,
-            may_be_ours=not is_summary and 2 * shared >= len(names),
+            may_be_ours=not is_summary and 2 * shared > len(names),
             ends_the_log=progress.is_closed or grid_has_ended or (is_summary and not self._at_top),
         )
         return True
@@ -242,6 +269,10 @@ class Judge:
         is_among = in_grid or bool(following and following.anchor)
         return (
             (record.anchor and bool(in_place) and (is_among or table.has_clocks))
-            or any(text.text in table.labels for text in wanted.values())
+            or any(text.text in self._progress.labels for text in wanted.values())
             or (is_among and any(index > 0 for index in in_place) and ": " not in str(record))
         )
+
+
+def _is_mid_sentence(text: Text) -> bool:
+    return kind_of(text.text) is Kind.WORDS and not text.text[:1].isupper()

@@ -58,7 +58,7 @@ def _could_be_one_cell(upper: _Item, lower: _Item, pitch: float) -> bool:
 
 def _owners(chain: list[_Item], alignment: str) -> dict[Text, int | None]:
     rows = [position for position, item in enumerate(chain) if item.stop is not None]
-    starts = [0]
+    starts = [_first_start(chain[: rows[0] + 1]) if rows else 0]
     for row, next_row in pairwise(rows):
         gaps = {i: chain[i].text.y - chain[i - 1].text.y for i in range(row + 1, next_row + 1)}
         widest = [i for i, gap in gaps.items() if gap >= max(gaps.values()) - _ROUNDING]
@@ -67,10 +67,18 @@ def _owners(chain: list[_Item], alignment: str) -> dict[Text, int | None]:
     owners = [chain[row].stop for row in rows] or [None]
     return {
         item.text: owner
-        for owner, (start, end) in zip(owners, pairwise([*starts, len(chain)]), strict=True)
+        for owner, (start, end) in zip(
+            [None, *owners], pairwise([0, *starts, len(chain)]), strict=True
+        )
         for item in chain[start:end]
         if item.stop is None
     }
+
+
+def _first_start(items: list[_Item]) -> int:
+    """Lower-case lines before a capital are left over from a row on the page before."""
+    capitals = [position for position, item in enumerate(items) if item.text.text[:1].isupper()]
+    return capitals[0] if capitals and items[0].text.text[:1].islower() else 0
 
 
 def _oddness(owners: dict[Text, int | None], stops: list[Stop]) -> tuple[int, int, int]:
