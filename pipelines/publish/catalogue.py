@@ -1,35 +1,28 @@
 """`readiness.duckdb`: copies of the tables and the views of sql/views, with their comments."""
 
 import glob
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path
 
-from pipelines.queries import SQL_DIR, connect, identifier, literal
-from pipelines.tables.table import Table
+from pipelines.publish.contents import Published
+from pipelines.publish.views import VIEWS
+from pipelines.queries import connect, identifier, literal, query
 
 CATALOGUE = "readiness.duckdb"
 # Too large to copy: the catalogue has a view of its file.
 VIEWED = "state_sequences"
 
 
-def write_catalogue(path: Path, files: Mapping[Table, Path], viewed: Path) -> None:
-    with connect() as duck:
+def write_catalogue(path: Path, tables: Sequence[Published], viewed: Path) -> None:
+    with connect(temp_directory=str(path.parent)) as duck:
         # DuckDB 1.x, which most BI drivers are, cannot open the default storage.
         duck.execute(f"ATTACH {literal(path)} AS readiness (STORAGE_VERSION 'v1.0.0')")
         duck.execute("USE readiness.main; BEGIN")
-        for table, file in files.items():
-            kind, source = ("VIEW", viewed) if table.name == VIEWED else ("TABLE", file)
-            name = identifier(table.name)
-            rows = f"read_parquet({literal(glob.escape(str(source)))}, hive_partitioning = false)"
-            statements = [
-                f"CREATE {kind} {name} AS SELECT * FROM {rows}",
-                f"COMMENT ON {kind} {name} IS {literal(table.description)}",
-                *(
-                    f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.description)}"
-                    for c in table.columns
-                ),
-            ]
-            duck.execute(";".join(statements))
-        for view in sorted((SQL_DIR / "views").glob("*.sql")):
-            duck.execute(view.read_text(encoding="utf-8"))
+        for each in tables:
+            kind, file = ("VIEW", viewed) if each.table.name == VIEWED else ("TABLE", each.file)
+            rows = f"read_parquet({literal(glob.escape(str(file)))}, hive_partitioning = false)"
+            create = f"CREATE {kind} {identifier(each.table.name)} AS SELECT * FROM {rows}"
+            duck.execute(";".join([create, *each.comments(kind)]))
+        for view in VIEWS:
+            duck.execute(query(f"views/{view}"))
         duck.execute("COMMIT; CHECKPOINT")

@@ -2,47 +2,92 @@
 
 import json
 import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
+import duckdb
+import polars as pl
+
+from pipelines.errors import ReadinessError
 from pipelines.files import drafted, move_into_place
 from pipelines.fingerprints import fingerprint
 from pipelines.publish.catalogue import CATALOGUE, VIEWED, write_catalogue
+from pipelines.publish.contents import Published, own_tables, stamp, users_results
 from pipelines.store import Store
-from pipelines.tables import TABLES
 
 
 def publish(store: Store, *, full: bool = False) -> None:
-    output = store.settings.output
-    tables = {f"{table.name}.parquet": table for table in TABLES.values() if table.published}
-    contents = {file: fingerprint(store.digest(table.name)) for file, table in tables.items()}
-    contents[CATALOGUE] = fingerprint(contents, output)
+    output, receipts = store.settings.output, Receipts(store)
+    tables = own_tables(output)
+    with drafts_of(output) as drafts:
+        for each in tables:
+            content = fingerprint(store.digest(each.table.name))
+            if full or not receipts.vouch(each.file, content):
+                with drafts.add(each.file).open("wb") as draft:
+                    store.scan(each.table.name).sink_parquet(draft, compression="snappy")
+                receipts.expect(each.file, content)
+        draft_catalogue(drafts, [*tables, *users_results(output)], receipts)
+    receipts.keep()
 
-    receipts = Receipts(store)
-    stale = [file for file in contents if full or not receipts.vouch(output / file, contents[file])]
-    drafts = output / ".drafts"
-    shutil.rmtree(drafts, ignore_errors=True)
-    if not stale:
-        return
+
+def draft_catalogue(drafts: "Drafts", tables: Sequence[Published], receipts: "Receipts") -> None:
+    """Draft the catalogue, unless it was made from these very files."""
+    catalogue, viewed = drafts.output / CATALOGUE, drafts.output / f"{VIEWED}.parquet"
+    # The view is made over the file in place, which must therefore have the right columns.
+    if _schema(viewed) != _schema(drafts.newest(viewed)):
+        move_into_place(drafts.newest(viewed), viewed)
+    tables = [replace(each, file=drafts.newest(each.file)) for each in tables]
+    content = fingerprint(viewed, {each.table.name: stamp(each.file) for each in tables})
+    if not receipts.vouch(catalogue, content):
+        write_catalogue(drafts.add(catalogue), tables, viewed)
+        receipts.expect(catalogue, content)
+
+
+def _schema(file: Path) -> dict[str, pl.DataType] | None:
     try:
-        drafts.mkdir(parents=True)
-        for file in tables.keys() & stale:
-            with (drafts / file).open("wb") as draft:
-                store.scan(tables[file].name).sink_parquet(draft, compression="snappy")
-        # The catalogue's view can only be made over a file that is there.
-        if not (viewed := output / f"{VIEWED}.parquet").is_file():
-            move_into_place(drafts / viewed.name, viewed)
-        if CATALOGUE in stale:
-            files = {
-                table: drafts / file if (drafts / file).is_file() else output / file
-                for file, table in tables.items()
-            }
-            write_catalogue(drafts / CATALOGUE, files, viewed)
-        for file in stale:
-            if (drafts / file).is_file():
-                move_into_place(drafts / file, output / file)
+        with file.open("rb") as opened:
+            return dict(pl.read_parquet_schema(opened))
+    except (FileNotFoundError, pl.exceptions.PolarsError):
+        return None
+
+
+class Drafts:
+    """The files that are to replace their namesakes in the output folder."""
+
+    def __init__(self, output: Path) -> None:
+        self.output, self.folder = output, output / ".drafts"
+        self._added: list[Path] = []
+
+    def add(self, file: Path) -> Path:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self._added.append(file)
+        return self.folder / file.name
+
+    def newest(self, file: Path) -> Path:
+        return draft if (draft := self.folder / file.name).is_file() else file
+
+    def move_in(self) -> None:
+        for file in self._added:
+            if (draft := self.newest(file)) != file:
+                move_into_place(draft, file)
+
+
+@contextmanager
+def drafts_of(output: Path) -> Iterator[Drafts]:
+    drafts = Drafts(output)
+    shutil.rmtree(drafts.folder, ignore_errors=True)
+    try:
+        yield drafts
+        drafts.move_in()
+    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        raise ReadinessError(
+            f"{output / CATALOGUE} could not be written: {str(error).splitlines()[0]}. The last "
+            "output stands. See that the disk has room, and run again."
+        ) from None
     finally:
-        shutil.rmtree(drafts, ignore_errors=True)
-    receipts.keep({output / file: contents[file] for file in stale})
+        shutil.rmtree(drafts.folder, ignore_errors=True)
 
 
 class Receipts:
@@ -50,20 +95,22 @@ class Receipts:
 
     def __init__(self, store: Store) -> None:
         self._path = store.folder / "published.json"
+        self._expected: dict[Path, str] = {}
         try:
             self._kept: dict[str, str] = json.loads(self._path.read_text(encoding="utf-8"))
         except (FileNotFoundError, ValueError):
             self._kept = {}
 
     def vouch(self, path: Path, content: str) -> bool:
-        return path.is_file() and self._kept.get(str(path)) == _receipt(path, content)
+        return path.is_file() and self._kept.get(str(path)) == f"{content} {stamp(path)}"
 
-    def keep(self, contents: dict[Path, str]) -> None:
-        self._kept |= {str(path): _receipt(path, content) for path, content in contents.items()}
+    def expect(self, path: Path, content: str) -> None:
+        self._expected[path] = content
+
+    def keep(self) -> None:
+        """Once the expected files are in place."""
+        if not self._expected:
+            return
+        self._kept |= {str(p): f"{content} {stamp(p)}" for p, content in self._expected.items()}
         with drafted(self._path) as draft:
             draft.write_text(json.dumps(self._kept), encoding="utf-8")
-
-
-def _receipt(path: Path, content: str) -> str:
-    status = path.stat()
-    return f"{content} {status.st_size} {status.st_mtime_ns}"

@@ -1,15 +1,55 @@
 """`[refresh]`, `[warnings]` and `[postgres]`: running unattended."""
 
+import re
+
+from pydantic import Field, field_validator
+
 from pipelines.settings.section import Section
+
+CRON_HINT = 'Give minute, hour, day, month and weekday: "0 2 * * *" is 02:00 every night.'
 
 
 class Refresh(Section):
-    pass
+    """What Dagster's daemon starts by itself."""
+
+    cron: str | None = None
+    watch: bool = False
+    settle_seconds: float = Field(60, ge=0)
+
+    @field_validator("cron")
+    @classmethod
+    def _looks_like_cron(cls, cron: str) -> str:
+        if len(cron.split()) != 5 and not cron.startswith("@"):
+            raise ValueError(f"{cron!r} is no cron expression. {CRON_HINT}")
+        return cron
 
 
 class Warnings(Section):
-    pass
+    """A limit of 0 hours, or a least share of 0, turns its warning off."""
+
+    silent_hours: float = Field(168, ge=0)
+    min_coverage: float = Field(0, ge=0, le=1)
+    min_readiness: float = Field(0, ge=0, le=1)
+    max_rejected_share: float = Field(0.05, ge=0, le=1)
+    max_age_hours: float = Field(0, ge=0)
 
 
 class Postgres(Section):
-    pass
+    """The schema has no default, lest two projects share one by accident."""
+
+    database_env: str
+    schema_name: str = Field(alias="schema")
+
+    @field_validator("database_env")
+    @classmethod
+    def _is_no_address(cls, name: str) -> str:
+        if not re.fullmatch(r"\w+", name):
+            raise ValueError("give the name of an environment variable, not its value.")
+        return name
+
+    @field_validator("schema_name")
+    @classmethod
+    def _fits_postgres(cls, name: str) -> str:
+        if not 0 < len(name.encode()) <= 63 or not name.isprintable():
+            raise ValueError("give a name of 1 to 63 bytes, without control characters.")
+        return name

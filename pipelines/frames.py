@@ -1,0 +1,28 @@
+"""Frames that users' own assets hand to us."""
+
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from pipelines.errors import ReadinessError
+from pipelines.files import drafted
+
+
+def as_lazy(frame: Any, asset: str) -> pl.LazyFrame:
+    """From Polars, pandas, or anything that gives an Arrow stream."""
+    if isinstance(frame, pl.DataFrame | pl.LazyFrame):
+        return frame.lazy()
+    if type(frame).__module__.partition(".")[0] == "pandas" and hasattr(frame, "columns"):
+        return pl.from_pandas(frame, include_index=any(frame.index.names)).lazy()
+    if hasattr(frame, "__arrow_c_stream__"):
+        return pl.DataFrame(frame).lazy()
+    raise ReadinessError(
+        f"The asset {asset} gave {type(frame).__name__}, which is no table. Return a Polars, "
+        "Arrow or pandas frame."
+    )
+
+
+def write_frame(frame: Any, asset: str, path: Path) -> None:
+    with drafted(path) as draft, draft.open("wb") as file:
+        as_lazy(frame, asset).sink_parquet(file)

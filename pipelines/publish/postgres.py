@@ -1,0 +1,175 @@
+"""Copy the output folder's tables and views to a schema of PostgreSQL, in one transaction.
+
+Tables are emptied and filled, never dropped, so users' views and grants last. DELETE, unlike
+TRUNCATE, lets readers see the old rows until the commit.
+"""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pipelines.errors import ReadinessError
+from pipelines.publish.contents import Published, own_tables, stamp, users_results
+from pipelines.publish.postgres_types import column_types, for_loading
+from pipelines.publish.views import VIEWS, statements
+from pipelines.queries import identifier, literal, query
+from pipelines.settings.operations import Postgres
+
+_CONNECT_SECONDS = 10
+_LOCK_SECONDS = 120
+_ROWS_AT_ONCE = 250_000
+_STILL_NEEDED = "2BP01"
+
+
+class PostgresError(ReadinessError):
+    def __init__(self, cause: str) -> None:
+        super().__init__(
+            f"PostgreSQL was not updated: {cause} The files are published, and the next run "
+            "tries again."
+        )
+
+
+def publish_to_postgres(output: Path, postgres: Postgres) -> list[str]:
+    """The names of the tables that had changed."""
+    variable = postgres.database_env
+    try:
+        from adbc_driver_postgresql import dbapi
+    except ImportError:
+        raise PostgresError('the extra "postgres" of fleet-readiness is not installed.') from None
+    if not (address := os.environ.get(variable, "").strip()):
+        raise PostgresError(f"{variable} is not set. Set it to postgresql://user@host/database.")
+    tables = [*own_tables(output), *users_results(output)]
+    if not all(each.file.is_file() for each in tables):
+        raise ReadinessError(f"{output} lacks tables to copy to PostgreSQL. Refresh the project.")
+
+    # The driver quotes the address in its own errors. Only the server's are passed on, and from
+    # outside the handler, so that no traceback has the driver's as its context.
+    cause = f"the database at {variable} cannot be reached, or refuses the login. Check both."
+    connected = False
+    try:
+        with dbapi.connect(_with_timeout(address)) as connection, connection.cursor() as cursor:
+            connected = True
+            changed = _Schema(cursor, postgres.schema_name).update(tables)
+            connection.commit()
+            return changed
+    except dbapi.Error as error:
+        if connected:
+            said = str(error).partition("ERROR:")[2].strip().partition("\n")[0]
+            cause = f"the server said: {said}." if said else "the connection broke."
+    raise PostgresError(cause)
+
+
+def _with_timeout(address: str) -> str:
+    """Without one, a host that drops packets would hold the project's lock for minutes."""
+    if "connect_timeout" in address or "PGCONNECT_TIMEOUT" in os.environ:
+        return address
+    joint = " " if "://" not in address else "&" if "?" in address else "?"
+    return f"{address}{joint}connect_timeout={_CONNECT_SECONDS}"
+
+
+class _Schema:
+    """The receipts lie in the schema itself, so a new or restored database gets what it lacks."""
+
+    def __init__(self, cursor: Any, name: str) -> None:
+        self._cursor, self._name = cursor, name
+        self._run(
+            "SET LOCAL standard_conforming_strings = on",
+            "SET LOCAL client_encoding = 'UTF8'",
+            f"SET LOCAL lock_timeout = '{_LOCK_SECONDS}s'",
+            f"SET LOCAL search_path = {identifier(name)}",
+        )
+        # CREATE SCHEMA IF NOT EXISTS would need the right to create one even if it does.
+        if not self._rows(f"SELECT 1 FROM pg_namespace WHERE nspname = {literal(name)}"):
+            self._run(f"CREATE SCHEMA {identifier(name)}")
+        self._columns: dict[str, dict[str, str]] = {}
+        for relation, column, kind in self._rows(query("postgres/columns")):
+            self._columns.setdefault(relation, {})[column] = kind
+        if "_receipts" not in self._columns:
+            self._run(*statements("postgres/receipts"))
+        self._run("LOCK TABLE _receipts IN EXCLUSIVE MODE")
+        self._receipts = dict(self._rows("SELECT name, content FROM _receipts"))
+
+    def update(self, tables: Sequence[Published]) -> list[str]:
+        contents = {each.table.name: stamp(each.file) for each in tables}
+        contents |= {v: hashlib.sha256(query(f"views/{v}").encode()).hexdigest() for v in VIEWS}
+        if foreign := sorted(contents.keys() & self._columns.keys() - self._receipts.keys()):
+            raise PostgresError(
+                f"the schema {self._name!r} has a {foreign[0]} that fleet-readiness did not make. "
+                "Rename it, or choose another schema."
+            )
+        stale = {
+            name: content
+            for name, content in contents.items()
+            if name not in self._columns or self._receipts[name] != content
+        }
+        changed = [each for each in tables if each.table.name in stale]
+        for each in changed:
+            self._load(each)
+        for view in VIEWS:
+            if view in stale:
+                self._run(*statements(f"views/{view}"))
+        for name, content in stale.items():
+            self._run(
+                f"INSERT INTO _receipts VALUES ({literal(name)}, {literal(content)}) "
+                "ON CONFLICT (name) DO UPDATE SET content = excluded.content"
+            )
+        for name in sorted(self._receipts.keys() - contents.keys()):
+            self._withdraw(name)
+        return [each.table.name for each in changed]
+
+    def _load(self, each: Published) -> None:
+        name, rows = each.table.name, each.scan()
+        wanted = column_types(rows.collect_schema())
+        if name in self._columns:
+            self._run(f"DELETE FROM {identifier(name)}")
+            self._alter(name, wanted)
+        else:
+            columns = ", ".join(f"{identifier(column)} {kind}" for column, kind in wanted.items())
+            self._run(f"CREATE TABLE {identifier(name)} ({columns})")
+        self._run(*each.comments())
+        for batch in rows.collect_batches(chunk_size=_ROWS_AT_ONCE):
+            arrow = for_loading(batch).to_arrow()
+            self._cursor.adbc_ingest(name, arrow, mode="append", db_schema_name=self._name)
+
+    def _alter(self, name: str, wanted: dict[str, str]) -> None:
+        """A column that has gone stays, empty, while a user's view needs it."""
+        present, alter = self._columns[name], f"ALTER TABLE {identifier(name)}"
+        for column, kind in wanted.items():
+            if column not in present:
+                self._run(f"{alter} ADD COLUMN {identifier(column)} {kind}")
+            elif present[column] != kind:
+                self._run(f"{alter} ALTER COLUMN {identifier(column)} TYPE {kind} USING NULL")
+        for column in sorted(present.keys() - wanted.keys()):
+            self._drop_unless_needed(f"{alter} DROP COLUMN {identifier(column)}")
+
+    def _withdraw(self, name: str) -> None:
+        """A result whose file was deleted. Likewise it stays, empty, while a view needs it."""
+        if self._drop_unless_needed(f"DROP TABLE IF EXISTS {identifier(name)}"):
+            self._run(f"DELETE FROM _receipts WHERE name = {literal(name)}")
+        else:
+            self._run(
+                f"DELETE FROM {identifier(name)}",
+                f"UPDATE _receipts SET content = '' WHERE name = {literal(name)}",
+            )
+
+    def _drop_unless_needed(self, statement: str) -> bool:
+        self._run("SAVEPOINT dropping")
+        try:
+            self._run(statement)
+        except Exception as error:
+            if getattr(error, "sqlstate", None) != _STILL_NEEDED:
+                raise
+            self._run("ROLLBACK TO SAVEPOINT dropping")
+            return False
+        return True
+
+    def _run(self, *texts: str) -> None:
+        for text in texts:
+            self._cursor.adbc_statement.set_sql_query(text)
+            self._cursor.adbc_statement.execute_update()
+
+    def _rows(self, text: str) -> list[Any]:
+        self._cursor.execute(text)
+        return self._cursor.fetchall()

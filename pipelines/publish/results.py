@@ -1,0 +1,57 @@
+"""Publish a user's own table beside ours."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from pipelines.errors import ReadinessError
+from pipelines.frames import as_lazy
+from pipelines.publish.contents import (
+    Published,
+    own_tables,
+    result_in,
+    result_mark,
+    users_results,
+)
+from pipelines.publish.output import Receipts, draft_catalogue, drafts_of
+from pipelines.publish.views import VIEWS
+from pipelines.store import Store
+from pipelines.tables import TABLES
+from pipelines.tables.table import Table
+
+
+def publish_result(store: Store, asset: str, frame: Any, description: str = "") -> Published:
+    """`asset` is a key, such as costs/by_machine, whose last part names the table.
+
+    Our own tables stay as they were last published, since their checks may be yet to run.
+    """
+    output, name = store.settings.output, asset.rpartition("/")[2]
+    description = description.replace("\0", "") or f"The result of the asset {asset}."
+    result = Published(Table(name, description, ()), output / f"{name}.parquet", asset)
+    _check_name(name, asset, result.file)
+    rows = as_lazy(frame, asset)
+    if not rows.collect_schema():
+        raise ReadinessError(f"The asset {asset} gave a table without columns. Give it some.")
+
+    ours, receipts = own_tables(output), Receipts(store)
+    with drafts_of(output) as drafts:
+        with drafts.add(result.file).open("wb") as draft:
+            mark = result_mark(name, asset, description)
+            rows.sink_parquet(draft, compression="snappy", metadata=mark)
+        if all(each.file.is_file() for each in ours):
+            others = [each for each in users_results(output) if each.file != result.file]
+            draft_catalogue(drafts, [*ours, *others, result], receipts)
+    receipts.keep()
+    return result
+
+
+def _check_name(name: str, asset: str, file: Path) -> None:
+    if name.lower() in (*TABLES, *VIEWS):
+        cause = f"{name} is the name of one of fleet-readiness's tables or views"
+    elif not re.fullmatch("[a-z][a-z0-9_]{0,62}", name):
+        cause = "a table's name is a small letter, then up to 62 small letters, digits and _"
+    elif file.exists() and getattr(result_in(file), "asset", None) != asset:
+        cause = f"{file} was made by something else, and would have to be deleted first"
+    else:
+        return
+    raise ReadinessError(f"The asset {asset} cannot be published: {cause}. Rename the asset.")

@@ -1,0 +1,51 @@
+"""Whether a project's input has changed, and has come to rest."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pipelines.ingest.discover import find_files
+from pipelines.settings.project import Settings
+
+
+@dataclass(frozen=True)
+class Watch:
+    """The input has looked like `seen` from the time `since`, and `refreshed` was acted on."""
+
+    seen: str = ""
+    since: float = 0
+    refreshed: str = ""
+
+    def look(self, stamp: str, now: float, settle_seconds: float) -> tuple["Watch", bool]:
+        """The watch after this look, and whether to refresh. It takes two looks to see rest."""
+        if stamp != self.seen:
+            return replace(self, seen=stamp, since=now), False
+        if stamp == self.refreshed or now - self.since < settle_seconds:
+            return self, False
+        return replace(self, refreshed=stamp), True
+
+
+def input_stamp(settings: Settings) -> str:
+    """Changes when the settings do, or a file that a refresh reads. No such file is opened."""
+    digest = hashlib.sha256(repr(settings).encode())
+    for stamp in _file_stamps(settings):
+        digest.update(repr(stamp).encode())
+    return digest.hexdigest()
+
+
+def _file_stamps(settings: Settings) -> Iterator[tuple[str, str]]:
+    patterns = [s.path for s in settings.sources] + [c.path for c in settings.failure_counts]
+    for pattern in filter(None, patterns):
+        yield from ((file.name, file.stamp) for file in find_files(settings, pattern))
+    databases = [source.database for source in settings.sources if source.database]
+    # A database in use keeps its newest rows in a log beside it.
+    logs = [Path(f"{path}{suffix}") for path in databases for suffix in ("-wal", ".wal")]
+    models = [system.model for system in settings.systems]
+    for path in filter(None, [settings.machines, *models, *databases, *logs]):
+        try:
+            status = path.stat()
+        except FileNotFoundError:
+            continue
+        if status.st_size:
+            yield str(path), f"{status.st_size} {status.st_mtime_ns}"

@@ -1,0 +1,18 @@
+CREATE OR REPLACE VIEW fleet_readiness AS
+SELECT
+    r.period,
+    min(r.period_start) AS period_start,
+    max(r.period_end) AS period_end,
+    count(*) AS machines,
+    sum(r.readiness * r.counted_hours) / sum(r.counted_hours) AS readiness,
+    sum(r.ready_hours) / sum(r.counted_hours) AS observed_readiness,
+    sum(r.counted_hours) AS counted_hours,
+    sum(r.counted_hours) / sum(r.counted_hours + r.unknown_hours) AS coverage,
+    CAST(sum(r.failures) AS bigint) AS failures,
+    sum(r.ready_hours) / nullif(sum(r.failures), 0) AS mtbf_hours,
+    sum(r.failed_hours) / nullif(sum(r.failures), 0) AS mttr_hours
+FROM readiness AS r
+-- Each machine's `all` has dates of its own, yet they are one period of the fleet.
+GROUP BY r.period, CASE WHEN r.period <> 'all' THEN r.period_start END;
+
+COMMENT ON VIEW fleet_readiness IS 'One row for each period: the machines with counted time in it, weighted by their hours.';

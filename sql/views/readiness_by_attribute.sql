@@ -1,0 +1,20 @@
+CREATE OR REPLACE VIEW readiness_by_attribute AS
+SELECT
+    a.attribute,
+    a.value,
+    r.period,
+    min(r.period_start) AS period_start,
+    max(r.period_end) AS period_end,
+    count(*) AS machines,
+    sum(r.readiness * r.counted_hours) / sum(r.counted_hours) AS readiness,
+    sum(r.ready_hours) / sum(r.counted_hours) AS observed_readiness,
+    sum(r.counted_hours) AS counted_hours,
+    sum(r.counted_hours) / sum(r.counted_hours + r.unknown_hours) AS coverage,
+    CAST(sum(r.failures) AS bigint) AS failures,
+    sum(r.ready_hours) / nullif(sum(r.failures), 0) AS mtbf_hours,
+    sum(r.failed_hours) / nullif(sum(r.failures), 0) AS mttr_hours
+FROM readiness AS r
+JOIN machine_attributes AS a ON a.machine = r.machine
+GROUP BY a.attribute, a.value, r.period, CASE WHEN r.period <> 'all' THEN r.period_start END;
+
+COMMENT ON VIEW readiness_by_attribute IS 'fleet_readiness for each value of each attribute. Filter on one attribute: each holds the whole fleet.';
