@@ -1,0 +1,29 @@
+from pathlib import Path
+
+import click
+
+from dagster_project.cli import options
+
+
+@click.command("report")
+@options.project
+@options.out
+def command(project: Path, out: Path | None) -> None:
+    """Write report.html, one page that opens offline.
+
+    PROJECT is a folder with readiness.toml. The page shows what the last run published; if there
+    has been none, the project is refreshed first.
+    """
+    from pipelines.report import is_published, write_report
+    from pipelines.settings.project import load_settings
+    from pipelines.store import Store
+
+    settings = load_settings(project, out)
+    if not is_published(settings):
+        from dagster_project.materialize import materialize
+
+        click.echo("Nothing is published yet: refreshing first.", err=True)
+        materialize(settings)
+    # A run that is under way would replace some tables while others are being read.
+    with Store(settings).locked(lambda: click.echo("Waiting for another run.", err=True)):
+        click.echo(f"The report is in {write_report(settings)}")

@@ -1,0 +1,106 @@
+"""The frames that the page shows, under the names by which its scripts know them."""
+
+from collections.abc import Mapping
+from itertools import chain
+
+import polars as pl
+
+from pipelines.settings.project import Settings
+from transforms.report import fleet, machines, plant, quality, stays
+
+Tables = Mapping[str, pl.LazyFrame]
+Frames = dict[str, pl.DataFrame]
+
+_STAYS_IN_A_BATCH = 500_000
+
+
+def facts(settings: Settings) -> dict[str, object]:
+    """All that the page takes from the settings."""
+    return {
+        "title": settings.report.title,
+        "timezone": settings.timezone,
+        "fitted_periods": list(settings.fits.periods or settings.periods),
+        "fits_enabled": settings.fits.enabled,
+        "model_checks_enabled": settings.model_checks.enabled,
+        "forecasts_enabled": settings.forecasts.enabled,
+    }
+
+
+def contents(tables: Tables, settings: Settings) -> Frames:
+    readiness = tables["readiness"]
+    periods = fleet.period_kinds(readiness)
+    kind = fleet.longest_kind(periods["period"])
+    ranking = fleet.machine_totals(readiness, min(periods["period"].unique(), default=kind))
+    models = machines.models(readiness, tables["transition_counts"], ranking, kind)
+    shown = fleet.trend_periods(periods, models.height)
+    return {
+        "facts": pl.DataFrame([facts(settings)]),
+        "fleet": fleet.fleet_totals(ranking),
+        "machines": ranking,
+        "models": models,
+        "trend_periods": shown,
+        **_fleet(tables, kind, shown),
+        **_machines(tables, models, shown, settings.timezone),
+        **_stays(tables, models, settings),
+        **_plant(tables),
+        "files": quality.file_totals(tables["source_files"]),
+        "problems": quality.first_problems(tables["problems"]),
+        "uncounted": quality.uncounted(tables["machines"], ranking),
+    }
+
+
+def _collected(**frames: pl.LazyFrame) -> Frames:
+    return {name: frame.collect() for name, frame in frames.items()}
+
+
+def _fleet(tables: Tables, kind: str, shown: pl.DataFrame) -> Frames:
+    return _collected(
+        trend=fleet.trend(tables["readiness"], shown),
+        downtime=fleet.downtime(tables["state_probabilities"], kind),
+        levers=fleet.levers(tables["levers"], kind),
+        memory=fleet.memory(tables["model_checks"], kind),
+        fleet_forecast=tables["fleet_forecast"],
+        at_risk=fleet.at_risk(tables["forecasts"]),
+    )
+
+
+def _machines(tables: Tables, models: pl.DataFrame, shown: pl.DataFrame, timezone: str) -> Frames:
+    return _collected(
+        attributes=machines.attributes(tables["machine_attributes"], models),
+        periods=machines.periods(tables["readiness"], shown, models),
+        states=machines.states(tables["state_probabilities"], models),
+        transitions=machines.transitions(
+            tables["transition_counts"], tables["conditional_sojourns"], models
+        ),
+        checks=machines.checks(tables["model_checks"], models),
+        machine_levers=machines.levers(tables["levers"], models),
+        forecasts=machines.forecasts(tables["forecasts"], models, timezone),
+    )
+
+
+def _stays(tables: Tables, models: pl.DataFrame, settings: Settings) -> Frames:
+    # Laws may be fitted for other periods than those of the models, and the stays follow the laws.
+    kind = fleet.longest_kind(set(settings.fits.periods or ()) or settings.periods)
+    periods = machines.fullest_periods(tables["readiness"], models["machine"], kind)
+    rows = machines.of_machines(tables["state_sequences"], models).select(stays.COLUMNS)
+    batches = chain([rows.clear().collect()], rows.collect_batches(chunk_size=_STAYS_IN_A_BATCH))
+    timelines, histograms = stays.timelines_and_histograms(batches, periods, settings.timezone)
+    laws = stays.best_laws(tables["sojourn_fits"], periods).collect()
+    return {
+        "timelines": timelines,
+        "histograms": stays.with_laws(histograms, laws),
+        "histogram_periods": periods.select(machines.MODEL),
+    }
+
+
+def _plant(tables: Tables) -> Frames:
+    availability, counts = tables["system_availability"], tables["count_availability"]
+    systems = plant.least_available(availability, "system", plant.MOST_SYSTEMS)
+    counted = plant.least_available(counts, "machine", plant.MOST_COUNTED_MACHINES)
+    return {
+        "systems": systems,
+        "system_periods": plant.by_period(availability, "system", systems),
+        "components": plant.components(tables["system_components"], systems),
+        "counted": counted,
+        "counted_periods": plant.by_period(counts, "machine", counted),
+    }

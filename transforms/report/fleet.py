@@ -1,0 +1,127 @@
+"""The fleet as a whole. Machines and periods weigh by their counted hours."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+MOST_PERIODS = 400
+MOST_HEAT_MAP_CELLS = 100_000
+MOST_BARS = 12
+
+_SHORTEST_FIRST = ("day", "week", "month", "quarter", "year", "all")
+_PERIODS_AT_A_GLANCE = 120
+_HOURS = pl.col("counted_hours")
+
+
+def steady_sum(values: pl.Expr) -> pl.Expr:
+    """A sum in whole numbers, whose last bits do not depend on the order of the threads."""
+    return (values * 2.0**60).cast(pl.Int128).sum().cast(pl.Float64) / 2.0**60
+
+
+def first_few(rows: pl.LazyFrame, group: str, most: int) -> pl.LazyFrame:
+    return rows.filter(pl.int_range(pl.len()).over(group) < most)
+
+
+def _totals() -> list[pl.Expr]:
+    hours = pl.col("counted_hours", "ready_hours", "failed_hours", "unknown_hours")
+    return [
+        steady_sum(hours),
+        (steady_sum(pl.col("readiness") * _HOURS) / steady_sum(_HOURS)).alias("readiness"),
+        pl.col("failures").sum(),
+        pl.col("period_start").min(),
+        pl.col("period_end").max(),
+    ]
+
+
+def period_kinds(readiness: pl.LazyFrame) -> pl.DataFrame:
+    """The periods in which any machine has counted time."""
+    periods = readiness.select("period", "period_start").unique()
+    return periods.sort("period", "period_start").collect()
+
+
+def longest_kind(kinds: Iterable[str]) -> str:
+    return max(set(kinds), key=_SHORTEST_FIRST.index, default="all")
+
+
+def machine_totals(readiness: pl.LazyFrame, kind: str) -> pl.DataFrame:
+    """Each machine's whole history, least ready first. Only a single period has an interval."""
+    single = pl.col("readiness_low", "readiness_high", "basis").first()
+    return (
+        readiness.filter(period=kind)
+        .group_by("machine")
+        .agg(*_totals(), pl.when(pl.len() == 1).then(single))
+        .sort("readiness", "machine")
+        .collect()
+    )
+
+
+def fleet_totals(machines: pl.DataFrame) -> pl.DataFrame:
+    """One row, or none for a project without logs."""
+    return machines.select(*_totals(), machines=pl.len()).filter(pl.col("machines") > 0)
+
+
+def trend_periods(periods: pl.DataFrame, machines: int) -> pl.DataFrame:
+    """The latest periods of the shortest kind that the eye can take in, else of the longest."""
+    periods = periods.filter(pl.col("period") != "all").with_columns(of=pl.len().over("period"))
+    few = periods.filter(pl.col("of") <= _PERIODS_AT_A_GLANCE)["period"]
+    kind = min(few, key=_SHORTEST_FIRST.index, default=longest_kind(periods["period"]))
+    most = min(MOST_PERIODS, MOST_HEAT_MAP_CELLS // max(machines, 1))
+    return periods.filter(period=kind).tail(most)
+
+
+def within(table: pl.LazyFrame, periods: pl.DataFrame) -> pl.LazyFrame:
+    """The rows of a table by period that lie in `trend_periods`."""
+    if periods.is_empty():
+        return table.clear()
+    kind, first_day = periods.select("period", "period_start").row(0)
+    return table.filter(pl.col("period_start") >= first_day, period=kind)
+
+
+def trend(readiness: pl.LazyFrame, periods: pl.DataFrame) -> pl.LazyFrame:
+    by_period = within(readiness, periods).group_by(day="period_start")
+    return by_period.agg(*_totals(), machines=pl.len()).drop("day").sort("period_start")
+
+
+def downtime(state_probabilities: pl.LazyFrame, kind: str) -> pl.LazyFrame:
+    """The states that cost the most hours, with their share of all that is not ready."""
+    hours = pl.col("hours")
+    return (
+        state_probabilities.filter(pl.col("state_class") != "ready", period=kind)
+        .group_by("state", "state_class")
+        .agg(steady_sum(hours))
+        .with_columns(share=hours / steady_sum(hours), of=pl.len())
+        .sort("hours", "state", descending=[True, False])
+        .head(MOST_BARS)
+    )
+
+
+def levers(levers: pl.LazyFrame, kind: str) -> pl.LazyFrame:
+    """The levers that gain most, when they are pulled on every machine."""
+    lever = ["lever", "from_state", "to_state"]
+    return (
+        levers.filter(period=kind)
+        .group_by(lever)
+        .agg(steady_sum(pl.col("hours_gained")))
+        .filter(pl.col("hours_gained") > 0)
+        .sort("hours_gained", *lever, descending=[True, False, False, False])
+        .head(MOST_BARS // 2)
+    )
+
+
+def memory(model_checks: pl.LazyFrame, kind: str) -> pl.LazyFrame:
+    """How many models took the Markov test, and how many failed it at 5%."""
+    p = pl.col("markov_p")
+    return model_checks.filter(period=kind).select(tested=p.count(), failed=(p < 0.05).sum())
+
+
+def at_risk(forecasts: pl.LazyFrame) -> pl.LazyFrame:
+    """The machines likeliest to be down or to fail, at the horizon nearest to a day."""
+    horizon = pl.col("horizon_hours")
+    nearest = horizon.sort_by((horizon / 24).log().abs(), horizon).first()
+    return (
+        forecasts.drop_nulls("no_failure_probability")
+        .filter(horizon == nearest, pl.col("no_failure_probability") < 1)
+        .sort("no_failure_probability", "machine")
+        .select("machine", "state", horizon, "ready_probability", "no_failure_probability")
+        .head(5)
+    )

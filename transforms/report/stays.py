@@ -1,0 +1,119 @@
+"""Timelines and histograms, from one pass over stays that need not fit in memory."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import polars as pl
+
+from reliability_ops.laws import FAMILIES
+from transforms.report.machines import of_models, wall_clock
+
+MOST_TIMELINE_STAYS = 400_000
+MOST_STAYS_A_TIMELINE = 3000
+BINS_AN_OCTAVE = 2
+
+COLUMNS = ["machine", "state", "state_class", "started_at", "ended_at", "minutes", "censored"]
+_STATE = ["machine", "state"]
+
+
+def timelines_and_histograms(
+    batches: Iterable[pl.DataFrame], periods: pl.DataFrame, timezone: str
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """`batches` of state_sequences, one at least, in order; `periods` has one for each machine."""
+    most = min(MOST_STAYS_A_TIMELINE, MOST_TIMELINE_STAYS // max(periods.height, 1))
+    tails, counts = [], []
+    for batch in batches:
+        runs = batch["machine"].rle().struct.unnest()
+        tails.append(_tails(batch, runs["len"], most))
+        counts.append(_bin_counts(_ended_in(batch, periods, timezone)))
+    return _timelines(pl.concat(tails), most, timezone), _histograms(pl.concat(counts))
+
+
+def _tails(stays: pl.DataFrame, run_lengths: pl.Series, most: int) -> pl.DataFrame:
+    """The last stays of each machine. The very last carries the count of them all."""
+    lengths = run_lengths.to_numpy().astype(np.int64)
+    from_end = np.repeat(lengths.cumsum(), lengths) - np.arange(stays.height)
+    of = np.where(from_end == 1, np.repeat(lengths, lengths), 0)
+    return stays.with_columns(of=of).filter(from_end <= most)
+
+
+def _timelines(tails: pl.DataFrame, most: int, timezone: str) -> pl.DataFrame:
+    """A row for each machine, with lists of small and repetitive numbers, which pack well."""
+    start, end, state = pl.col("started_at"), pl.col("ended_at"), pl.col("state")
+    counted_ms = (pl.col("minutes") * 60_000).round().cast(pl.Int64)
+    paused = (end - start).dt.total_milliseconds() - counted_ms > 1
+    return (
+        tails.with_columns(paused=paused.cast(pl.Int8))
+        .with_columns(wall_clock("started_at", timezone), wall_clock("ended_at", timezone))
+        .with_columns(span_ms=end - start, uncounted_ms=end - start - counted_ms)
+        .group_by("machine", maintain_order=True)
+        .agg(
+            pl.col("of").sum(),
+            pl.col("span_ms", "uncounted_ms", "paused").tail(most),
+            gap_ms=start.tail(most) - end.tail(most).shift(fill_value=0),
+            state=state.tail(most).rank("dense") - 1,
+            states=state.tail(most).unique().sort(),
+        )
+    )
+
+
+def _ended_in(stays: pl.DataFrame, periods: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    if not (periods["period"] == "all").all():
+        day = pl.col("ended_at").dt.convert_time_zone(timezone).dt.date()
+        stays = stays.join(periods.select("machine", "period_start", "period_end"), on="machine")
+        stays = stays.filter(day.is_between("period_start", "period_end", closed="left"))
+    return stays
+
+
+def _bin_counts(stays: pl.DataFrame) -> pl.DataFrame:
+    """Bin b holds lengths from 2^(b / BINS_AN_OCTAVE) minutes. Cut-off stays are in none."""
+    octaves = (pl.col("minutes").log(2) * BINS_AN_OCTAVE + 1e-9).floor().cast(pl.Int16)
+    return stays.group_by(*_STATE, bin=pl.when(~pl.col("censored")).then(octaves)).len("stays")
+
+
+def _histograms(counts: pl.DataFrame) -> pl.DataFrame:
+    """A row for each bin from a state's first to its last, empty ones too."""
+    counts = counts.drop_nulls("bin").group_by(*_STATE, "bin").agg(pl.col("stays").sum())
+    every_bin = pl.int_range(pl.col("bin").min(), pl.col("bin").max() + 1, dtype=pl.Int16)
+    bins = counts.group_by(_STATE).agg(bin=every_bin).explode("bin")
+    filled = bins.join(counts, on=[*_STATE, "bin"], how="left")
+    return filled.with_columns(pl.col("stays").fill_null(0)).sort(*_STATE, "bin")
+
+
+def best_laws(sojourn_fits: pl.LazyFrame, periods: pl.DataFrame) -> pl.LazyFrame:
+    """The best law of each state's stays, whatever follows them."""
+    best = sojourn_fits.filter(pl.col("to_state").is_null(), "is_best")
+    parameters = {name for family in FAMILIES.values() for name in family.parameters} - {"values"}
+    return of_models(best, periods).select(
+        "machine", "family", "censored_stays", "fits_badly", *sorted(parameters), state="from_state"
+    )
+
+
+def with_laws(histograms: pl.DataFrame, laws: pl.DataFrame) -> pl.DataFrame:
+    """A row for each machine and state: its counts by bin, and those that its law expects."""
+    bins = histograms.join(laws, on=_STATE, how="left", maintain_order="left")
+    shares = np.full(bins.height, np.nan)
+    for name in set(laws["family"]) - {"empirical"}:
+        rows = bins["family"].eq_missing(name)
+        shares[rows.to_numpy()] = _bin_shares(name, bins.filter(rows))
+    stays = pl.col("stays")
+    return (
+        bins.with_columns(share=pl.Series(shares, nan_to_null=True))
+        .group_by(_STATE, maintain_order=True)
+        .agg(
+            pl.col("family", "censored_stays", "fits_badly").first(),
+            stays,
+            expected=(pl.col("share") * stays.sum()).round_sig_figs(3).round(2),
+            edges=2 ** (pl.col("bin").first() / BINS_AN_OCTAVE),
+        )
+        .rename({"edges": "least_minutes"})
+        .with_columns(bin_ratio=2 ** (1 / BINS_AN_OCTAVE))
+    )
+
+
+@np.errstate(all="ignore")
+def _bin_shares(name: str, bins: pl.DataFrame) -> np.ndarray:
+    family = FAMILIES[name]
+    parameters = [bins[parameter].to_numpy() for parameter in family.parameters]
+    edges = 2.0 ** ((bins["bin"].to_numpy() + np.array([[0], [1]])) / BINS_AN_OCTAVE)
+    return family.survival(edges[0], *parameters) - family.survival(edges[1], *parameters)
