@@ -1,114 +1,95 @@
-"""The assets and blocking checks: wiring only, one for each stage."""
+"""An asset for each table: wiring only, with one step for each stage."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import dagster as dg
 
+from dagster_project.names import Names
+from pipelines.frames import write_frame
+from pipelines.ingest import asset_file
 from pipelines.refresh import Refresh
+from pipelines.settings.sources import Source
 from pipelines.shards import LOADED
-from pipelines.stages import STAGES
+from pipelines.stages import MAKERS, STAGES
 from pipelines.stages.stage import Stage
 from pipelines.tables import TABLES
 from pipelines.tables.table import Table
 
-
-@dataclass(frozen=True)
-class Names:
-    """What one project's definitions are called, so that several can share a code location."""
-
-    prefix: tuple[str, ...] = ()
-
-    def key(self, table: str) -> dg.AssetKey:
-        return dg.AssetKey([*self.prefix, table])
-
-    def of(self, name: str) -> str:
-        return "_".join([*self.prefix, name])
+MADE = (*(table.name for table in LOADED), *(name for name in MAKERS if name in TABLES))
 
 
-def assets(names: Names) -> list[dg.AssetsDefinition]:
-    derived = [
-        _tables(names, stage.outputs, stage.inputs, lambda refresh, s=stage: refresh.update(s))
-        for stage in STAGES.values()
-        if not stage.guards
+def table_assets(names: Names, upstream: Sequence[Source] = ()) -> list[dg.AssetsDefinition]:
+    """`upstream` are the sources whose assets Dagster can load."""
+    stages = (stage for stage in STAGES.values() if not stage.guards)
+    return [_ingested(names, upstream), *(_derived(names, stage) for stage in stages)]
+
+
+def command_tables(names: Names) -> list[dg.AssetSpec]:
+    """The tables that a command makes, and no refresh: users' assets can still read them."""
+    return [
+        dg.AssetSpec(names.key(name), **_described(names, table)).with_io_manager_key(names.tables)
+        for name, table in TABLES.items()
+        if name not in MADE
     ]
-    return [_tables(names, LOADED, (), Refresh.ingest), *derived, _catalogue(names)]
 
 
-def blocking_checks(names: Names) -> list[dg.AssetChecksDefinition]:
-    return [_check(names, stage) for stage in STAGES.values() if stage.guards]
+def _ingested(names: Names, upstream: Sequence[Source]) -> dg.AssetsDefinition:
+    by_asset = {source.asset: source for source in upstream}
+    sources = {f"source_{number}": source for number, source in enumerate(by_asset.values(), 1)}
+
+    def ingest(refresh: Refresh, **frames: Any) -> None:
+        for name, source in sources.items():
+            write_frame(frames[name], str(source.asset), asset_file(refresh.settings, source))
+        refresh.ingest()
+
+    ins = {name: dg.AssetIn(key=str(source.asset).split("/")) for name, source in sources.items()}
+    return _step(names, LOADED, ingest, ins=ins)
 
 
-def _refresh(names: Names, context: Any) -> Refresh:
-    return getattr(context.resources, names.of("refresh"))
+def _derived(names: Names, stage: Stage) -> dg.AssetsDefinition:
+    deps = [names.key(name) for name in stage.inputs]
+    return _step(names, stage.outputs, lambda refresh: refresh.update(stage), deps=deps)
 
 
-def _tables(
-    names: Names, tables: Sequence[Table], inputs: Iterable[str], update: Callable[..., None]
+def _step(
+    names: Names, tables: Sequence[Table], update: Callable[..., None], **inputs: Any
 ) -> dg.AssetsDefinition:
+    outs = {
+        table.name: dg.AssetOut(
+            key=names.key(table.name),
+            io_manager_key=names.tables,
+            is_required=False,
+            **_described(names, table),
+        )
+        for table in tables
+    }
+
     @dg.multi_asset(
-        name=names.of(tables[0].name),
-        outs={table.name: _described(names, table) for table in tables},
-        deps=[names.key(name) for name in inputs],
-        required_resource_keys={names.of("refresh")},
+        name=names.of(f"make_{tables[0].name}"),
+        outs=outs,
+        required_resource_keys={names.refresh},
         can_subset=True,
+        **inputs,
     )
-    def asset(context: dg.AssetExecutionContext) -> Iterator[dg.Output]:
-        refresh = _refresh(names, context)
-        update(refresh)
-        for table in tables:
-            if table.name in context.op_execution_context.selected_output_names:
-                rows = {"dagster/row_count": refresh.store.rows(table.name)}
-                yield dg.Output(None, table.name, metadata=rows)
+    def step(context: dg.AssetExecutionContext, **frames: Any) -> Iterator[dg.Output]:
+        refresh = names.refresh_in(context)
+        update(refresh, **frames)
+        for name in outs:
+            if name in context.op_execution_context.selected_output_names:
+                rows = {"dagster/row_count": refresh.store.rows(name)}
+                yield dg.Output(None, name, metadata=rows)
 
-    return asset
+    return step
 
 
-def _described(names: Names, table: Table) -> dg.AssetOut:
+def _described(names: Names, table: Table) -> dict[str, Any]:
     columns = [
         dg.TableColumn(c.name, str(c.dtype), c.description + (f" [{c.unit}]" if c.unit else ""))
         for c in table.columns
     ]
-    return dg.AssetOut(
-        key=names.key(table.name),
-        description=table.description,
-        metadata={"dagster/column_schema": dg.TableSchema(columns)},
-        group_name=names.of("published" if table.published else "working"),
-        io_manager_key=names.of("readiness_tables"),
-        is_required=False,
-    )
-
-
-def _catalogue(names: Names) -> dg.AssetsDefinition:
-    made = {table.name for stage in STAGES.values() for table in (*stage.outputs, *LOADED)}
-
-    @dg.asset(
-        key=names.key("catalogue"),
-        description="The output folder: a Parquet file for each table, and readiness.duckdb.",
-        deps=[names.key(name) for name, t in TABLES.items() if t.published and name in made],
-        group_name=names.of("published"),
-        required_resource_keys={names.of("refresh")},
-    )
-    def catalogue(context: dg.AssetExecutionContext) -> None:
-        refresh = _refresh(names, context)
-        refresh.publish()
-        context.add_output_metadata({"path": dg.MetadataValue.path(refresh.settings.output)})
-
-    return catalogue
-
-
-def _check(names: Names, check: Stage) -> dg.AssetChecksDefinition:
-    @dg.asset_check(
-        asset=names.key(str(check.guards)),
-        name=check.name,
-        description=check.outputs[0].description,
-        additional_deps=[names.key(name) for name in check.inputs if name != check.guards],
-        required_resource_keys={names.of("refresh")},
-        blocking=True,
-    )
-    def holds(context: dg.AssetCheckExecutionContext) -> dg.AssetCheckResult:
-        offenders = _refresh(names, context).offenders(check)
-        return dg.AssetCheckResult(passed=not offenders, metadata={"offenders": offenders[:20]})
-
-    return holds
+    return {
+        "description": table.description,
+        "metadata": {"dagster/column_schema": dg.TableSchema(columns)},
+        "group_name": names.of("readiness_results" if table.published else "readiness_working"),
+    }

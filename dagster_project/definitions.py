@@ -5,17 +5,34 @@ from pathlib import Path
 
 import dagster as dg
 
-from dagster_project.assets import Names, assets, blocking_checks
-from dagster_project.resources import refresh_resource, tables_io_manager
+from dagster_project.assets import command_tables, table_assets
+from dagster_project.automation import automation
+from dagster_project.checks import all_checks
+from dagster_project.names import Names
+from dagster_project.outputs import output_assets
+from dagster_project.resources import io_managers, refresh_resource
+from pipelines.settings.project import load_settings
 
 
 def build_definitions(project: Path | str, key_prefix: str | Sequence[str] = ()) -> dg.Definitions:
-    names = Names((key_prefix,) if isinstance(key_prefix, str) else tuple(key_prefix))
-    return dg.Definitions(
-        assets=assets(names),
-        asset_checks=blocking_checks(names),
-        resources={
-            names.of("refresh"): refresh_resource(Path(project).resolve()),
-            names.of("readiness_tables"): tables_io_manager(names),
-        },
+    """The assets, checks, job, schedule and sensor of a project, to merge into your own.
+
+    `project` is the folder with readiness.toml, or a settings file. With `key_prefix="north"`,
+    asset keys start with north/ and all other names with north_.
+    """
+    prefix = key_prefix.split("/") if isinstance(key_prefix, str) else key_prefix
+    return project_definitions(Path(project).resolve(), Names(tuple(filter(None, prefix))))
+
+
+def project_definitions(project: Path, names: Names, *, hosted: bool = True) -> dg.Definitions:
+    """Without a host there are no upstream assets, and their last deliveries stand."""
+    settings = load_settings(project)
+    upstream = [source for source in settings.sources if source.asset and hosted]
+    assets = [*table_assets(names, upstream), *output_assets(names, settings)]
+    graph = dg.Definitions(
+        assets=[*assets, *(command_tables(names) if hosted else ())],
+        asset_checks=all_checks(names, settings),
+        resources={names.refresh: refresh_resource(project), **io_managers(names)},
     )
+    keys = [key for asset in assets for key in asset.keys]
+    return dg.Definitions.merge(graph, automation(project, names, settings, keys))

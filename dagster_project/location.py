@@ -1,14 +1,18 @@
-"""A code location for the one project that READINESS_PROJECT names."""
+"""The code location of `readiness dev`: the one project that READINESS_PROJECT names."""
 
 import os
+from pathlib import Path
 
 import dagster as dg
 
-from dagster_project.definitions import build_definitions
+from dagster_project.definitions import project_definitions
+from dagster_project.names import Names
 
 
 @dg.definitions
 def defs() -> dg.Definitions:
-    # The steps share one lock and use all cores, so a process for each would only cost time.
-    executor = dg.Definitions(executor=dg.in_process_executor)
-    return dg.Definitions.merge(build_definitions(os.environ["READINESS_PROJECT"]), executor)
+    project = Path(os.environ["READINESS_PROJECT"]).resolve()
+    return dg.Definitions.merge(
+        project_definitions(project, Names(), hosted=False),
+        dg.Definitions(executor=dg.in_process_executor),
+    )

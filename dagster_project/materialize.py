@@ -1,11 +1,16 @@
 """Materialize a project's assets in this process, as `readiness run` does."""
 
+import datetime as dt
 from collections.abc import Callable
 
 import dagster as dg
 
-from dagster_project.assets import Names, assets, blocking_checks
-from dagster_project.resources import tables_io_manager
+from dagster_project.assets import table_assets
+from dagster_project.checks import all_checks
+from dagster_project.names import Names
+from dagster_project.outputs import output_assets
+from dagster_project.resources import io_managers
+from pipelines.alarms import stale_logs
 from pipelines.errors import ReadinessError
 from pipelines.refresh import refreshing
 from pipelines.settings.project import Settings
@@ -20,13 +25,16 @@ def materialize(
     prune: bool = False,
     strict: bool = False,
     progress: Callable[[str], None] = lambda step: None,
-) -> None:
+) -> list[str]:
+    """Returns notes: what the user should hear of, though no table holds it."""
     names = Names()
+    notes: list[str] = []
+    assets = [*table_assets(names), *output_assets(names, settings, notes)]
     with refreshing(settings, full=full, prune=prune, strict=strict, progress=progress) as refresh:
         try:
             dg.materialize(
-                [*assets(names), *blocking_checks(names)],
-                resources={"refresh": refresh, "readiness_tables": tables_io_manager(names)},
+                [*assets, *all_checks(names, settings)],
+                resources={names.refresh: refresh, **io_managers(names)},
                 run_config=_QUIET,
             )
         except dg.DagsterAssetCheckFailedError as error:
@@ -34,3 +42,4 @@ def materialize(
                 f"Nothing was published. {error}. Run again with --full; if it still fails, that "
                 "is a fault in fleet-readiness, so please report it."
             ) from None
+        return [*stale_logs(refresh.store, dt.datetime.now(dt.UTC)), *notes]

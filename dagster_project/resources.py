@@ -1,44 +1,111 @@
-"""The resources: the refresh that a run's assets share, and the way to our tables."""
+"""The resources: the refresh that a run's steps share, and the ways in and out for users' assets."""
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 import polars as pl
 
-from dagster_project.assets import Names
+from dagster_project.assets import MADE
+from dagster_project.names import Names
+from pipelines.errors import ReadinessError, SettingsError
+from pipelines.publish.catalogue import CATALOGUE
+from pipelines.publish.contents import result_in
+from pipelines.publish.postgres import PostgresError, publish_to_postgres
+from pipelines.publish.results import publish_result
 from pipelines.refresh import Refresh, refreshing
 from pipelines.settings.project import load_settings
+from pipelines.stages import MAKERS
+from pipelines.tables import TABLES
+
+_FLAGS = {
+    "full": "Read every file and compute every table again.",
+    "prune": "Forget the rows of files that have gone.",
+    "strict": "Publish nothing if a file or row cannot be read.",
+}
+# The runs of this process that hold a warehouse's lock. To ask for it twice would wait for ever.
+_held: set[tuple[str | None, Path]] = set()
 
 
 def refresh_resource(project: Path) -> dg.ResourceDefinition:
-    flags = {name: dg.Field(bool, default_value=False) for name in ("full", "prune", "strict")}
+    flags = {name: dg.Field(bool, False, description=text) for name, text in _FLAGS.items()}
 
-    @dg.resource(config_schema=flags, description="Holds the project's lock while a run lasts.")
+    @dg.resource(config_schema=flags, description="Holds the project's lock while steps run.")
     def refresh(context: dg.InitResourceContext) -> Iterator[Refresh]:
-        # Read for each run, so that edited settings need no reload of the code location.
-        with refreshing(load_settings(project), **context.resource_config) as opened:
-            yield opened
+        # Read for each run, so that most edits need no reload of the code location.
+        settings = load_settings(project)
+        if (claim := (context.run and context.run.run_id, settings.warehouse.resolve())) in _held:
+            raise SettingsError(
+                f"{project}: another project of this run also keeps its rows in "
+                f"{settings.warehouse}. Give each its own warehouse and output."
+            )
+        _held.add(claim)
+        try:
+            with refreshing(settings, **context.resource_config) as opened:
+                yield opened
+        finally:
+            _held.discard(claim)
 
     return refresh
 
 
 class Tables(dg.IOManager):
-    """Hands any of our tables to a downstream asset as a LazyFrame."""
+    """Hands any of our tables to a downstream asset, as a LazyFrame."""
 
     def __init__(self, refresh: Refresh) -> None:
         self._refresh = refresh
 
     def load_input(self, context: dg.InputContext) -> pl.LazyFrame:
-        return self._refresh.store.scan(context.asset_key.path[-1])
+        name, store = context.asset_key.path[-1], self._refresh.store
+        if name not in TABLES:
+            raise ReadinessError(f"{name} is no table. To run after it, list it in deps.")
+        if name in MADE and not store.parts(name):  # It would otherwise pass for empty.
+            self._refresh.update(MAKERS[name]) if name in MAKERS else self._refresh.ingest()
+        return store.scan(name)
 
     def handle_output(self, context: dg.OutputContext, obj: None) -> None:
         """Our own stages have stored their parts by now."""
 
 
-def tables_io_manager(names: Names) -> dg.IOManagerDefinition:
-    @dg.io_manager(required_resource_keys={names.of("refresh")})
-    def tables(context: dg.InitResourceContext) -> Tables:
-        return Tables(getattr(context.resources, names.of("refresh")))
+class Results(dg.IOManager):
+    """Publishes the frame that a user's asset returns, beside our tables."""
 
-    return tables
+    def __init__(self, refresh: Refresh) -> None:
+        self._store, self._settings = refresh.store, refresh.settings
+
+    def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
+        asset = context.asset_key.to_user_string()
+        if context.has_asset_partitions:
+            raise ReadinessError(
+                f"The asset {asset} cannot be published: each partition would replace the last. "
+                "Publish an asset that gathers them."
+            )
+        result = publish_result(self._store, asset, obj, context.asset_spec.description or "")
+        rows = result.scan().select(pl.len()).collect().item()
+        context.add_output_metadata(
+            {"path": dg.MetadataValue.path(result.file), "dagster/row_count": rows}
+        )
+        output, postgres = self._settings.output, self._settings.postgres
+        if postgres and (output / CATALOGUE).is_file():
+            try:
+                publish_to_postgres(output, postgres)
+            except PostgresError as error:
+                context.log.warning(str(error))
+
+    def load_input(self, context: dg.InputContext) -> pl.LazyFrame:
+        file = self._settings.output / f"{context.asset_key.path[-1]}.parquet"
+        if not (result := result_in(file)):
+            raise ReadinessError(f"{file} is not there. Materialize its asset first.")
+        return result.scan()
+
+
+def io_managers(names: Names) -> dict[str, dg.IOManagerDefinition]:
+    def defined(manager: type[Tables | Results]) -> dg.IOManagerDefinition:
+        return dg.IOManagerDefinition(
+            lambda context: manager(names.refresh_in(context)),
+            description=manager.__doc__,
+            required_resource_keys={names.refresh},
+        )
+
+    return {names.tables: defined(Tables), names.output: defined(Results)}

@@ -1,11 +1,15 @@
 import os
+import socket
 import sys
 from pathlib import Path
 
 import click
 
 from dagster_project.cli import options
+from pipelines.errors import SettingsError
 
+_HOST = "127.0.0.1"
+# nux is Dagster's welcome dialog, which asks for an email address and sends it home.
 _INSTANCE = "telemetry:\n  enabled: false\nnux:\n  enabled: false\n"
 
 
@@ -17,16 +21,29 @@ def command(project: Path, port: int) -> None:
     from pipelines.settings.project import load_settings
 
     home = load_settings(project).warehouse / "dagster"
+    _check_free(port)
     home.mkdir(parents=True, exist_ok=True)
     if not (home / "dagster.yaml").exists():
         (home / "dagster.yaml").write_text(_INSTANCE, encoding="utf-8")
     environment = os.environ | {
         "DAGSTER_HOME": str(home),
+        "DAGSTER_DISABLE_TELEMETRY": "1",
         "READINESS_PROJECT": str(project.resolve()),
         # Dagster advises `dg dev`, which needs a project laid out for it.
         "PYTHONWARNINGS": "ignore:Function `dev_command`",
     }
-    click.echo(f"Dagster's UI is starting at http://127.0.0.1:{port}. Ctrl+C stops it.")
-    location = ["-m", "dagster_project.location", "-h", "127.0.0.1", "-p", str(port)]
+    click.echo(
+        f"Dagster's UI is starting at http://{_HOST}:{port}. Under Jobs, refresh_readiness shows "
+        "the graph, and Materialize all runs it. Ctrl+C stops the UI."
+    )
+    location = ["-m", "dagster_project.location", "-h", _HOST, "-p", str(port)]
     os.chdir(home)
     os.execve(sys.executable, [sys.executable, "-m", "dagster", "dev", *location], environment)
+
+
+def _check_free(port: int) -> None:
+    try:
+        socket.create_server((_HOST, port)).close()
+    except OSError as error:
+        cause = os.strerror(error.errno or 0)
+        raise SettingsError(f"port {port}: {cause}. Choose another with --port.") from None

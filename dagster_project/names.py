@@ -1,0 +1,35 @@
+"""What one project's definitions are called, so that several can share a code location."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import dagster as dg
+
+from pipelines.refresh import Refresh
+
+
+@dataclass(frozen=True)
+class Names:
+    prefix: tuple[str, ...] = ()
+
+    def key(self, table: str) -> dg.AssetKey:
+        return dg.AssetKey([*self.prefix, table])
+
+    def of(self, name: str) -> str:
+        """For a job, an op, a group or a resource."""
+        return "_".join([*self.prefix, name]).replace("-", "_").replace(".", "_")
+
+    @property
+    def refresh(self) -> str:
+        return self.of("readiness_refresh")
+
+    @property
+    def tables(self) -> str:
+        return self.of("readiness_tables")
+
+    @property
+    def output(self) -> str:
+        return self.of("readiness_output")
+
+    def refresh_in(self, context: Any) -> Refresh:
+        return getattr(context.resources, self.refresh)

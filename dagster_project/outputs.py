@@ -1,0 +1,70 @@
+"""The assets that leave the warehouse: the catalogue, the report and the copy in PostgreSQL."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import dagster as dg
+
+from dagster_project.assets import MADE
+from dagster_project.names import Names
+from pipelines.publish.postgres import PostgresError, publish_to_postgres
+from pipelines.refresh import Refresh
+from pipelines.report import write_report
+from pipelines.settings.project import Settings
+from pipelines.tables import TABLES
+
+Metadata = dict[str, Any]
+
+
+def output_assets(
+    names: Names, settings: Settings, notes: list[str] | None = None
+) -> list[dg.AssetsDefinition]:
+    """If `notes` is given, PostgreSQL's failure goes there, and does not fail its step."""
+
+    def catalogue(refresh: Refresh) -> Metadata:
+        """The output folder: a Parquet file for each result, and readiness.duckdb."""
+        refresh.publish()
+        return {"path": dg.MetadataValue.path(refresh.settings.output)}
+
+    def report(refresh: Refresh) -> Metadata:
+        """The published results as one page, report.html."""
+        if not refresh.settings.report.enabled:
+            return {}
+        return {"path": dg.MetadataValue.path(write_report(refresh.settings))}
+
+    def postgres(refresh: Refresh) -> Metadata:
+        """The catalogue's tables and views, copied to PostgreSQL in one transaction."""
+        if not refresh.settings.postgres:
+            return {}
+        try:
+            changed = publish_to_postgres(refresh.settings.output, refresh.settings.postgres)
+        except PostgresError as error:
+            if notes is None:
+                raise
+            notes.append(str(error))
+            return {}
+        return {"changed_tables": changed}
+
+    assets = [_asset(names, catalogue, (name for name in MADE if TABLES[name].published))]
+    if settings.report.enabled:
+        assets.append(_asset(names, report, ["catalogue"]))
+    if settings.postgres:
+        assets.append(_asset(names, postgres, ["catalogue"]))
+    return assets
+
+
+def _asset(
+    names: Names, write: Callable[[Refresh], Metadata], deps: Iterable[str]
+) -> dg.AssetsDefinition:
+    @dg.asset(
+        key=names.key(write.__name__),
+        description=write.__doc__,
+        deps=[names.key(name) for name in deps],
+        group_name=names.of("readiness_output"),
+        required_resource_keys={names.refresh},
+        io_manager_key=names.tables,
+    )
+    def asset(context: dg.AssetExecutionContext) -> None:
+        context.add_output_metadata(write(names.refresh_in(context)))
+
+    return asset

@@ -1,0 +1,4 @@
+type: dagster_project.ReadinessComponent
+attributes:
+  project: ../../../south
+  key_prefix: south
