@@ -80,19 +80,22 @@ def vectorised(system: System, histories: int) -> np.ndarray:
     return played.up_hours / MISSION_HOURS
 
 
-def _best_of(repeats: int, work: Callable[[], Any]) -> tuple[float, Any]:
-    seconds = []
+def _best_of(repeats: int, *works: Callable[[], Any]) -> list[tuple[float, Any]]:
+    """The least CPU seconds of each, and its result. They take turns, to meet the same load."""
+    best: list[tuple[float, Any]] = [(math.inf, None)] * len(works)
     for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        seconds.append(time.process_time() - start)
-    return min(seconds), result
+        for number, work in enumerate(works):
+            start = time.process_time()
+            result = work()
+            best[number] = min(best[number][0], time.process_time() - start), result
+    return best
 
 
 def _simulation() -> Figure:
     centre, histories = SystemModel.read(CENTRE).build({}), 16_000
-    ours, our_shares = _best_of(7, lambda: vectorised(centre, histories))
-    plain, plain_shares = _best_of(3, lambda: plain_loop(histories))
+    (ours, our_shares), (plain, plain_shares) = _best_of(
+        5, lambda: vectorised(centre, histories), lambda: plain_loop(histories)
+    )
     error = math.sqrt((our_shares.var() + plain_shares.var()) / histories)
     assert abs(our_shares.mean() - plain_shares.mean()) < 4 * error
     return Figure(
@@ -119,11 +122,11 @@ def _fourteen() -> Figure:
         return solution.steady_unavailability, solution.mttf_hours, *over_time
 
     fourteen, twelve = system(14), solve(system(12))
-    ours, (down, *_) = _best_of(2, everything)
+    [(ours, (down, *_))] = _best_of(2, everything)
     assert math.isclose(down, _more_than_three_down(fourteen), rel_tol=1e-9)
     rates = twelve.chain.matrix(twelve.chain.edge_rates(twelve.system))
     balance = (sparse.diags_array(rates.sum(axis=1)) - rates).T.tocsc()
-    sparse_lu, _ = _best_of(1, lambda: spsolve(balance[1:, 1:], rates[[0], 1:].toarray()[0]))
+    [(sparse_lu, _)] = _best_of(1, lambda: spsolve(balance[1:, 1:], rates[[0], 1:].toarray()[0]))
     return Figure(
         "14 repairable components, exactly: SciPy's sparse LU on 12 / ours on 14",
         sparse_lu / ours,

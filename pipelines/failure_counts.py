@@ -113,7 +113,8 @@ def _texts(source: FailureCounts, sheet: Sheet, file: str) -> pl.DataFrame:
         if name in outside:
             return pl.lit(outside[name], pl.String)
         parts = pl.nth(positions(fields[name].columns, cells.columns)).cast(pl.String)
-        return pl.concat_str(parts.str.strip_chars(), separator="/" if name == "machine" else " ")
+        given = parts.str.strip_chars().replace("", None)
+        return pl.concat_str(given, separator="/" if name == "machine" else " ", ignore_nulls=True)
 
     numbers = range(1, cells.height + 1) if sheet.rows is None else sheet.rows
     texts = cells.select(

@@ -98,7 +98,7 @@ def _sweep_rows(key: str, value: float, system: System, ask: Question) -> pl.Dat
 def _varied(document: dict[str, Any], key: str, value: float, path: Path) -> SystemModel:
     """The model with one value replaced. Keys are written as in error messages."""
     varied = copy.deepcopy(document)
-    steps = re.findall(r'"([^"]*)"|\[(\d+)\]|([^.\[]+)', key) or [("", "", key)]
+    steps = re.findall(r'"([^"]*)"|\[([1-9]\d*)\]|([^.\[]+)', key) or [("", "", key)]
     *parents, last = (int(index) - 1 if index else quoted or bare for quoted, index, bare in steps)
     try:
         table: Any = varied
@@ -175,10 +175,12 @@ def _method_notes(system: System, ask: Question, found: dict[str, pl.DataFrame])
     if not ask.simulate:
         return
     for name in ("system_summary", "system_availability"):
-        if not found[name]["precise"].all():
+        if name == "system_summary" and not all(part.repair for part in system.components):
+            yield "The long run is simulated only if every component has a repair."
+        elif not found[name]["precise"].all():
             yield (
                 f"{name}: the precision {ask.precision:g} was not reached within the limit of "
-                "work. The intervals show what was; a figure that was out of reach is empty."
+                "work. The intervals show how far it got, and a figure out of reach is empty."
             )
     if found["system_summary"]["mttf_hours"].has_nulls():
         yield "The system fails too seldom for its MTTF to be simulated."

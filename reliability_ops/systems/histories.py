@@ -132,9 +132,9 @@ class Player:
         mended, broken = ended & histories.failed, ended & ~histories.failed
         histories.failed ^= ended
         histories.repairs += mended
-        for number in np.flatnonzero(mended.any(axis=1)):
+        for number in np.flatnonzero(mended.any(axis=1)).tolist():
             self._renew(histories, number, np.flatnonzero(mended[number]))
-        for number in np.flatnonzero(broken.any(axis=1)):
+        for number in np.flatnonzero(broken.any(axis=1)).tolist():
             columns = np.flatnonzero(broken[number])
             histories.left[number][columns] = self._draw(self.parts[number].repair, len(columns))
 

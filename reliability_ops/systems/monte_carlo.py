@@ -16,6 +16,7 @@ MAX_WORK = 2e9
 MTTF_HISTORIES = 10_000
 # With fewer histories that saw an outage, their spread says too little.
 _ENOUGH_OUTAGES = 50
+_FIRST_MISSIONS, _FIRST_LONG_RUNS = 4096, 512
 
 
 class Estimate(NamedTuple):
@@ -83,19 +84,18 @@ def missions(
     """From new until each of the ascending times."""
     player = _player(system, seed, 0, work)
     sums = [(_Sums(), _Sums(), _Sums()) for _ in at_hours]
+    times = [hours for hours in at_hours if _is_in_reach(system, hours, _FIRST_MISSIONS)]
 
     def play_batch(count: int) -> None:
         histories = player.new(count)
-        for before, hours, (down, share, failures) in zip(
-            [0, *at_hours], at_hours, sums, strict=False
-        ):
+        for before, hours, (down, share, failures) in zip([0, *times], times, sums, strict=False):
             player.play(histories, np.full(count, float(hours - before)))
             down.add(~histories.up)
             share.add(histories.down_hours / (hours or 1))
             failures.add(histories.failures)
 
-    watched = [share for _, share, _ in sums]
-    _until_precise(play_batch, watched, precision, system, at_hours[-1], first=4096)
+    if watched := [share for _, share, _ in sums[: len(times)]]:
+        _until_precise(play_batch, watched, precision, system, _FIRST_MISSIONS)
     return [
         Simulated(
             {
@@ -128,11 +128,12 @@ def long_run(system: System, precision: float, seed: int, work: float = MAX_WORK
         cost.add(system.cost(histories.down_hours, histories.repairs) / years)
 
     # A system with a part that is never repaired may take any time to reach its long run.
-    if all(part.repair for part in system.components):
-        _until_precise(play_batch, [share], precision, system, 2 * warm_up + watch, first=512)
+    repairable = all(part.repair for part in system.components)
+    if repairable and _is_in_reach(system, 2 * warm_up + watch, _FIRST_LONG_RUNS):
+        _until_precise(play_batch, [share], precision, system, _FIRST_LONG_RUNS)
     figures = {
         "steady_availability": share.availability(),
-        "failures_per_year": failures.mean(),
+        "failures_per_year": failures.mean() if failures.nonzero else Estimate(),
         "cost_per_year": cost.mean(),
     }
     return Simulated(figures, share.count, _shortfall(share, precision) <= 1)
@@ -153,20 +154,21 @@ def _player(system: System, seed: int, stream: int, work: float) -> Player:
     return Player(Rules(system), np.random.default_rng([seed, stream]), work)
 
 
+def _is_in_reach(system: System, hours: float, histories: int) -> bool:
+    """Saves using up all the work to find out. Spares at rest make this count of events high."""
+    events = sum(2 * hours / cycle for cycle in _cycle_hours(system))
+    return events * len(system.components) * histories < 2 * MAX_WORK
+
+
 def _until_precise(
     play_batch: Callable[[int], None],
     shares: list[_Sums],
     precision: float,
     system: System,
-    hours: float,
     first: int,
 ) -> None:
-    size = len(system.components)
-    events = sum(2 * hours / cycle for cycle in _cycle_hours(system))
-    if events * size * first > 2 * MAX_WORK:
-        return
     # Larger batches fall out of the processor's cache.
-    largest = max(50_000 // size, first)
+    largest = max(50_000 // len(system.components), first)
     count = first
     with suppress(OutOfWorkError):
         while True:
@@ -174,7 +176,7 @@ def _until_precise(
             shortfall = max(_shortfall(share, precision) for share in shares)
             if shortfall <= 1:
                 return
-            count = int(np.clip(shares[0].count * (shortfall**2 - 1), first, largest))
+            count = int(np.clip(shares[0].count * (min(shortfall, 1e3) ** 2 - 1), first, largest))
 
 
 def _shortfall(share: _Sums, precision: float) -> float:

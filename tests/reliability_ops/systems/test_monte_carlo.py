@@ -111,7 +111,7 @@ def test_fixed_durations_play_out_exactly():
         np.array([[1, 1, 1], [1, 1, 1], [0, 9 / 9.5, 0], [1, 0.92, 0]])
     )
     steady = long_run(flat("standby", [fixed] * 2), 0.01, seed=1).figures
-    assert steady["failures_per_year"].value == 0
+    assert steady["steady_availability"].value == 1
 
 
 def test_it_runs_until_the_precision_is_reached_and_the_seed_settles_it():
@@ -135,5 +135,7 @@ def test_what_is_out_of_reach_is_unknown():
     run = long_run(stiff, 0.001, seed=1)
     assert (run.histories, run.precise) == (0, False)
     assert np.isnan(run.figures["steady_availability"]).all()
+    near, far = missions(KINDS["series"], [50, 1e15], 0.01, seed=1)
+    assert (near.precise, far.precise, far.histories) == (True, False, 0)
     (cut_short,) = missions(KINDS["series"], [50], 1e-9, seed=1, work=monte_carlo.MAX_WORK / 1000)
     assert cut_short.histories > 0 and not cut_short.precise
