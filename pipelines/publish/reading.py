@@ -1,5 +1,6 @@
-"""Query the catalogue, without the power to change it or any other file."""
+"""Query the catalogue, without the power to change it."""
 
+import re
 from pathlib import Path
 
 import duckdb
@@ -7,17 +8,48 @@ import polars as pl
 
 from pipelines.errors import ReadinessError, SettingsError
 from pipelines.publish.catalogue import CATALOGUE
-from pipelines.queries import connect
+from pipelines.queries import connect, identifier
+
+# Polars lacks these types, or would show them as bytes.
+_AS_TEXT = re.compile(r"\b(INTERVAL|BLOB|BIT|BIGNUM|UNION|VARIANT|GEOMETRY|TIME WITH TIME ZONE)\b")
 
 
 def read_query(output: Path, text: str) -> pl.DataFrame:
-    if not (output / CATALOGUE).is_file():
-        raise ReadinessError(f"{output / CATALOGUE}: there is no catalogue. Run `readiness run`.")
+    if not (path := output / CATALOGUE).is_file():
+        raise ReadinessError(f"{path}: there is no catalogue. Run `readiness run`.")
     try:
-        with connect(output / CATALOGUE, read_only=True) as catalogue:
-            statements = catalogue.extract_statements(text)
-            if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
-                raise SettingsError("Give one query that reads: SELECT, FROM, DESCRIBE or SHOW.")
-            return catalogue.sql(text).pl()
+        catalogue = connect(path, read_only=True, python_enable_replacements="false")
     except duckdb.Error as error:
-        raise SettingsError(f"The query failed. {error}") from None
+        raise ReadinessError(
+            f"{path} cannot be opened: {str(error).splitlines()[0]} Close any program that has it "
+            "open for writing; if it is damaged, `readiness run` writes it anew."
+        ) from None
+    with catalogue:
+        try:
+            return _rows(catalogue, text)
+        except duckdb.Error as error:
+            raise SettingsError(f"The query failed. {error}") from None
+
+
+def _rows(catalogue: duckdb.DuckDBPyConnection, text: str) -> pl.DataFrame:
+    statements = catalogue.extract_statements(text)
+    if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
+        raise SettingsError(
+            "Give one query that reads: SELECT, FROM, DESCRIBE, SUMMARIZE, SHOW, or a PIVOT that "
+            "lists its values with IN."
+        )
+    result = catalogue.sql(text)
+    columns = (
+        f"#{number}{'::VARCHAR' if _AS_TEXT.search(str(kind)) else ''} AS {identifier(name)}"
+        for number, (name, kind) in enumerate(zip(result.columns, result.types, strict=True), 1)
+    )
+    frame = result.project(", ".join(columns)).pl()
+    for column in frame:
+        if column.dtype in (pl.Date, pl.Datetime):
+            years = column.dt.year()
+            if years.is_between(1, 9999).sum() < column.count():
+                raise SettingsError(
+                    f"The column {column.name} has a time outside the years 1 to 9999. Cast it to "
+                    "VARCHAR."
+                )
+    return frame
