@@ -3,7 +3,7 @@
 import re
 from difflib import SequenceMatcher
 
-from pipelines.readers.pdf.page import Line, spelled
+from pipelines.readers.pdf.page import SLACK, Line, Text, joined, spelled
 from pipelines.readers.pdf.wording import without_figures
 
 _MOST_LINES = 60
@@ -17,7 +17,7 @@ class Heading:
 
     def renew(self, lines: list[Line]) -> None:
         """A field that is printed anew is not inherited, even if it was left blank."""
-        if lines:
+        if lines := _with_whole_values(lines):
             words = {word for line in lines for word in _words(line)}
             kept = [line for line in self.lines if not _labels(line) <= words or not _labels(line)]
             texts = set(map(spelled, lines))
@@ -26,6 +26,37 @@ class Heading:
     def renew_from_foot(self, lines: list[Line]) -> None:
         """The next table's heading may be left at the foot of a page; a footer is not one."""
         self.renew([line for line in lines if any(_is_alike(line, old) for old in self.lines)])
+
+
+def _with_whole_values(lines: list[Line]) -> list[Line]:
+    """A value that was wrapped in its cell is brought back onto the line of its label."""
+    loose = {text for line in lines if not any(map(_is_label, line)) for text in line}
+    result = []
+    for line in lines:
+        whole = list(line)
+        for label, after in zip(line, [*line[1:], None], strict=False):
+            if _is_label(label) and (parts := _rest_of_value(label, after, loose)):
+                loose -= set(parts)
+                own = [after] if after and not _is_label(after) else []
+                whole = [text for text in whole if text not in own] + [joined(own + parts)]
+        result.append(sorted(whole, key=lambda text: text.left))
+    kept = (
+        line if any(map(_is_label, line)) else [t for t in line if t in loose] for line in result
+    )
+    return [line for line in kept if line]
+
+
+def _is_label(text: Text) -> bool:
+    return text.text.endswith(":")
+
+
+def _rest_of_value(label: Text, after: Text | None, loose: set[Text]) -> Line:
+    """The lines right above and below the value, or, if it has two, on either side of the label."""
+    near = sorted(text for text in loose if abs(text.y - label.y) < 1.3 * label.size)
+    if after and not _is_label(after):
+        return [text for text in near if abs(text.left - after.left) <= SLACK]
+    end = after.left if after else label.right + 12 * label.size
+    return [t for t in near if abs(t.y - label.y) < 0.8 * label.size and label.right < t.left < end]
 
 
 def _words(line: Line) -> set[str]:

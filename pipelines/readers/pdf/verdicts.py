@@ -188,7 +188,8 @@ class Judge:
             return True
         is_last = following is None or not following.anchor
         is_lone = len(wanted) == 1 < len(table.value_columns) or table.key not in wanted
-        return follows and is_last and is_lone and bool(wanted) and not labels
+        are_sums = bool(wanted) and all(kind_of(text.text).is_value for text in cells.values())
+        return follows and is_last and is_lone and are_sums and not labels
 
     def _is_beside_a_row(self, record: Record, following: Record | None) -> bool:
         return min(self._gap(self._previous, record), self._gap(record, following)) < 0.7

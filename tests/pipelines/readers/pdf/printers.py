@@ -1,4 +1,4 @@
-"""Prints the shift report with three programs. Each takes {path: layout} and starts once."""
+"""Prints the shift report with three programs. Each takes {path: (days, layout)} and starts once."""
 
 import os
 import shutil
@@ -16,8 +16,8 @@ SIGNATURE = "Operator's signature ______________"
 FAMILIES = {"sans": "Liberation Sans", "serif": "Liberation Serif", "mono": "Liberation Mono"}
 
 
-def with_reportlab(days, layouts):
-    for path, layout in layouts.items():
+def with_reportlab(reports):
+    for path, (days, layout) in reports.items():
         size = pagesizes.landscape(pagesizes.A4) if layout.landscape else pagesizes.A4
         story = []
         for day in days:
@@ -74,7 +74,7 @@ def _log_table(day, layout, width):
     return Table(rows, widths, heights, style, repeatRows=int(layout.repeats_header))
 
 
-def with_chromium(days, layouts):
+def with_chromium(reports):
     from playwright.sync_api import sync_playwright
 
     program = _program("chromium")
@@ -83,7 +83,7 @@ def with_chromium(days, layouts):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=flags)
         page = browser.new_page()
-        for path, layout in layouts.items():
+        for path, (days, layout) in reports.items():
             page.set_content(_html(days, layout))
             page.pdf(
                 path=path,
@@ -140,12 +140,11 @@ def _html(days, layout):
     return f"<!doctype html><style>{style}</style>{''.join(sections)}"
 
 
-def with_libreoffice(days, layouts):
-    sources = [path.with_suffix(".fodt") for path in layouts]
-    for source, layout in zip(sources, layouts.values(), strict=True):
-        source.write_text(_writer_document(days, layout))
-    convert(sources, "pdf")
-    for path, layout in layouts.items():
+def with_libreoffice(reports):
+    for path, report in reports.items():
+        path.with_suffix(".fodt").write_text(_writer_document(*report))
+    convert([path.with_suffix(".fodt") for path in reports], "pdf")
+    for path, (_, layout) in reports.items():
         _rotate(path, layout.rotation)
 
 

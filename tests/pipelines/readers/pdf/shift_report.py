@@ -3,6 +3,7 @@
 import datetime as dt
 import random
 from dataclasses import dataclass
+from itertools import pairwise
 
 HEADER = ("No.", "Start", "End", "Work stage", "Duration", "Distance (m)", "Fuel (l)", "Remarks")
 STAGES = (
@@ -78,14 +79,14 @@ class Day:
         return [HEADER, *rows, ("", "Total", "", "", "24:00", "9120", "412.5", "")]
 
 
-def days(rows_a_day=55, seed=1):
+def days(name="H", rows_a_day=55, seed=1):
     """Three sheets from 06:00 to 06:00, of two machines."""
     rng = random.Random(seed)
     result = []
-    for machine, day in (("H-11", 3), ("H-11", 4), ("H-12", 3)):
+    for machine, day in ((f"{name}-11", 3), (f"{name}-11", 4), (f"{name}-12", 3)):
         cuts = [0, *sorted(rng.sample(range(1, 1440), rows_a_day - 1)), 1440]
         rows, stage = [], None
-        for number, (start, end) in enumerate(zip(cuts, cuts[1:], strict=False), 1):
+        for number, (start, end) in enumerate(pairwise(cuts), 1):
             stage = rng.choice([other for other in STAGES if other != stage])
             moves = stage in STAGES[:2]
             rows.append(

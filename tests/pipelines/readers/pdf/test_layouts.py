@@ -242,3 +242,11 @@ def test_with_no_names_the_table_most_like_a_log_is_taken(drawing, ruled):
     reading = drawing.rows([HEADER, *ROWS], ruled=ruled).read(())
     reading.is_exactly(ROWS)
     assert tuple(reading.sheets[0].cells.columns) == HEADER
+
+
+@pytest.mark.parametrize("valign", ["TOP", "MIDDLE", "BOTTOM"])
+def test_value_wrapped_above_the_table_stays_with_its_label(drawing, valign):
+    facts = [("Machine:", "harvester-\n3", "Date:", "3.3.2025"), ("Site:", "North", "", "")]
+    drawing.table(facts, style=[("VALIGN", (0, 0), (-1, -1), valign)]).skip()
+    text = drawing.rows([HEADER, *ROWS]).read().sheets[0].text
+    assert text == "Machine: harvester-3 Date: 3.3.2025\nSite: North"
