@@ -70,7 +70,5 @@ def command(
         )
         click.echo("\n\n".join(sections))
     if unreadable_files(settings.output):
-        click.echo(
-            "Some files could not be read and are left out. See the table problems.", err=True
-        )
+        click.echo("Files that cannot be read are left out. See the table problems.", err=True)
         sys.exit(1)

@@ -129,7 +129,7 @@ LEVERS = Table(
 
 BACKTEST_FORECASTS = Table(
     "backtest_forecasts",
-    "The forecasts of the last `readiness backtest` whose outcome is known; empty until one is run.",
+    "The forecasts of the last `readiness backtest` whose outcome is known; empty before one.",
     (
         MACHINE,
         Column("origin", INSTANT, "The moment from which the forecast was made."),
