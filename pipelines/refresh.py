@@ -70,7 +70,7 @@ class Refresh:
         """
         if stage.name in self._current:
             return
-        if not self.store.parts("raw_events"):
+        if stage.inputs and not self.store.parts("raw_events"):
             self.ingest()
         if stage.switch and not getattr(self.settings, stage.switch).enabled:
             self._leave_empty(stage)

@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
+from polars.testing import assert_frame_equal
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -34,12 +35,32 @@ class Project:
     def run(self, *flags, exit_code=0):
         return self.command("run", self.folder, *flags, exit_code=exit_code)
 
+    def refresh(self, **flags):
+        """The work of `run` without Dagster around it, which takes a third of the time."""
+        from pipelines.refresh import refreshing
+        from pipelines.settings.project import load_settings
+
+        with refreshing(load_settings(self.folder), **flags) as refresh:
+            refresh.ingest()
+            refresh.publish()
+        return self
+
+    def tables(self):
+        files = sorted((self.folder / "output").glob("*.parquet"))
+        return {file.stem: self.table(file.stem) for file in files}
+
     def table(self, name, **equal):
         frame = pl.read_parquet(self.folder / "output" / f"{name}.parquet", glob=False)
         return frame.filter(**equal) if equal else frame
 
     def sql(self, query):
         return json.loads(self.command("sql", query, "--project", self.folder, "--format", "json"))
+
+
+def assert_same_tables(found, expected, but=()):
+    assert found.keys() == expected.keys()
+    for name in expected.keys() - set(but):
+        assert_frame_equal(found[name], expected[name], check_exact=True)
 
 
 @pytest.fixture

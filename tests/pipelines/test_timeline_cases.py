@@ -13,7 +13,7 @@ from tests.logs import BARE, csv, settings, write_log
 def run(project):
     def run_log(rows, **options):
         write_log(project, rows, **options)
-        project.run()
+        project.refresh()
         return project.table("readiness", period="all").row(0, named=True)
 
     return run_log
@@ -146,7 +146,8 @@ def test_calendars_have_night_shifts_holidays_and_their_own_machines(project):
     project.write(
         "readiness.toml", settings(top='timezone = "Europe/Warsaw"', more=BARE + calendars)
     )
-    assert "calendars[3] holds for no machine" in project.run()
+    [message] = project.refresh().table("problems", kind="idle_calendar")["message"]
+    assert message.startswith("calendars[3] holds for no machine")
     # Saturday's night, and so the week, is an hour short: the clocks go forward.
     hours = project.table("readiness", period="all").select("machine", "counted_hours")
     assert dict(hours.rows()) == {"oven": 167, "press-1": 8 + 7, "saw": 167 - 24}
@@ -162,7 +163,7 @@ def test_outages_are_filled_within_service_dates_also_for_a_machine_without_rows
     )
     source = 'end = "end"\ngaps = "Run"\nsince = 2025-03-01'
     project.write("readiness.toml", settings(top='machines = "register.csv"', source=source))
-    project.run()
+    project.refresh()
     whole = project.table("readiness", period="all")
     assert whole.select("machine", "counted_hours", "ready_hours").rows() == [
         ("m", 120, 90),
@@ -176,7 +177,7 @@ def test_assumed_hours_are_told_once(project):
     project.write("logs/a.csv", csv("00:00,01:00,fault; 09:00,10:00,fault", "a"))
     project.write("logs/b.csv", csv("03:00,05:00,fault", "b"))
     project.write("readiness.toml", settings(source='end = "end"\ngaps = "run"'))
-    project.run()
+    project.refresh()
     [message] = project.table("problems", kind="assumed_time")["message"]
     assert "3.00 hours before" in message and "5.00 hours after" in message
 
@@ -205,6 +206,6 @@ def test_two_sources_of_one_machine_make_one_timeline(project):
     project.write("stops.csv", csv("08:00,09:00,fault; 06:00,14:00,run; 15:00,16:00,fault"))
     second = settings(more="").partition("[[sources]]")[2].replace("logs/*.csv", "stops.csv")
     project.write("readiness.toml", settings(more=f"[[sources]]{second}{BARE}"))
-    project.run()
+    project.refresh()
     assert stays(project) == ["run 2", "fault 1", "run 5+", "fault 1+"]
     assert project.table("source_files").select(pl.col("rows_dropped").sum()).item() == 1

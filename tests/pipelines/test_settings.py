@@ -1,0 +1,38 @@
+import pytest
+
+from pipelines.errors import SettingsError
+from pipelines.settings.project import load_settings
+from tests.logs import settings
+
+SOUND = settings(more="")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("timzone = 'UTC'\n" + SOUND, "unknown key 'timzone'. Did you mean 'timezone'?"),
+        (SOUND + "gap = 'run'", "sources[1]: unknown key 'gap'. Did you mean 'gaps'?"),
+        ("timezone = 'Europe/Warsow'\n" + SOUND, "Did you mean 'Europe/Warsaw'?"),
+        (settings(top="periods = ['monthly']"), "periods[1]: it should be 'day', 'week'"),
+        (SOUND.replace('["off"]', '[" Run"]'), "' Run' is both ready and excluded"),
+        (SOUND + "gaps = 'stanby'", "sources[1].gaps: 'stanby' is in no class"),
+        (SOUND + "[aliases]\nrepare = ['x']", "aliases: 'repare' is in no class"),
+        (SOUND + "[aliases]\nrun = ['x']\nfault = ['X']", "'X' means 'run' and 'fault'"),
+        (SOUND + "[[calendars]]\nshifts = [{ days = ['Mo'] }]", "shifts[1].days[1]: unknown day"),
+        (SOUND + "[[calendars]]\nshifts = [{ end = '25:00' }]", "'25:00' is not a time of day"),
+        (SOUND.replace('"run", "standby"', ""), "no state is ready"),
+        ("[states]\nready = ['run']", "there is no source"),
+        ("timezone = UTC", "not valid TOML: Invalid value (at line 1, column 12)"),
+    ],
+)
+def test_wrong_settings_name_the_file_the_key_and_the_fix(project, text, message):
+    path = project.write("readiness.toml", text)
+    with pytest.raises(SettingsError) as error:
+        load_settings(project.folder)
+    assert str(error.value).startswith(str(path))
+    assert message in str(error.value)
+
+
+def test_a_byte_order_mark_is_no_obstacle(project):
+    project.write("readiness.toml", "\ufeff" + SOUND)
+    assert load_settings(project.folder).periods == ("all", "day")
