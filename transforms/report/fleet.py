@@ -115,13 +115,13 @@ def memory(model_checks: pl.LazyFrame, kind: str) -> pl.LazyFrame:
 
 
 def at_risk(forecasts: pl.LazyFrame) -> pl.LazyFrame:
-    """The machines likeliest to be down or to fail, at the horizon nearest to a day."""
+    """Of the machines that have not failed, those likeliest to, at the horizon nearest to a day."""
     horizon = pl.col("horizon_hours")
     nearest = horizon.sort_by((horizon / 24).log().abs(), horizon).first()
     return (
         forecasts.drop_nulls("no_failure_probability")
-        .filter(horizon == nearest, pl.col("no_failure_probability") < 1)
+        .filter(horizon == nearest, pl.col("no_failure_probability").is_between(0, 1, "none"))
         .sort("no_failure_probability", "machine")
-        .select("machine", "state", horizon, "ready_probability", "no_failure_probability")
+        .select("machine", "state", horizon, "no_failure_probability")
         .head(5)
     )

@@ -42,6 +42,9 @@ def _timelines(tails: pl.DataFrame, most: int, timezone: str) -> pl.DataFrame:
     start, end, state = pl.col("started_at"), pl.col("ended_at"), pl.col("state")
     counted_ms = (pl.col("minutes") * 60_000).round().cast(pl.Int64)
     paused = (end - start).dt.total_milliseconds() - counted_ms > 1
+    first_of_each = (
+        state.tail(most).arg_unique().sort_by(state.tail(most).unique(maintain_order=True))
+    )
     return (
         tails.with_columns(paused=paused.cast(pl.Int8))
         .with_columns(wall_clock("started_at", timezone), wall_clock("ended_at", timezone))
@@ -53,6 +56,7 @@ def _timelines(tails: pl.DataFrame, most: int, timezone: str) -> pl.DataFrame:
             gap_ms=start.tail(most) - end.tail(most).shift(fill_value=0),
             state=state.tail(most).rank("dense") - 1,
             states=state.tail(most).unique().sort(),
+            classes=pl.col("state_class").tail(most).gather(first_of_each),
         )
     )
 

@@ -1,0 +1,73 @@
+// Whether a machine's model can be trusted. A check that matters to every reader has a `caution`.
+
+const VERDICTS = { passed: "✓", doubtful: "!", untested: "–" };
+
+function modelChecks(model) {
+  const tests = find("checks", model.machine);
+  return [basisCheck(model), coverageCheck(model), markovCheck(tests), lawsCheck(model, tests)];
+}
+
+function basisCheck(model) {
+  const title = "The model agrees with the hours";
+  if (model.basis === "model") {
+    const figures = `It gives ${percent(model.readiness)}, and ${percent(model.observed_readiness)} was observed`;
+    const few = model.readiness_low === null ? " There are too few stops for an interval." : "";
+    return { title, verdict: "passed", text: `${figures}, over ${count(model.transitions, "change")} of state.${few}` };
+  }
+  const text =
+    `With ${count(model.transitions, "change")} of state, the history is too short or too broken ` +
+    "for a model. Readiness is the share observed, and has no interval.";
+  return { title, verdict: "doubtful", text, caution: model.period === "all" && text };
+}
+
+function coverageCheck(model) {
+  return {
+    title: "The logs cover the time",
+    verdict: model.coverage < LOW_COVERAGE ? "doubtful" : "passed",
+    text: `${percent(model.coverage)} of it: ${hours(model.counted_hours)} counted, ${amount(model.unknown_hours)} unknown.`,
+  };
+}
+
+function markovCheck(tests) {
+  const title = "The next state depends only on the present one";
+  if (!tests || tests.markov_p === null) {
+    const text = facts().model_checks_enabled
+      ? "Not tested: there are too few changes of state, or only one way to go from each."
+      : "Not tested: model checks are turned off in the project’s settings.";
+    return { title, verdict: "untested", text };
+  }
+  const p = tests.markov_p < 0.001 ? "p < 0.001" : `p = ${tests.markov_p.toFixed(3)}`;
+  if (tests.markov_p >= 0.05) {
+    return { title, verdict: "passed", text: `The Markov check finds no sign of a longer memory (${p}).` };
+  }
+  const text =
+    `The Markov check fails (${p}): what comes next also depends on the state before. Readiness ` +
+    "still matches the hours, but take its interval, the gains and the forecast as rough.";
+  return { title, verdict: "doubtful", text, caution: text };
+}
+
+function lawsCheck(model, tests) {
+  const title = "The fitted laws describe the stays";
+  const fitted = rowsOf("histograms", model.machine).filter((row) => row.fits_badly !== null);
+  if (fitted.length === 0) {
+    const why = facts().fits_enabled ? "no state has enough stays" : "fits are turned off in the project’s settings";
+    return { title, verdict: "untested", text: `Not tested: ${why}.` };
+  }
+  const bad = fitted.filter((row) => row.fits_badly).length;
+  const readiness = tests?.fitted_readiness ?? null;
+  const text =
+    `The best law passes its test in ${fitted.length - bad} of ${count(fitted.length, "state")} tested.` +
+    (readiness === null ? "" : ` With the laws’ means, readiness would be ${percent(readiness)}.`);
+  return { title, verdict: bad ? "doubtful" : "passed", text };
+}
+
+function checksSection(checks) {
+  const item = ({ title, verdict, text }) =>
+    h(
+      "li",
+      { className: verdict },
+      h("span", { className: "mark", role: "img", ariaLabel: verdict }, VERDICTS[verdict]),
+      h("div", {}, h("h3", {}, title), h("p", {}, text)),
+    );
+  return section("checks", "Checks of the model", false, h("ul", { className: "checks" }, checks.map(item)));
+}

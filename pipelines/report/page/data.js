@@ -1,0 +1,37 @@
+// The frames of pipelines/report/contents.py, each as {column: [values]}.
+
+let frames;
+
+async function unpackData() {
+  const text = atob(document.getElementById("data").textContent);
+  const bytes = new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  frames = await new Response(stream).json();
+}
+
+function rowAt(frame, index) {
+  const row = {};
+  for (const column in frame) row[column] = frame[column][index];
+  return row;
+}
+
+function rows(name) {
+  return Object.values(frames[name])[0].map((_, index) => rowAt(frames[name], index));
+}
+
+function rowsOf(name, value, column = "machine") {
+  const frame = frames[name];
+  const found = [];
+  frame[column].forEach((each, index) => each === value && found.push(rowAt(frame, index)));
+  return found;
+}
+
+const find = (name, machine) => rowsOf(name, machine)[0];
+const facts = () => rows("facts")[0];
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+const descending = (list, column) => [...list].sort((a, b) => b[column] - a[column]);
+const coverage = (row) => row.counted_hours / (row.counted_hours + row.unknown_hours);
+
+const LOW_COVERAGE = 0.9;

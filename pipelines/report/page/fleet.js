@@ -1,0 +1,153 @@
+// The fleet's view.
+
+function fleetView() {
+  const [fleet] = rows("fleet");
+  const machines = rows("machines");
+  const sections = [
+    fleet && [
+      trendSection(),
+      rankingSection(machines),
+      downtimeSection(machines),
+      leverSection("levers", rows("levers"), fleet),
+      fleetForecastSection(),
+    ],
+    countsSection(),
+    systemsSection(),
+    qualitySection(),
+  ].flat().filter(Boolean);
+  const links = sections.map((each) => h("a", { href: `#${each.id}` }, each.firstChild.textContent));
+  return [
+    h("header", {}, fleet ? fleetHeader(fleet, machines) : headerWithoutLogs()),
+    sections.length > 3 && h("nav", {}, links),
+    sections,
+    footer(),
+  ];
+}
+
+function masthead(...details) {
+  const title = h("strong", {}, named(facts().title));
+  return h("p", { className: "masthead" }, title, h("span", {}, details.filter(Boolean).join(" · ")));
+}
+
+function fleetHeader(fleet, machines) {
+  const [worst] = machines;
+  const several = machines.length > 1;
+  const subject = several ? "The fleet" : machineLink(worst.machine);
+  return [
+    masthead(count(fleet.machines, "machine"), dateRange(fleet)),
+    h("h1", {}, subject, " was ready ", h("em", {}, percent(fleet.readiness)), " of the time."),
+    h(
+      "p",
+      { className: "lede" },
+      leverSentence(rows("levers"), fleet),
+      several && worst.readiness < machines.at(-1).readiness && [
+        "The least ready machine was ",
+        machineLink(worst.machine),
+        `, at ${percent(worst.readiness)}.`,
+      ],
+    ),
+    hoursByClass(fleet),
+    keyFigures(fleet),
+    cautions([coverageCaution(fleet), lostInputCaution(), ...modelCautions(machines)]),
+  ];
+}
+
+function headerWithoutLogs() {
+  const [worst] = rows("counted");
+  const headline = worst
+    ? [named(worst.machine), " was available ", h("em", {}, percent(worst.availability)), " of the time"]
+    : "There is no counted time to report";
+  const others = worst?.of > 1 && `, the least of ${count(worst.of, "machine")}`;
+  const lede = worst
+    ? "These figures come from monthly counts of failures and repair hours, not from logs."
+    : "No row gave any time in a ready, stopped or failed state. What was read is listed below.";
+  return [
+    masthead(worst && dateRange(worst)),
+    h("h1", {}, headline, others, "."),
+    h("p", { className: "lede" }, lede),
+    cautions([lostInputCaution()]),
+  ];
+}
+
+function modelCautions(machines) {
+  const observed = machines.filter((row) => row.basis === "observed").length;
+  const [{ tested, failed }] = rows("memory");
+  return [
+    observed > 0 &&
+      `For ${number(observed)} of ${count(machines.length, "machine")} the history is too short or ` +
+        "too broken for a model. Readiness is then the share observed, with no interval.",
+    // One sound model in twenty fails a test at 5%.
+    failed > 0.1 * tested &&
+      `${number(failed)} of ${count(tested, "model")} tested failed the Markov check: what comes ` +
+        "next depends on more than the present state. Take intervals, gains and forecasts as rough.",
+  ];
+}
+
+function trendSection() {
+  const list = rows("trend");
+  if (list.length < 2) return false;
+  const periods = rows("trend_periods");
+  const kind = periods[0].period;
+  const [before, last] = list.slice(-2);
+  const at = (row) => `${percent(row.readiness)} ${during(kind, row.period_start)}`;
+  const tooltip = (row) => [
+    `Ready ${percent(row.readiness)}`,
+    `${count(row.machines, "machine")}, ${hours(row.counted_hours)}`,
+    count(row.failures, "failure"),
+  ];
+  const isThin = (row) => row.counted_hours < 0.25 * greatest(frames.trend.counted_hours);
+  return section(
+    "trend",
+    `By ${kind}`,
+    `Readiness was ${at(last)}, after ${at(before)}.`,
+    periodChart(kind, [{ list, share: "readiness", hollow: isThin, tooltip }]),
+    note(
+      "Each machine weighs by its counted hours.",
+      list.some(isThin) && ` A hollow dot rests on under a quarter of the fullest ${kind}’s hours.`,
+      latestOnly(periods),
+    ),
+  );
+}
+
+function downtimeSection(machines) {
+  const list = rows("downtime");
+  if (list.length === 0) return section("downtime", "Downtime", "No time was lost.");
+  const [first] = list;
+  const running = (row) => sum(list.slice(0, list.indexOf(row) + 1).map((each) => each.share));
+  const share = first.of > 1 ? `${percent(first.share)} of all downtime` : "all the downtime";
+  return section(
+    "downtime",
+    "Downtime",
+    [named(first.state), ` took ${hours(first.hours)}, ${share}. `, concentration(machines)],
+    first.of > 1 &&
+      table(list, [
+        ["State", (row) => stateName(row.state, row.state_class), "name"],
+        ["", (row) => bar(row.hours / first.hours, row.state_class), "plot"],
+        ["Hours", (row) => amount(row.hours)],
+        ["Share", (row) => percent(row.share)],
+        ["Running share", (row) => percent(Number(running(row).toFixed(6))), "wide"],
+      ]),
+    first.of > list.length && note(`The ${list.length} costliest of ${count(first.of, "state")}.`),
+  );
+}
+
+function concentration(machines) {
+  if (machines.length < 10) return false;
+  const lost = machines.map((row) => row.counted_hours - row.ready_hours).sort((a, b) => b - a);
+  const few = Math.round(machines.length / 10);
+  const share = percent(Number((sum(lost.slice(0, few)) / sum(lost)).toFixed(6)));
+  return `The tenth of the machines that lost most hours account for ${share} of the downtime.`;
+}
+
+function footer() {
+  return h(
+    "footer",
+    {},
+    note(
+      "Readiness is the share of counted time spent in a ready state. Stopped is not ready, though ",
+      "nothing is broken. Excluded time, such as nights off, and unknown time are not counted. A stay ",
+      `is one unbroken spell in a state. Times are in ${facts().timezone}. Written by fleet-readiness `,
+      "from its published tables, which hold every figure in full.",
+    ),
+  );
+}

@@ -1,0 +1,101 @@
+// The forecast, of the fleet and of a machine.
+
+const NO_FORECAST = {
+  unknown_state: "its log ends in unknown time",
+  stale_log: "its log ended long before the others",
+  out_of_service: "it is out of service",
+};
+
+function nearestToADay(list) {
+  const distance = (row) => Math.abs(Math.log(row.horizon_hours / 24));
+  return list.reduce((best, row) => (distance(row) < distance(best) ? row : best));
+}
+
+function fleetForecastSection() {
+  const list = rows("fleet_forecast").filter((row) => row.machines > 0);
+  if (list.length === 0) {
+    const why = facts().forecasts_enabled
+      ? "There is no forecast: no machine’s log ends in a recent, known state."
+      : "Forecasts are turned off in the project’s settings.";
+    return section("forecast", "Forecast", false, note(why));
+  }
+  const next = nearestToADay(list);
+  const ends = list.flatMap((row) => [row.ready_low, row.expected_ready, row.ready_high]);
+  const scale = [Math.floor(least(ends)), Math.ceil(greatest(ends))];
+  const expected = (row) => number(row.expected_ready, row.machines < 100 ? 1 : 0);
+  const plot = (row) => dotAndRange(row.expected_ready, row.ready_low, row.ready_high, scale);
+  return section(
+    "forecast",
+    "Forecast",
+    `${number(next.ready_now)} of ${count(next.machines, "machine")} ${next.ready_now === 1 ? "was" : "were"} ` +
+      `ready when last seen. Expect ${expected(next)} to be ready ${hours(next.horizon_hours)} later.`,
+    table(list, [
+      ["After", (row) => hours(row.horizon_hours), "name"],
+      [scaleTitle(scale, number), plot, "plot"],
+      ["Ready", expected],
+      ["95% range", (row) => aside(interval(row.ready_low, row.ready_high, number))],
+    ]),
+    note(
+      "Counted hours from the end of each machine’s log, if machines fail independently.",
+      next.machines_without_forecast > 0 &&
+        ` Left out for want of a recent, known state: ${count(next.machines_without_forecast, "machine")}.`,
+    ),
+    atRisk(),
+  );
+}
+
+function atRisk() {
+  const list = rows("at_risk");
+  if (list.length === 0) return false;
+  const risk = (row) => 1 - row.no_failure_probability;
+  return h(
+    "figure",
+    {},
+    h("h3", {}, `Likeliest to fail within ${hours(list[0].horizon_hours)}`),
+    table(list, [
+      ["Machine", (row) => machineLink(row.machine), "name"],
+      ["Last seen in", (row) => named(row.state), "name wide"],
+      ["", (row) => bar(risk(row), "failed"), "plot"],
+      ["Chance", (row) => chance(risk(row))],
+    ]),
+  );
+}
+
+/** A forecast does not deserve decimals, nor certainty. */
+function chance(probability) {
+  if (probability === null) return NOT_KNOWN;
+  if (probability < 0.01) return "under 1%";
+  return probability > 0.99 ? "over 99%" : `${number(100 * probability)}%`;
+}
+
+function machineForecastSection(name, classOf) {
+  const list = rowsOf("forecasts", name);
+  if (list.length === 0 || list[0].reason) {
+    const reason = NO_FORECAST[list[0]?.reason] ?? list[0]?.reason;
+    const why = reason ? `There is no forecast: ${reason}.` : "Forecasts are turned off in the project’s settings.";
+    return section("machine-forecast", "Forecast", false, note(why));
+  }
+  const next = nearestToADay(list);
+  const isFailed = classOf(next.state) === "failed" || list.every((row) => row.no_failure_probability === 0);
+  return section(
+    "machine-forecast",
+    "Forecast",
+    [
+      `When last seen, on ${moment(next.as_of)}, it had been in `,
+      named(next.state),
+      ` for ${duration(next.minutes_in_state)}. The chance that it is ready `,
+      `${hours(next.horizon_hours)} later is ${chance(next.ready_probability)}.`,
+    ],
+    table(list, [
+      ["After", (row) => hours(row.horizon_hours), "name"],
+      ["Chance of being ready", (row) => chance(row.ready_probability)],
+      ["Ready share until then", (row) => chance(row.mean_readiness)],
+      !isFailed && ["Chance of a failure by then", (row) => chance(1 - row.no_failure_probability)],
+    ]),
+    note(
+      "Hours are counted time. ",
+      next.pool_size > 1 && `Learnt from this machine and ${count(next.pool_size - 1, "other")}. `,
+      "What has never happened in the logs is not foreseen.",
+    ),
+  );
+}

@@ -1,0 +1,76 @@
+// What the fleet's view and a machine's have in common.
+
+/** The counted hours by class. It is also the legend of the page's colours. */
+function hoursByClass(row) {
+  const stopped = Number((row.counted_hours - row.ready_hours - row.failed_hours).toPrecision(6));
+  const parts = [
+    ["ready", "Ready", row.ready_hours],
+    // The totals are rounded, so a difference in their last digits is no time at all.
+    ["stopped", "Stopped", stopped > row.counted_hours * 2e-8 ? stopped : 0],
+    ["failed", "Failed", row.failed_hours],
+  ].filter(([, , time]) => time > 0);
+  const bars = parts.map(([name, , time]) => bar(time / row.counted_hours, name));
+  const key = parts.map(([name, title, time]) =>
+    h("span", {}, swatch(name), `${title} `, aside(hours(time))),
+  );
+  return [h("div", { className: "split" }, bars), h("p", { className: "key" }, key)];
+}
+
+const perFailure = (time, row) => hoursLong(row.failures ? time / row.failures : null);
+
+function keyFigures(row) {
+  return figures([
+    ["Failures", number(row.failures)],
+    ["Ready time per failure (MTBF)", perFailure(row.ready_hours, row)],
+    ["Failed time per failure (MTTR)", perFailure(row.failed_hours, row)],
+    ["Time that the logs cover", percent(coverage(row))],
+  ]);
+}
+
+function coverageCaution(row) {
+  return (
+    coverage(row) < LOW_COVERAGE &&
+    `The logs cover only ${percent(coverage(row))} of the time. Nothing is known of the other ` +
+      `${hours(row.unknown_hours)}, and no figure here counts them.`
+  );
+}
+
+function observedAside(row) {
+  const observed = percent(row.ready_hours / row.counted_hours);
+  return observed !== percent(row.readiness) && ` That is the model’s figure; the logs show ${observed}.`;
+}
+
+function leverName({ lever, from_state, to_state }) {
+  if (lever === "shorter") return ["10% shorter stays in ", named(from_state)];
+  return ["10% fewer changes from ", named(from_state), " to ", named(to_state)];
+}
+
+function leverSentence(levers, span) {
+  if (levers.length === 0) return false;
+  const gained = h("strong", {}, gain(levers[0].hours_gained, span));
+  return [leverName(levers[0]), " would gain ", gained, ". "];
+}
+
+function leverSection(id, levers, span) {
+  if (levers.length === 0) return false;
+  return section(
+    id,
+    "What would help",
+    leverSentence(levers, span),
+    table(levers, [
+      ["Change", leverName, "name"],
+      ["", (row) => bar(row.hours_gained / levers[0].hours_gained, "ready"), "plot wide"],
+      ["Readiness", (row) => `+${points(row.hours_gained / span.counted_hours)}`],
+      ["Hours gained", (row) => amount(row.hours_gained)],
+    ]),
+    note(
+      `What the model expects of each change by itself, had it held from ${day(span.period_start)}`,
+      " with all else the same. The gains do not add up.",
+    ),
+  );
+}
+
+function latestOnly(periods) {
+  const { period, of } = periods[0];
+  return of > periods.length && ` Only the latest ${number(periods.length)} of ${count(of, period)} are shown.`;
+}
