@@ -1,6 +1,7 @@
 """Score the forecasts on a project's own history, and publish them as backtest_forecasts."""
 
 import datetime as dt
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from pipelines.errors import ReadinessError, SettingsError
+from pipelines.ingest.register import read_register
 from pipelines.publish import publish
 from pipelines.settings.project import Settings
 from pipelines.stages.forecasts import groups_of
@@ -50,7 +52,8 @@ def backtest_project(settings: Settings, split: dt.datetime, every_hours: float)
     store = Store(settings)
     with store.locked():
         shards = [scan_parts(store.folder, [part]) for part in store.parts("stay_pieces")]
-        result = backtest(shards, store.scan("machines").collect(), settings, split, every_hours)
+        machines, registered = store.scan("machines").collect(), read_register(settings)["machine"]
+        result = backtest(shards, machines, settings, split, every_hours, registered.to_list())
         store.put(BACKTEST_FORECASTS, result.forecasts)
         publish(store)
     return result
@@ -62,11 +65,18 @@ def backtest(
     settings: Settings,
     split: dt.datetime,
     every_hours: float,
+    registered: Collection[str] = (),
 ) -> Backtest:
     """`shards` are those of stay_pieces. A split with no offset is in the project's zone."""
     instant = microseconds(split, settings.timezone)
     _check_extent(pl.concat(shards), settings, split, instant, every_hours)
-    learnt = _learn(shards, groups_of(machines, settings.forecasts), settings, instant)
+    # A log of outages gives a past even to a machine that only a later row reveals.
+    revealed = pl.col("first_row_at").dt.epoch("us") < instant
+    known = machines.filter(revealed | pl.col("machine").is_in(list(registered))).select("machine")
+    past = [
+        shard.join(known.lazy(), "machine", how="semi", maintain_order="left") for shard in shards
+    ]
+    learnt = _learn(past, groups_of(machines, settings.forecasts), settings, instant)
     every, hours = round(every_hours * MICROSECONDS_PER_HOUR), settings.forecasts.horizon_hours
 
     scored = []
@@ -128,6 +138,8 @@ def _learn(
         return STAY_TALLIES.conform(tallies), scores.stay_totals(stays)
 
     tallies, totals = (pl.concat(own) for own in zip(*on_threads(summaries, shards), strict=True))
+    if tallies.is_empty():
+        raise SettingsError("--split: the logs have no row before it. Choose a later time.")
     members = pools.assign_pools(tallies.lazy(), groups)
     fleet = totals.group_by("state", "next_state").agg(pl.col("stays", "microseconds").sum())
     return _Learnt(

@@ -60,7 +60,8 @@ def pieces_of(histories):
 def machines_of(pieces, **columns):
     """Each machine's window and rows end where its history does, unless `columns` say otherwise."""
     ends = pieces.group_by("machine").agg(window_end=pl.col("ended_at").max()).sort("machine")
-    ends = ends.with_columns(last_row_at="window_end", source=pl.lit("log")).with_columns(**columns)
+    ends = ends.with_columns(first_row_at=START, last_row_at="window_end", source=pl.lit("log"))
+    ends = ends.with_columns(**columns)
     table = TABLES["machines"]
     return table.conform(pl.concat([table.empty(), ends], how="diagonal_relaxed"))
 

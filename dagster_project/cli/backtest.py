@@ -66,7 +66,7 @@ def command(
             as_table(result.brier_scores),
             "Calibration over all horizons. share_ready should lie near mean_forecast.",
             as_table(result.calibration),
-            f"Published {result.forecasts.height:,} rows of backtest_forecasts to {settings.output}",
+            f"Published {result.forecasts.height:,} backtest_forecasts to {settings.output}",
         )
         click.echo("\n\n".join(sections))
     if unreadable_files(settings.output):

@@ -45,6 +45,18 @@ def test_changing_the_log_after_an_origin_does_not_change_its_forecast(fleet):
     assert not before["was_ready"].equals(after["was_ready"])
 
 
+def test_a_machine_that_only_a_later_outage_reveals_is_not_learnt_from(fleet):
+    pieces = pieces_of(fleet | {"late": [("run", 900), ("fault", 100)]})
+    machines = machines_of(pieces, first_row_at=pl.Series([at(0)] * 3 + [at(900)]))
+    unregistered, registered = (
+        backtest([pieces.lazy()], machines, settings(), at(600), 50, register).forecasts
+        for register in ([], ["late"])
+    )
+    alone = run(fleet, 600, 50).forecasts
+    assert unregistered.filter(pl.col("machine") != "late").equals(alone)
+    assert not registered.filter(pl.col("machine") != "late").equals(alone)
+
+
 def test_the_forecast_at_the_split_is_the_nightly_one_of_a_log_that_ends_there(fleet):
     nightly = run_stages(pieces_of({name: until(stays, 600.1) for name, stays in fleet.items()}))
     first = run(fleet, 600.1, 500).forecasts
