@@ -91,5 +91,6 @@ def _described(names: Names, table: Table) -> dict[str, Any]:
     return {
         "description": table.description,
         "metadata": {"dagster/column_schema": dg.TableSchema(columns)},
-        "group_name": names.of("readiness_results" if table.published else "readiness_working"),
+        "group_name": names.group,
+        "kinds": {"parquet"} if table.published else None,
     }

@@ -20,6 +20,11 @@ class Names:
         return "_".join([*self.prefix, name]).replace("-", "_").replace(".", "_")
 
     @property
+    def group(self) -> str:
+        """One for all assets, since the UI folds several into boxes that hide the graph."""
+        return self.of("readiness")
+
+    @property
     def refresh(self) -> str:
         return self.of("readiness_refresh")
 

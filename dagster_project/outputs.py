@@ -60,7 +60,7 @@ def _asset(
         key=names.key(write.__name__),
         description=write.__doc__,
         deps=[names.key(name) for name in deps],
-        group_name=names.of("readiness_output"),
+        group_name=names.group,
         required_resource_keys={names.refresh},
         io_manager_key=names.tables,
     )

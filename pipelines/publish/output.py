@@ -39,7 +39,7 @@ def draft_catalogue(drafts: "Drafts", tables: Sequence[Published], receipts: "Re
     if _schema(viewed) != _schema(drafts.newest(viewed)):
         move_into_place(drafts.newest(viewed), viewed)
     tables = [replace(each, file=drafts.newest(each.file)) for each in tables]
-    content = fingerprint(viewed, {each.table.name: stamp(each.file) for each in tables})
+    content = fingerprint(viewed, sorted((each.table.name, stamp(each.file)) for each in tables))
     if not receipts.vouch(catalogue, content):
         write_catalogue(drafts.add(catalogue), tables, viewed)
         receipts.expect(catalogue, content)

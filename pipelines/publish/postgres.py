@@ -20,7 +20,6 @@ from pipelines.settings.operations import Postgres
 _CONNECT_SECONDS = 10
 _LOCK_SECONDS = 120
 _ROWS_AT_ONCE = 250_000
-_STILL_NEEDED = "2BP01"
 
 
 class PostgresError(ReadinessError):
@@ -146,24 +145,17 @@ class _Schema:
 
     def _withdraw(self, name: str) -> None:
         """A result whose file was deleted. Likewise it stays, empty, while a view needs it."""
-        if self._drop_unless_needed(f"DROP TABLE IF EXISTS {identifier(name)}"):
-            self._run(f"DELETE FROM _receipts WHERE name = {literal(name)}")
+        table, receipt = identifier(name), f"WHERE name = {literal(name)}"
+        self._drop_unless_needed(f"DROP TABLE IF EXISTS {table}")
+        if self._rows(f"SELECT 1 WHERE to_regclass({literal(table)}) IS NOT NULL"):
+            self._run(f"DELETE FROM {table}", f"UPDATE _receipts SET content = '' {receipt}")
         else:
-            self._run(
-                f"DELETE FROM {identifier(name)}",
-                f"UPDATE _receipts SET content = '' WHERE name = {literal(name)}",
-            )
+            self._run(f"DELETE FROM _receipts {receipt}")
 
-    def _drop_unless_needed(self, statement: str) -> bool:
-        self._run("SAVEPOINT dropping")
-        try:
-            self._run(statement)
-        except Exception as error:
-            if getattr(error, "sqlstate", None) != _STILL_NEEDED:
-                raise
-            self._run("ROLLBACK TO SAVEPOINT dropping")
-            return False
-        return True
+    def _drop_unless_needed(self, drop: str) -> None:
+        """In a block of the server's, since the driver cannot roll back to a savepoint."""
+        block = f"BEGIN {drop}; EXCEPTION WHEN dependent_objects_still_exist THEN NULL; END"
+        self._run(f"DO {literal(block)}")
 
     def _run(self, *texts: str) -> None:
         for text in texts:
