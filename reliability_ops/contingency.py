@@ -12,11 +12,13 @@ from scipy import special
 from reliability_ops.random_tables import mixed, random_statistics
 
 # Besag and Clifford (1991): draw more tables only while few have reached the statistic.
-_DRAWS = (29, 149, 999)
+_DRAWS = (30, 100, 400, 1000)
 _ENOUGH_REACHED = 10
 # With this much freedom, or so many expected in every cell, two moments fix the law well enough.
 _MUCH_FREEDOM = 300
 _WELL_FILLED = 5
+# They also tell a plainly large p, unless rare cells swell the variance beyond twice that of χ².
+_PLAINLY_LARGE = 0.3
 
 
 @dataclass(frozen=True)
@@ -74,12 +76,17 @@ def independence(
     # The exact moments, of Haldane (1940) and Dawson (1954), and the gamma law that has them.
     (row_even, row_uneven), (even, uneven) = rows.variance_terms(n), columns.variance_terms(n)
     variances = 2 * n / (n - 3) * row_even * even + n**2 / (n - 1) * row_uneven * uneven
-    variance = np.bincount(owner, np.where((freedom > 0) & (n > 3), variances, 0))
+    variance = np.bincount(owner, np.where((freedom > 0) & (n > 3), variances, 2 * freedom))
     mean = np.bincount(owner, freedom * n / np.maximum(n - 1, 1))
     p = special.gammaincc(mean**2 / variance, statistic * mean / variance)
 
     is_sparse = (freedom > 0) & (rows.least * columns.least < _WELL_FILLED * n)
     doubtful = (np.bincount(owner, is_sparse) > 0) & (np.bincount(owner, freedom) < _MUCH_FREEDOM)
+    doubtful &= ~((p > _PLAINLY_LARGE) & (mean > 10) & (variance < 4 * mean))
+    # Cantelli's bound holds for any law, and spares the draws where it is beyond their reach.
+    bound = variance / (variance + np.maximum(statistic - mean, 0) ** 2)
+    is_plain = doubtful & (mean > 10) & (bound < 1 / (_DRAWS[-1] + 1))
+    p, doubtful = np.where(is_plain, bound, p), doubtful & ~is_plain
     seeds = _seeds(test, owner, counts)
     reached, drawn = np.zeros(len(p)), 0
     for draws in _DRAWS:

@@ -77,10 +77,15 @@ def hypergeometric(
     logs = [sum(log_factorial[n.astype(np.intp)] for n in side) for side in (above, below)]
     mass = np.exp(logs[0] - logs[1])
     while len(open_):
-        counts[open_], uniform = count, uniform - mass
-        mass *= (marked - count) * (taken - count) / ((count + 1) * (spare + count + 1))
-        going = np.flatnonzero((uniform > 0) & (mass > 0))
+        passed = count.copy()
+        for _ in range(3):  # Dropping those that are done costs more than a step.
+            uniform -= mass
+            after = count + 1
+            mass *= (marked - count) * (taken - count) / (after * (spare + after))
+            count, going = after, (uniform > 0) & (mass > 0)
+            passed += going
+        counts[open_], going = passed, np.flatnonzero(going)
         open_, uniform, mass, marked, taken, spare, count = (
-            a[going] for a in (open_, uniform, mass, marked, taken, spare, count + 1)
+            a[going] for a in (open_, uniform, mass, marked, taken, spare, count)
         )
     return counts.reshape(shape)

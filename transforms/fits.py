@@ -38,7 +38,7 @@ def sojourn_fits(
     fits = fits.hstack(samples.drop("minutes", "censored")[fits["sample"]]).with_columns(
         pl.lit(None, pl.Float64).alias(name) for name in _NUMBERS if name not in fits.columns
     )
-    means = fits.filter("gives_mean").select(*_SAMPLE, fitted_minutes="mean")
+    means = fits.filter("is_best").select(*_SAMPLE, fitted_minutes="mean")
     return fits.with_columns(mean_minutes="mean", fits_badly=pl.col("ks_p") < BAD_FIT_P), means
 
 

@@ -56,12 +56,12 @@ SOJOURN_FITS = Table(
 
 FITTED_MEANS = Table(
     "fitted_means",
-    "For each row group of sojourn_fits, the mean of the best law that has one.",
+    "The little of sojourn_fits that the checks need: the mean of each best law.",
     (
         *KEY_COLUMNS,
         FROM_STATE,
         TO_STATE,
-        Column("fitted_minutes", NUMBER, "That mean.", "minutes"),
+        Column("fitted_minutes", NUMBER, "That mean; null if it has none.", "minutes"),
     ),
     order=(*KEY_ORDER, "from_state", "to_state"),
     published=False,

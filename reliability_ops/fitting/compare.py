@@ -17,7 +17,7 @@ Columns = dict[str, np.ndarray]
 
 # Work is counted in values, and a sample costs as much as this many more.
 _VALUES_A_SAMPLE = 100
-_WORK_A_PART = (200_000, 4_000_000)
+_WORK_A_PART = (200_000, 1_200_000)
 _THREADS = 2
 
 
@@ -27,7 +27,7 @@ def compare_families(
     """For each family, columns with a row for each sample that it fits. NaN is not known.
 
     `sample` numbers the rows, and the parameters go by their names. `is_best` marks one family of
-    each sample, the empirical where no other can be. `gives_mean` marks the best that has a mean.
+    each sample, the empirical where no other can be.
     """
     work = samples.finished.sizes + samples.censored.sizes + _VALUES_A_SAMPLE
     parts = runs(work, np.clip(work.sum() // _THREADS + 1, *_WORK_A_PART))
@@ -63,15 +63,13 @@ def _compare(
     ).reshape(len(tables), len(samples))
     scores[:, ~fits["weibull"].exists] = np.nan
     tables["empirical"] = {"mean": steps.means(), "at_bound": np.zeros(len(samples), dtype=bool)}
-    has_mean = np.isfinite([table["mean"] for table in tables.values()])
-    best, best_with_mean = _first_best(scores), _first_best(np.where(has_mean[:-1], scores, np.nan))
-
+    best = _first_best(scores)
     slack = rounding_steps(samples.finished) / 2
     for number, (family, table) in enumerate(tables.items()):
-        is_best, gives_mean = best == number, best_with_mean == number
-        table |= {"sample": numbers, "is_best": is_best, "gives_mean": gives_mean}
+        is_best = best == number
+        table |= {"sample": numbers, "is_best": is_best}
         if family == "empirical":
-            shown = is_best | gives_mean | (family in families)
+            shown = is_best | (family in families)
         else:
             shown, ks = fits[family].exists, np.where(is_best, table["ks"], np.nan)
             rounded = np.flatnonzero(is_best & (slack > 0))

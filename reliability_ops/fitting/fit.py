@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability_ops.fitting import simple, wide
-from reliability_ops.fitting.likelihood import Likelihood
+from reliability_ops.fitting.likelihood import Array, Arrays, Likelihood
 from reliability_ops.fitting.newton import Peak, climb
 from reliability_ops.fitting.samples import Samples
 from reliability_ops.laws import FAMILIES
@@ -62,18 +62,19 @@ def fit_families(samples: Samples, families: Collection[str]) -> dict[str, Fit]:
 
     Where it does not exist, the durations have no spread, and no family but the exponential fits.
     """
-    wanted = {"weibull", *families, *(["gamma", "lognormal"] * ("gamma_weibull" in families))}
+    wanted = {"weibull", *families}
+    if "gamma_weibull" in wanted:
+        wanted |= {"gamma", "lognormal"}
     fits = {"exponential": _exponential(samples)}
     rows = np.flatnonzero((samples.finished.sizes > 0) & (samples.longest > samples.shortest))
     varied = samples.take(rows) if len(rows) < len(samples) else samples
     peaks: dict[str, Peak] = {}
-    floors = np.full((len(samples)), -np.inf)
     for kind in (kind for kind in _LIKELIHOODS if kind.family in wanted):
         fit = fits.setdefault(kind.family, Fit.none(kind.family, len(samples)))
-        floor = np.fmax(fit.log_likelihood, floors)[rows]
-        likelihood = kind(varied)
-        peaks[kind.family] = _peak(likelihood, peaks, floor)
-        fit.improve(_fit(likelihood, peaks[kind.family]), rows)
+        if len(rows):
+            likelihood, to_beat = kind(varied), np.fmax(fit.log_likelihood[rows], -np.inf)
+            peaks[kind.family] = _peak(likelihood, peaks, to_beat)
+            fit.improve(_fit(likelihood, peaks[kind.family]), rows)
     _keep_nesting(fits, samples)
     _drop_degenerate(fits, samples)
     return fits
@@ -87,16 +88,26 @@ def _exponential(samples: Samples) -> Fit:
 
 
 def _peak(likelihood: Likelihood, peaks: dict[str, Peak], floor: np.ndarray) -> Peak:
-    """Search on the samples' summaries, then finish on all values of those that have one."""
+    """Search on the samples' summaries, then finish on all values of those that have one.
+
+    A peak below `floor` is of no interest.
+    """
     samples, bounds = likelihood.samples, np.array(likelihood.bounds, dtype=float)
     rough = type(likelihood)(samples.summary)
     peak = Peak.none(len(bounds), len(samples))
+    # Starts are poorer where stays are censored, and a summary's likelihood is not quite exact.
+    doubt = 5 * samples.censored.counts + samples.counts / 1000
+
+    def search(start: Arrays | Array, within: Array, tolerance: float) -> Peak:
+        to_beat = np.fmax(floor, peak.value) - doubt
+        return climb(rough, np.array(start), within, to_beat, tolerance)
+
     for start in rough.starts(peaks):
-        peak.improve(climb(rough, np.array(start), bounds, np.fmax(floor, peak.value), 1e-7))
+        peak.improve(search(start, bounds, 1e-7))
     for start in rough.edges():
-        on_edge = np.vstack([bounds[:-1], np.repeat(start[-1][:1], 2).reshape(-1, 2)])
-        edge = climb(rough, np.array(start), on_edge, peak.value, 1e-3)
-        peak.improve(climb(rough, edge.theta, bounds, peak.value, 1e-7))
+        # With the last coordinate held there is one peak, and soon clear whether it can win.
+        held = np.vstack([bounds[:-1], [start[-1][0]] * 2])
+        peak.improve(search(search(start, held, 1e-3).theta, bounds, 1e-7))
     summed_up = samples.summary.finished.sizes < samples.finished.sizes
     exact = climb(likelihood, np.where(summed_up, peak.theta, np.nan), bounds, floor, 1e-5)
     peak.jet[0, summed_up] = -np.inf
@@ -107,7 +118,7 @@ def _peak(likelihood: Likelihood, peaks: dict[str, Peak], floor: np.ndarray) -> 
 def _fit(likelihood: Likelihood, peak: Peak) -> Fit:
     parameters = np.array(likelihood.parameters(peak.theta, np.arange(len(peak.value))))
     # The Kies-Phani likelihood grows without end as `lower` nears the shortest stay.
-    at_bound = likelihood.held(peak.theta).any(axis=0) | (likelihood.family == "kies_phani")
+    at_bound = (likelihood.held(peak).sum(axis=0) > 0) | (likelihood.family == "kies_phani")
     return Fit(parameters, likelihood.standard_errors(peak), peak.value, at_bound)
 
 
@@ -134,10 +145,13 @@ def _keep_nesting(fits: dict[str, Fit], samples: Samples) -> None:
 
 
 def _drop_degenerate(fits: dict[str, Fit], samples: Samples) -> None:
+    """Take out the fits that only describe rounding."""
     has_spread = fits["weibull"].parameters[0] < _STEEPEST
     for family, fit in fits.items():
-        names = FAMILIES[family].parameters
-        shapes = 3 if "scale" in names and "shape2" in names else 1
-        dropped = (~has_spread | (samples.finished.sizes < shapes)) & (family != "exponential")
+        if family == "exponential":
+            continue
+        # Three free parameters make a spike of one or two distinct values.
+        is_wide = {"scale", "shape2"} <= set(FAMILIES[family].parameters)
+        dropped = ~has_spread | (is_wide & (samples.finished.sizes < 3))
         fit.parameters[:, dropped] = fit.standard_errors[:, dropped] = np.nan
         fit.log_likelihood[dropped], fit.at_bound[dropped] = np.nan, False

@@ -17,6 +17,7 @@ Arrays = Sequence[Array]
 FREE = (-np.inf, np.inf)
 LOG_ROOT_TAU = np.log(2 * np.pi) / 2
 _NUDGE = 3e-5
+_LEVEL = 1e-2
 
 
 class Likelihood:
@@ -46,7 +47,7 @@ class Likelihood:
         raise NotImplementedError
 
     def edges(self) -> Iterator[Arrays]:
-        """Points near a second peak that may lie on a bound of the last parameter."""
+        """Points near further peaks, on or towards a bound of the last coordinate."""
         yield from ()
 
     def __call__(self, theta: Array, rows: Array) -> Array:
@@ -80,25 +81,33 @@ class Likelihood:
         ]
         return np.array([values[0], *((ahead - behind)[:size] / (2 * nudge)), *hessian])
 
-    def held(self, theta: Array) -> Array:
-        """Whether each coordinate is on one of its bounds."""
-        bounds = np.array(self.bounds)
-        return (theta <= bounds[:, :1] + 1e-12) | (theta >= bounds[:, 1:] - 1e-12)
+    def held(self, peak: Peak) -> Array:
+        """Whether each coordinate is on a bound, or on a ridge that is level all the way to one."""
+        theta, bounds = peak.theta, np.array(self.bounds)
+        held = (theta <= bounds[:, :1] + 1e-12) | (theta >= bounds[:, 1:] - 1e-12)
+        if self.bounds[-1] != FREE:
+            information, _ = eliminate(self._information(peak, held), list(theta))
+            held[-1] |= information[-1][-1] * (1 + np.abs(theta[-1])) ** 2 < _LEVEL
+        return held
+
+    @staticmethod
+    def _information(peak: Peak, held: Array) -> list[list[Array]]:
+        information = curvature(peak.jet, len(held))
+        for i, row in enumerate(information):
+            row[i] = np.where(held[i], np.inf, row[i])
+        return information
 
     def standard_errors(self, peak: Peak) -> Array:
         """From the observed information, with coordinates on a bound taken as given."""
-        theta, rows, held = peak.theta, np.arange(len(self.samples)), self.held(peak.theta)
-        information = curvature(peak.jet, len(theta))
-        slopes = []
+        theta, rows, slopes = peak.theta, np.arange(len(self.samples)), []
         for i, axis in enumerate(np.eye(len(theta))):
-            information[i][i] = np.where(held[i], np.inf, information[i][i])
             nudge = 1e-6 * (1 + np.abs(theta[i]))
             ahead, behind = (
                 np.array(self.parameters(theta + way * axis[:, None] * nudge, rows))
                 for way in (1, -1)
             )
             slopes.append((ahead - behind) / (2 * nudge))
-        information, slopes = eliminate(information, slopes)
+        information, slopes = eliminate(self._information(peak, self.held(peak)), slopes)
         pivots = [np.where(row[i] > 0, row[i], np.nan) for i, row in enumerate(information)]
         variance = sum(slope**2 / pivot for slope, pivot in zip(slopes, pivots, strict=True))
         return np.sqrt(np.where(variance > 0, variance, np.nan))

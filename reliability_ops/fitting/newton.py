@@ -50,13 +50,13 @@ def climb(
     the next step promises less than `tolerance`, and is given up once `floor` is out of reach.
     """
     peak = Peak.none(*start.shape)
-    rows = np.flatnonzero(np.isfinite(start).all(axis=0))
+    rows: np.ndarray = np.flatnonzero(np.isfinite(start).all(axis=0))
     if not len(rows):
         return peak
     low, high = bounds[:, :1], bounds[:, 1:]
     theta = np.clip(start[:, rows], low, high)
     jet = objective(theta, rows)
-    length = np.ones(len(rows))
+    length: np.ndarray = np.ones(len(rows))
     for _ in range(_MOST_STEPS):
         step, gain = _step(jet, theta, low, high)
         is_last = (gain < tolerance) & (np.abs(step) < 1e-3 * (1 + np.abs(theta))).all(axis=0)

@@ -98,9 +98,10 @@ class GeneralizedWeibull(LogLocationScale):
     def edges(self) -> Iterator[Arrays]:
         """Pareto's law from the shortest stay on, and a power law up to the longest."""
         (least, most), n = self.bounds[2], self.counts
-        b = least / self.standard.lowest
-        yield -least - np.log(n), b, np.full_like(n, least)
-        room = np.where(self.samples.counts > n, 1 / (n + 1) + 1e-3, (1 - most) / n)
+        at_shortest, at_longest = _shares_at_the_ends(self.samples)
+        for c in (least / 10, least):
+            yield np.log(at_shortest) - c, c / self.standard.lowest, np.full_like(n, c)
+        room = np.where(self.samples.counts > n, 1 / (n + 1) + 1e-3, (1 - most) * at_longest)
         yield np.log((1 - room) / most) - 1, 1 / self.standard.highest, np.full_like(n, most)
 
 
@@ -146,8 +147,9 @@ class GammaWeibull(LogLocationScale):
 
     def edges(self) -> Iterator[Arrays]:
         """A power law up to the longest stay."""
-        q = np.full_like(self.counts, self.bounds[2][1])
-        yield -np.log(1 / self.counts + 1 / q**2) / q - q, q / self.standard.highest, q
+        (_, at_longest), n, most = _shares_at_the_ends(self.samples), self.counts, self.bounds[2][1]
+        for q in (0.4 * most, most):
+            yield -np.log(at_longest + q**-2) / q - q, q / self.standard.highest, np.full_like(n, q)
 
 
 class KiesPhani(Likelihood):
@@ -209,6 +211,13 @@ class KiesPhaniFromZero(KiesPhani):
     def starts(self, peaks: Mapping[str, Peak]) -> Iterator[Arrays]:
         a, b = peaks["weibull"].theta
         yield a + b * self.standard.highest, b / self.standard.spread, 0 * b
+
+
+def _shares_at_the_ends(samples: Samples) -> tuple[Array, Array]:
+    """The shares of the finished stays that tie for shortest, and for longest."""
+    rows = samples.finished
+    first, last = rows.weights[rows.starts], rows.weights[rows.starts + rows.sizes - 1]
+    return first / rows.counts, last / rows.counts
 
 
 def _moments(term: Array, u: Array, count: int) -> Iterator[Array]:
