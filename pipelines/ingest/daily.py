@@ -1,70 +1,100 @@
-"""Daily sheets: rows that have a date and only times of day, or only durations."""
+"""Daily sheets: rows that have a date and only times of day, or only durations.
+
+Each function marks the rows that the user should look at, in a column named as the note is.
+"""
 
 import polars as pl
 
+from pipelines.ingest.clock import localize, offset_at
 from pipelines.ingest.spellings import DAY, HOUR
 
 SHEET = ("file", "machine", "date")
 
+_START, _END, _DURATION = pl.col("start"), pl.col("end"), pl.col("duration")
+# A sheet of a whole day may run on a little past the time at which it opened.
+_OVERRUN = 2 * HOUR
 
-def roll_over(rows: pl.DataFrame) -> pl.DataFrame:
-    """Put each start that is a time of day on its sheet's date, or past midnight on the next.
 
-    `disordered` marks the rows that were put on the next day without clearly following on.
-    """
-    clock = pl.col("clock")
-    rows = rows.with_columns(
-        clock=pl.when("start_of_day").then("start"), position=pl.int_range(pl.len())
-    )
-    timed = rows.filter(clock.is_not_null()).with_columns(step=clock.diff().over(SHEET))
-    back, forward = ((pl.col("step") < 0).sum().over(SHEET), (pl.col("step") > 0).sum().over(SHEET))
-    backwards = (back >= 2) & (back > forward)
-    timed = timed.sort(pl.when(backwards).then(-pl.col("position")).otherwise("position"))
+def _before(value: pl.Expr) -> pl.Expr:
+    return value.shift().over(SHEET)
+
+
+def date_starts(rows: pl.DataFrame) -> pl.DataFrame:
+    """Put each start that is a time of day on its sheet's date, or past midnight on the next."""
+    rows = rows.with_columns(position=pl.int_range(pl.len()), sheet_order=False)
+    closes = pl.when("end_of_day").then(_END).otherwise(_START + _DURATION)
+    timed = _oldest_first(rows.filter("start_of_day").with_columns(closes=closes))
 
     # A sheet in order goes back once, at midnight. Any other spans a day from its first row.
-    opening = clock.first().over(SHEET)
-    timed = timed.with_columns(steps_back=(clock.diff().over(SHEET) < 0).fill_null(False))
+    opens = _START.first().over(SHEET)
+    is_instant = pl.col("closes").is_null() | (pl.col("closes") == _START)
+    timed = timed.with_columns(goes_back=(_before(_START) > _START).fill_null(False))
+    at_midnight = pl.col("goes_back") & ((opens > _START) | (opens == _START) & is_instant)
+    timed = timed.with_columns(at_midnight=at_midnight)
+    in_order = (
+        (pl.col("goes_back").sum().over(SHEET) == 1)
+        & pl.col("at_midnight").any().over(SHEET)
+        & (_START.last().over(SHEET) <= opens + _OVERRUN)
+    )
+    past_midnight = pl.col("at_midnight").cum_max().over(SHEET)
     timed = timed.with_columns(
-        at_midnight=pl.col("steps_back")
-        & (clock <= opening)
-        & ((clock < opening) | pl.col("end").is_null() | (pl.col("end") == clock))
-    )
-    in_order = (pl.col("steps_back").sum().over(SHEET) == 1) & pl.col("at_midnight").any().over(
-        SHEET
-    )
-    next_day = (
-        pl.when(in_order)
-        .then(pl.col("at_midnight").cum_max().over(SHEET))
-        .otherwise(clock < opening)
-    )
-    timed = timed.with_columns(next_day=next_day, in_order=in_order)
+        next_day=pl.when(in_order).then(past_midnight).otherwise(opens > _START),
+        pause=(_START - _before(pl.col("closes"))) % DAY,
+    ).with_columns(start=pl.col("date") // DAY * DAY + _START + DAY * pl.col("next_day"))
 
-    end_clock = pl.when("end_of_day").then("end").otherwise(clock + pl.col("duration"))
-    pause = (clock - end_clock.shift().over(SHEET)) % DAY
-    long_pause = pl.col("at_midnight") & pause.is_between(12 * HOUR, 23 * HOUR)
-    timed = timed.with_columns(
-        start=pl.col("date") // DAY * DAY + clock + DAY * pl.col("next_day"),
-        disordered=(pl.col("next_day") & (~pl.col("in_order") | long_pause)).fill_null(False),
-    )
-    untimed = rows.filter(clock.is_null()).with_columns(disordered=False)
-    return (
-        pl.concat([untimed, timed.select(untimed.columns)])
-        .sort("position")
-        .drop("clock", "position")
-    )
+    after_long_pause = pl.col("at_midnight") & pl.col("pause").is_between(12 * HOUR, 23 * HOUR)
+    out_of_place = _START.shift(-1).over(SHEET) < _START - HOUR
+    timed = timed.with_columns(sheet_order=pl.col("next_day") & (after_long_pause | out_of_place))
+    dated = pl.concat([rows.filter(~pl.col("start_of_day")), timed.select(rows.columns)])
+    return dated.sort("position").drop("position")
 
 
-def end_on_day(start: pl.Expr, end: pl.Expr, duration: pl.Expr) -> pl.Expr:
-    """The first time from the start on that the clock shows `end`; a duration may add days."""
-    nearest = start + (end - start) % DAY
-    nearest = pl.when(end - start % DAY == DAY).then(start + DAY).otherwise(nearest)
-    return nearest + DAY * ((start + duration - nearest + 2 * HOUR) // DAY).clip(0).fill_null(0)
+def _oldest_first(rows: pl.DataFrame) -> pl.DataFrame:
+    """A sheet runs backwards if its rows join up that way, or else if its starts mostly fall."""
+
+    def count(test: pl.Expr) -> pl.Expr:
+        return test.sum().over(SHEET).cast(pl.Int64)
+
+    opens, closes = _START % DAY, pl.col("closes") % DAY
+    joins = count(closes == opens.shift()) - count(opens == closes.shift())
+    falls, rises = count(_START.diff() < 0), count(_START.diff() > 0)
+    backwards = pl.when(joins != 0).then(joins > 0).otherwise((falls >= 2) & (falls > rises))
+    return rows.sort(pl.when(backwards).then(-pl.col("position")).otherwise("position"))
+
+
+def date_ends(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    """An end that is a time of day is the first such from the start on; a duration may add days."""
+    start = rows["start"]
+    if rows["start_offset"].is_not_null().any():
+        instant = start - rows["start_offset"]
+        start = (instant + rows["end_offset"].fill_null(offset_at(instant, timezone))).fill_null(
+            start
+        )
+    slack = localize(rows["start"], rows["start_offset"], timezone)[1]
+    begins = pl.lit(start)
+    length = pl.when(_END - begins % DAY == DAY).then(DAY).otherwise((_END - begins) % DAY)
+    # From 02:40 to 02:10 is half an hour, on the night when the clock goes back.
+    length = length - DAY * ((pl.lit(slack) > 0) & (length > DAY - pl.lit(slack)))
+    length = length + DAY * ((_DURATION - length + 2 * HOUR) // DAY).clip(0).fill_null(0)
+    return rows.with_columns(end=pl.when("end_of_day").then(begins + length).otherwise(_END))
+
+
+def check_lengths(rows: pl.DataFrame) -> pl.DataFrame:
+    """From 06:00 to 06:00 is a whole day if it is alone on its sheet, and otherwise nothing."""
+    rolled = pl.col("end_of_day") & _DURATION.is_null()
+    whole_day = rolled & (_END == _START) & (pl.len().over(SHEET) == 1)
+    swallows_next = (_END - _START > 20 * HOUR) & (_START.shift(-1).over(SHEET) < _END)
+    return rows.with_columns(
+        end=_END + DAY * whole_day,
+        whole_day=whole_day,
+        sheet_order=pl.col("sheet_order") | (rolled & swallows_next),
+    )
 
 
 def end_to_end(rows: pl.DataFrame) -> pl.DataFrame:
     """`start` is the sheet's; each row is moved to where the one before it ended."""
-    elapsed = pl.col("duration").cum_sum().over(SHEET)
+    elapsed = _DURATION.cum_sum().over(SHEET)
+    has_neighbours = pl.col("date").n_unique().over("file", "machine") > 1
     return rows.with_columns(
-        start=pl.col("start") + elapsed - pl.col("duration"),
-        overlong=(elapsed > DAY + HOUR) & (pl.col("date").n_unique().over("file", "machine") > 1),
+        start=_START + elapsed - _DURATION, overlong_sheet=(elapsed > DAY + HOUR) & has_neighbours
     )

@@ -1,5 +1,6 @@
 """Find the files that a source's path means."""
-# ruff: noqa: PTH - pathlib would cost more than the system calls, for 20,000 files
+# For 20,000 files, pathlib would cost more than the system calls do.
+# ruff: noqa: PTH110, PTH112, PTH113, PTH116, PTH118
 
 import os
 import re

@@ -7,7 +7,6 @@ import polars as pl
 from pipelines.ingest import clock, daily, day_order, faults, values
 from pipelines.ingest.durations import LONGEST
 from pipelines.ingest.readings import MOST_PROBLEMS, Attempt
-from pipelines.ingest.spellings import DAY, HOUR
 from pipelines.settings.sources import Source
 
 MAX_LABELS = 10_000
@@ -114,8 +113,7 @@ class Events:
         return rows.filter(~is_open)
 
     def _dated(self, rows: pl.DataFrame) -> pl.DataFrame:
-        source, nothing = self._source, pl.lit(None, pl.Int64)
-        start, end, duration = pl.col("start"), pl.col("end"), pl.col("duration")
+        source, nothing, duration = self._source, pl.lit(None, pl.Int64), pl.col("duration")
         if not source.end:
             rows = rows.with_columns(end=nothing, end_offset=nothing, end_of_day=False)
         usable = pl.when(duration.is_between(0, LONGEST - 1)).then(duration)
@@ -123,38 +121,10 @@ class Events:
         if not source.start:
             return rows.with_columns(start="date", start_offset="date_offset")
         if source.date:
-            rows = daily.roll_over(rows)
-            self._note("sheet_order", rows, pl.col("disordered"))
-        if not rows["end_of_day"].any():
-            return rows
-        # A start in UTC says nothing of the local day, until it is put on the local clock.
-        shift = pl.when(pl.col("start_offset").is_not_null() & pl.col("end_offset").is_null())
-        local = clock.offset_at(rows["start"] - rows["start_offset"], self._timezone)
-        on_clock = shift.then(start - pl.col("start_offset") + local).otherwise(start)
-        rows = rows.with_columns(
-            end=pl.when("end_of_day").then(daily.end_on_day(on_clock, end, duration)).otherwise(end)
-        )
-        if source.date:
-            is_alone = pl.len().over(daily.SHEET) == 1
-            rows = rows.with_columns(
-                whole_day=is_alone & pl.col("end_of_day") & (end == start) & duration.is_null()
-            )
-            self._note("whole_day", rows, pl.col("whole_day"))
-            slack = clock.localize(rows["start"], rows["start_offset"], self._timezone)[1]
-            goes_back = pl.col("end_of_day") & (end // DAY > start // DAY) & (end % DAY > 0)
-            rows = rows.with_columns(
-                end=end
-                - DAY * (goes_back & (end - start > DAY - slack) & (slack > 0) & duration.is_null())
-            )
-            self._note(
-                "sheet_order",
-                rows,
-                goes_back
-                & (end - start > 20 * HOUR)
-                & ~is_alone
-                & (end > start.shift(-1).over(daily.SHEET)),
-            )
-            rows = rows.with_columns(end=end + DAY * pl.col("whole_day"))
+            rows = daily.date_starts(rows)
+        if rows["end_of_day"].any():
+            rows = daily.date_ends(rows, self._timezone)
+            rows = daily.check_lengths(rows) if source.date else rows
         return rows
 
     def _in_utc(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -162,12 +132,12 @@ class Events:
             instants, slack = clock.localize(rows[name], rows[f"{name}_offset"], self._timezone)
             rows = rows.with_columns(instants.alias(name), slack.alias(f"{name}_slack"))
         start, end = pl.col("start_slack"), pl.col("end_slack")
-        self._note("repeated_hour", rows, (start > 0) | (end > 0))
-        self._note("skipped_hour", rows, (start < 0) | (end < 0))
-        self._note("partial_name", rows, pl.col("partly_named"))
+        rows = rows.with_columns(
+            repeated_hour=(start > 0) | (end > 0), skipped_hour=(start < 0) | (end < 0)
+        )
         if not self._source.start:
             rows = daily.end_to_end(rows.with_columns(start_slack=pl.lit(0, pl.Int64)))
-            self._note("overlong_sheet", rows, pl.col("overlong"))
+        self._note(rows)
         return rows.select(
             *("file", "row", "place", "machine", "state", "start", "end", "duration"),
             *("start_slack", "end_slack", *(["kept"] if self._source.keep else [])),
@@ -197,11 +167,10 @@ class Events:
             *(["kept"] if self._source.keep else []),
         )
 
-    def _note(self, kind: str, rows: pl.DataFrame, test: pl.Expr) -> None:
-        """Of the first row in each file."""
-        if (found := rows.select(test.fill_null(False)).to_series()).any():
-            firsts = rows.select("file", "row", "place").filter(found).unique("file", keep="first")
-            for file, row, place in firsts.iter_rows():
-                self._attempts[file].note(
-                    kind, f"{place}: {_NOTES[kind]}" if place else _NOTES[kind], row
-                )
+    def _note(self, rows: pl.DataFrame) -> None:
+        """Of the first row in each file that is marked with a kind of note."""
+        for kind, note in _NOTES.items():
+            if kind in rows.columns and rows[kind].any():
+                marked = rows.select("file", "row", "place").filter(rows[kind])
+                for file, row, place in marked.unique("file", keep="first").iter_rows():
+                    self._attempts[file].note(kind, f"{place}: {note}" if place else note, row)

@@ -4,6 +4,7 @@ import polars as pl
 
 from pipelines.ingest.durations import LONGEST
 from pipelines.ingest.values import TIMES
+from pipelines.readers.totals import says_only_total
 from pipelines.settings.sources import Source
 
 Fault = tuple[pl.Expr, pl.Expr]
@@ -37,7 +38,7 @@ def of_values(source: Source) -> list[Fault]:
     for name in ("machine", "state"):
         faults.append(_fault(pl.col(name).is_null(), _missing(name, source)))
     if not source.start:
-        is_total = pl.col("state").str.contains(r"(?i)^(grand |sub-?)?(totals?|sum)\s*:?$")
+        is_total = pl.col("state").map_batches(_is_total, pl.Boolean)
         faults.append(_fault(is_total, "it is a total, and no stay. Leave it out with where."))
     return faults
 
@@ -100,6 +101,10 @@ def _of_duration(source: Source) -> list[Fault]:
     if not source.start:
         faults.append(_fault(duration.is_null(), _missing("duration", source)))
     return faults
+
+
+def _is_total(states: pl.Series) -> pl.Series:
+    return states.is_in([state for state in states.unique().drop_nulls() if says_only_total(state)])
 
 
 def _missing(name: str, source: Source) -> str:

@@ -8,7 +8,7 @@ from pipelines.errors import SettingsError, UnreadableFileError
 from pipelines.ingest.clock import localize
 from pipelines.ingest.spellings import parse_times, tidy
 from pipelines.readers import reader_of
-from pipelines.readers.reader import Request, column_key
+from pipelines.readers.reader import Request, column_key, positions
 from pipelines.settings.project import Settings
 from pipelines.settings.section import suggestion
 from pipelines.tables.table import INSTANT, TEXT
@@ -28,41 +28,32 @@ def read_register(settings: Settings) -> pl.DataFrame:
         raise SettingsError(f"{settings.machines}: {error.strerror}. Correct machines.") from None
 
 
+def _cells(settings: Settings, path: Path) -> tuple[pl.DataFrame, pl.Series]:
+    """The rows that are not empty, as trimmed text, and their numbers."""
+    reader = reader_of(path, path.name)
+    encoding = next((source.encoding for source in settings.sources if source.encoding), None)
+    # These formats have no header to find, and would give only the columns that are asked for.
+    wanted = () if reader.name in ("parquet", "jsonl") else ("machine",)
+    own = {name.replace("_", ""): name for name in _OWN}
+    frames, rows = [pl.DataFrame(schema=dict.fromkeys(_OWN, TEXT))], []
+    for sheet in reader.read(path, Request(wanted, encoding=encoding)):
+        positions(["machine"], sheet.cells.columns)
+        for row, cause in sheet.rejected:
+            raise UnreadableFileError(f"row {row}: {cause}")
+        names = [own.get(column_key(n).replace("_", ""), n.strip()) for n in sheet.cells.columns]
+        positions(names, names)
+        frames.append(sheet.cells.rename(dict(zip(sheet.cells.columns, names, strict=True))))
+        rows += list(range(1, sheet.cells.height + 1) if sheet.rows is None else sheet.rows)
+    cells = pl.concat(frames, how="diagonal")
+    cells = cells.select(pl.all().str.strip_chars().str.normalize("NFC").replace("", None))
+    filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+    return cells.filter(filled), pl.Series(rows, dtype=pl.Int64).filter(filled)
+
+
 class _Register:
     def __init__(self, settings: Settings, path: Path) -> None:
         self._settings = settings
-        encoding = next((s.encoding for s in settings.sources if s.encoding), None)
-        sheets = list(reader_of(path, path.name).read(path, Request(encoding=encoding)))
-        for row, cause in (each for sheet in sheets for each in sheet.rejected):
-            raise UnreadableFileError(f"row {row}: {cause}")
-        own = {name.replace("_", ""): name for name in _OWN}
-        frames = [
-            s.cells.rename(lambda n: own.get(column_key(n).replace("_", ""), n.strip()))
-            for s in sheets
-        ]
-        tables = [
-            (frame, s)
-            for frame, s in zip(frames, sheets, strict=True)
-            if "machine" in frame.columns
-        ]
-        if not tables:
-            found = ", ".join(repr(name) for frame in frames[:1] for name in frame.columns)
-            raise UnreadableFileError(
-                f"it has no column 'machine'. Its columns are {found}. Rename one."
-            )
-        cells = pl.concat(
-            [pl.DataFrame(schema=dict.fromkeys(_OWN, TEXT)), *(f for f, _ in tables)],
-            how="diagonal",
-        )
-        cells = cells.select(pl.all().str.strip_chars().str.normalize("NFC").replace("", None))
-        rows = [
-            row for f, s in tables for row in (range(1, f.height + 1) if s.rows is None else s.rows)
-        ]
-        filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
-        self._cells, self._rows = (
-            cells.filter(filled),
-            pl.Series(rows, dtype=pl.Int64).filter(filled),
-        )
+        self._cells, self._rows = _cells(settings, path)
 
     def checked(self) -> pl.DataFrame:
         machines = self._cells["machine"]

@@ -153,8 +153,8 @@ class Scanner:
         return rows.hstack(pl.DataFrame(of_parts)[rows["part"]])
 
     def _typed(self, name: str, texts: pl.Series) -> list[pl.Series]:
-        spec = FieldSpec(columns=("text",))
-        alone = Source.model_construct(time_format=self._source.time_format, **{name: spec})
+        alone = Source.model_construct(time_format=self._source.time_format)
+        alone = alone.model_copy(update={name: FieldSpec(columns=("text",))})
         self._connection.register("texts", texts.to_frame("c0"))
         rows = self._connection.sql(fields_query(alone, "texts", point_is_decimal=True)).pl()
         return [column for column in rows if column.name.startswith(name)]

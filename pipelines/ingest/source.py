@@ -69,7 +69,7 @@ class Updater:
         attempts = read(
             dict.fromkeys(changed, source.day_first), day_order.settled_by(stored.values())
         )
-        errors = {}
+        errors: dict[str, str] = {}
         if source.day_first is None:
             orders, errors = day_order.corrections(found, stored, attempts)
             attempts |= read(orders, None)

@@ -184,8 +184,10 @@ def _days(year: str, month: str, day: str) -> int | None:
 
 
 def _month(word: str) -> int:
-    """0 unless the word begins the name of exactly one month."""
+    """0 unless the word begins the name of exactly one month, in English if in any."""
     fitting = [n for n, names in enumerate(_MONTH_NAMES, 1) if f" {word}" in f" {names}"]
+    english = [n for n, names in enumerate(_MONTH_NAMES, 1) if names.startswith(word)]
+    fitting = english or fitting
     return fitting[0] if len(fitting) == 1 and len(word) >= 3 else 0
 
 

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from dataclasses import replace
 from multiprocessing import current_process, get_context
 from typing import Any
@@ -15,6 +16,7 @@ from pipelines.ingest.readings import Attempt
 from pipelines.readers import reader_by_suffix
 
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+Keeper = Callable[[pl.DataFrame], None]
 
 # Rough seconds for a file and for a megabyte of it. Starting processes costs about one second.
 _PYTHON_COSTS = {"pdf": (0.02, 3.0), "workbook": (0.01, 1.0), "stanford": (0.002, 0.15)}
@@ -23,9 +25,7 @@ _WORTH_PROCESSES_SECONDS = 4
 _BATCH_SECONDS = 2
 
 
-def read_files(
-    batch: Batch, store: Callable[[pl.DataFrame], None], spread: Spread | None
-) -> list[Attempt]:
+def read_files(batch: Batch, store: Keeper, spread: Spread | None) -> list[Attempt]:
     if not batch.attempts:
         return []
     if spread is None and _pays_for_processes(batch):
@@ -34,11 +34,27 @@ def read_files(
         except BrokenProcessPool:  # As in a script without a __main__ guard.
             pass
     if spread is None:
-        return read_batch(batch, store)
+        with _behind(store) as store_behind:
+            return read_batch(batch, store_behind)
     return _gather(spread(read_batch_to_parquet, _divided(batch)), store)
 
 
-def _gather(results: Iterable[Any], store: Callable[[pl.DataFrame], None]) -> list[Attempt]:
+@contextmanager
+def _behind(store: Keeper) -> Iterator[Keeper]:
+    """Store each chunk while the next is being read."""
+    with ThreadPoolExecutor(1) as thread:
+        last = thread.submit(lambda: None)
+
+        def store_behind(events: pl.DataFrame) -> None:
+            nonlocal last
+            last.result()
+            last = thread.submit(store, events)
+
+        yield store_behind
+        last.result()
+
+
+def _gather(results: Iterable[Any], store: Keeper) -> list[Attempt]:
     attempts = []
     for own, paths in results:
         attempts += own

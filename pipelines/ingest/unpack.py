@@ -4,7 +4,7 @@ import gzip
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO
 from uuid import uuid4
@@ -29,7 +29,7 @@ def is_clutter(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in ("__macosx", "thumbs.db", "desktop.ini")
 
 
-def unpacked(path: Path, name: str, scratch: Path) -> Iterator[tuple[Path, str]]:
+def unpacked(path: Path, name: str, scratch: Path) -> Generator[tuple[Path, str], None, None]:
     """Each file inside, as a temporary file and a name such as logs.zip/may.csv."""
     try:
         yield from _Unpacker(max(ALLOWANCE_BYTES, MAX_RATIO * path.stat().st_size), scratch).files(

@@ -12,7 +12,7 @@ from pathlib import Path
 import polars as pl
 
 from pipelines.readers.header import HEAD_LINES, SEPARATORS, Layout, find_layout, header_with
-from pipelines.readers.reader import Reader, Request, Sheet, positions
+from pipelines.readers.reader import Reader, Request, Sheet
 from pipelines.readers.text import Block, blocks
 
 _MOST_LINES_A_ROW = 100
@@ -113,9 +113,7 @@ def _quoted(lines: list[str], at: int, layout: Layout) -> tuple[list[str] | None
 def read(path: Path, request: Request) -> Iterator[Sheet]:
     for lines in read_lines(path, request):
         names = lines.layout.names
-        picked = positions(request.wanted, names) or [
-            position for position, name in enumerate(names) if name and name not in names[:position]
-        ]
+        picked = [at for at, name in enumerate(names) if name and name not in names[:at]]
         rows, numbers, rejected = split_lines(lines.block, lines.layout, picked)
         cells = pl.DataFrame(
             rows, {names[position]: pl.String for position in picked}, orient="row"

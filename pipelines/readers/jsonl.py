@@ -37,11 +37,8 @@ def read(path: Path, request: Request) -> Iterator[Sheet]:
                     if column_key(k) == column_key(name)
                 ]
                 values = ", ".join(["json_extract_string(line, ?)"] * len(own) + ["NULL::VARCHAR"])
-                cells[name] = (
-                    connection.execute(f"SELECT coalesce({values}) FROM lines", own)
-                    .pl()
-                    .to_series()
-                )
+                found = connection.sql(f"SELECT coalesce({values}) FROM lines", params=own)
+                cells[name] = found.pl().to_series()
             rejected = lines.filter(checked["keys"].is_null())["row"]
             yield Sheet(
                 pl.DataFrame(cells),

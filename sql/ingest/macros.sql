@@ -4,7 +4,7 @@
 CREATE MACRO cell(text) AS nullif(trim(text), '');
 
 CREATE MACRO has_offset(text) AS
-    text LIKE '%Z' OR text LIKE '%+__:__' OR text LIKE '%-__:__' OR text LIKE '%+__';
+    strlen(text) > 19 AND (suffix(text, 'Z') OR contains(text, '+') OR text[-6] = '-');
 
 -- Microseconds since 1970: in UTC if the text has an offset, else on the local clock.
 CREATE MACRO iso_time(text) AS

@@ -1,0 +1,51 @@
+import pytest
+
+from pipelines.errors import SettingsError
+from pipelines.ingest.register import read_register
+from pipelines.settings.project import load_settings
+from tests.ingesting import CHANGES, configure
+
+
+def register(project, content):
+    configure(project, CHANGES + 'name = "saws"', timezone="Europe/Helsinki")
+    settings = project.folder / "readiness.toml"
+    settings.write_text('machines = "machines.csv"\n' + settings.read_text())
+    project.write("machines.csv", content)
+    return read_register(load_settings(project.folder))
+
+
+def test_a_register_as_a_spreadsheet_saves_it(project):
+    text = "Fleet\nSite; Machine;In service;source\nÅbo; 007 ;13.1.2025;logs/*\n;;;\n;b;2.6.2025;\n"
+    found = register(project, text.encode("utf-16"))
+    assert found.columns == ["machine", "source", "in_service", "out_of_service", "Site"]
+    assert found.drop("in_service").rows() == [
+        ("007", "saws", None, "Åbo"),
+        ("b", None, None, None),
+    ]
+    assert found["in_service"].dt.to_string("%F %R").to_list() == [
+        "2025-01-12 22:00",
+        "2025-06-01 21:00",
+    ]
+
+
+@pytest.mark.parametrize(
+    "text", ["machine\na\nb\n", "machine,site\na,x\nb,y\n", "machine,2024\na,x\nb,\n"]
+)
+def test_a_register_of_words_alone(project, text):
+    assert register(project, text)["machine"].to_list() == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,site\na,x\n", "no column 'machine'. Its columns are 'name', 'site'"),
+        ("machine\na\n a\n", "row 3: machine 'a' stands twice"),
+        ("machine,source\na,saw\n", "Did you mean 'saws'"),
+        ("machine,in_service\na,03/04/2025\n", "day or the month first"),
+        ("machine,in_service\na,spring\n", "in_service 'spring' is not a date"),
+        ("machine,in_service,out_of_service\na,2025-02-01,2025-01-01\n", "before in_service"),
+    ],
+)
+def test_a_wrong_register_names_the_row(project, text, cause):
+    with pytest.raises(SettingsError, match=cause):
+        register(project, text)

@@ -1,0 +1,46 @@
+import pytest
+
+from pipelines.errors import SettingsError
+from pipelines.settings.project import load_settings
+from tests.ingesting import CHANGES, configure
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ('state = "s"\nstart = "t"', "machine is missing"),
+        ('machine = "m"\nstate = "s"\nduration = "d"', "start is missing"),
+        (CHANGES + "end = { from_path = '(' }", r"end.from_path: not a regular expression"),
+        (CHANGES + "end = { from_text = 'x' }", "no group"),
+        (CHANGES + "where = 'a ='", "where: not valid SQL"),
+        (CHANGES + "where = 'a > 1'", "Columns are text"),
+        (CHANGES + "where = 'true; SELECT 1'", "cannot run"),
+        (CHANGES + "end = { sql = 'lead(start) OVER ()' }", "its own row"),
+        (CHANGES + "end = { sql = \"(FROM 'x.csv')\" }", "its own row"),
+        (CHANGES + "since = 2025-03-02\nuntil = 2025-03-01T00:00:00Z", "not before until"),
+        (CHANGES + "format = 'parqet'", "Did you mean 'parquet'"),
+        (CHANGES + "encoding = 'ansi-ish'", "unknown encoding"),
+        (CHANGES + "separator = ';;'", "one character"),
+        (CHANGES + "time_format = 'dd.MM.yyyy'", "no directive"),
+        (CHANGES + "time_format = '%Q'", "time_format"),
+        (CHANGES + "columns = ['machine', 'stat', 'start']", "Did you mean 'stat'"),
+        (CHANGES + "asset = 'events'", "exactly one of path"),
+        (CHANGES + "database = 'a.db'", "table goes with"),
+    ],
+)
+def test_a_wrong_source_says_how_to_mend_it(project, keys, cause):
+    configure(project, keys)
+    with pytest.raises(SettingsError, match=cause):
+        load_settings(project.folder)
+
+
+@pytest.mark.parametrize(("path", "keys"), [("*.MOM.gz", ""), ("*.zip", "format = 'stanford'\n")])
+def test_a_format_settles_the_keys_that_are_not_given(project, path, keys):
+    configure(project, keys + "machine = 'MachineUserID'", path)
+    (source,) = load_settings(project.folder).sources
+    assert source.wanted == (
+        "MachineUserID",
+        "State",
+        "MonitoringStartTime",
+        "MonitoringTimeLength",
+    )
