@@ -167,11 +167,9 @@ def _model_notes(model: SystemModel, system: System) -> Iterator[str]:
 
 def _method_notes(system: System, ask: Question, found: dict[str, pl.DataFrame]) -> Iterator[str]:
     if (names := tables.entering_by_mean(system)) and (ask.rank or not ask.simulate):
-        subject = "In the ranking, the" if ask.simulate else "The"
-        yield (
-            f"{subject} laws of {', '.join(names)} are not exponential, and enter by their means. "
-            + ("" if ask.simulate else "--simulate uses the laws themselves.")
-        ).strip()
+        ending = " in the ranking." if ask.simulate else ". --simulate uses the laws themselves."
+        listed = ", ".join(names)
+        yield f"The laws of {listed} are not exponential, and enter by their means{ending}"
     if not ask.simulate:
         return
     for name in ("system_summary", "system_availability"):

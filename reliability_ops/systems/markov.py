@@ -23,8 +23,8 @@ _MAX_DENSE_ENTRIES = 1e8
 _SETTLED = 1e-13
 _NO_TIME = 1e-100
 
-# exp(z) ≈ Σ c_k·r^k, k = 1…8, with r = 1 / (1 − γz): Nørsett's restricted Padé approximation
-# of order 7, which is L-stable for this γ, so that steps may be far longer than the fast parts.
+# exp(z) ≈ Σ c_k·r^k, k = 1…8, with r = 1 / (1 − γz): a restricted Padé approximation of
+# order 7, which is L-stable for this γ, so that steps may be far longer than the fast parts.
 _GAMMA, _STAGES, _STEPS = 0.2, 8, 16
 
 

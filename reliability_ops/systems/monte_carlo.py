@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from reliability_ops.systems.histories import OutOfWorkError, Player
 from reliability_ops.systems.rules import Rules
@@ -62,13 +63,13 @@ class _Sums:
         return Estimate(mean, max(mean - half, 0), mean + half)
 
     def chance_of_zero(self) -> Estimate:
-        """With Wilson's interval."""
+        """With Clopper and Pearson's interval, which holds also for rare events."""
         if not self.count:
             return Estimate()
-        n, p = self.count, 1 - self.nonzero / self.count
-        middle, half = p + Z**2 / (2 * n), Z * np.sqrt(p * (1 - p) / n + (Z / (2 * n)) ** 2)
-        low, high = np.array([middle - half, middle + half]) / (1 + Z**2 / n)
-        return Estimate(p, np.clip(low, 0, p), np.clip(high, p, 1))
+        zero = self.count - self.nonzero
+        low = special.betaincinv(zero, self.nonzero + 1, 0.025) if zero else 0.0
+        high = special.betaincinv(zero + 1, self.nonzero, 0.975) if self.nonzero else 1.0
+        return Estimate(zero / self.count, low, high)
 
     def availability(self) -> Estimate:
         """From shares of time down, which is at most the chance of being down at all."""

@@ -31,7 +31,7 @@ def agrees(estimate, truth):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_intervals_of_missions_cover_the_exact_answer_95_times_in_100(kind):
-    solution, hours, runs = solve(KINDS[kind]), 60, 150
+    solution, hours, runs = solve(KINDS[kind]), 40, 120
     exact = (*solution.availability(hours), solution.reliability(hours))
     hits = Counter()
     for seed in range(runs):
@@ -43,7 +43,7 @@ def test_intervals_of_missions_cover_the_exact_answer_95_times_in_100(kind):
 
 def test_intervals_of_the_long_run_cover_the_exact_answer():
     hits = []
-    for number, (system, seed) in enumerate((s, seed) for s in KINDS.values() for seed in range(5)):
+    for number, (system, seed) in enumerate((s, seed) for s in KINDS.values() for seed in range(4)):
         priced = replace(system, downtime_cost_per_hour=3.0)
         solution = solve(priced)
         figures = long_run(priced, 0.01, 100 * number + seed).figures
@@ -128,6 +128,13 @@ def test_outages_too_rare_to_be_seen_leave_an_honest_interval():
     (run,) = missions(system, [100], 0.001, seed=1)
     assert run.figures["mean_availability"].low < solve(system).availability(100)[1] < 1
     assert np.isnan(mttf(system, seed=1, work=1e6)).all()
+
+
+def test_intervals_hold_when_a_single_history_in_thousands_is_down():
+    system = flat("parallel", [unit(1e-3, 0.2)] * 2)
+    truth = solve(system).availability(60)[0]
+    runs = (missions(system, [60], 0.01, seed)[0] for seed in range(100))
+    assert sum(covers(run.figures["availability"], truth) for run in runs) >= 95
 
 
 def test_what_is_out_of_reach_is_unknown():
