@@ -12,8 +12,8 @@ from benchmarks.figure import Figure
 from reliability_ops.fitting import Ragged, Samples, compare_families
 
 SAMPLES = 10_000
-TIMED_IN_SCIPY = 40
-PEERS = {
+TIMED = 40
+IN_SCIPY = {
     "exponential": stats.expon,
     "weibull": stats.weibull_min,
     "gamma": stats.gamma,
@@ -30,12 +30,12 @@ def measure(folder: Path) -> Iterator[Figure]:
     """Our time includes standard errors, means and distances, which SciPy's does not."""
     samples = _samples()
     ours = min(_our_seconds(samples) for _ in range(3))
-    theirs = _scipy_seconds(samples[:TIMED_IN_SCIPY]) * SAMPLES / TIMED_IN_SCIPY
+    theirs = _scipy_seconds(samples[:TIMED]) * SAMPLES / TIMED
     yield Figure(
-        f"scipy.stats / ours: {len(PEERS)} families on {SAMPLES:,} samples of 30 to 50 stays",
+        f"scipy.stats / ours: {len(IN_SCIPY)} families on {SAMPLES:,} samples of 30 to 50 stays",
         theirs / ours,
         "at least 300",
-        f"{theirs:,.0f} s (from {TIMED_IN_SCIPY} samples) against {ours:.2f} s",
+        f"{theirs:,.0f} s (from {TIMED} samples) against {ours:.2f} s",
     )
 
 
@@ -53,7 +53,7 @@ def _our_seconds(samples: list[np.ndarray]) -> float:
     started = time.perf_counter()
     sizes = np.array([len(sample) for sample in samples])
     finished = Ragged.of_sorted(np.concatenate([np.sort(sample) for sample in samples]), sizes)
-    compare_families(Samples(finished, Ragged.of_sorted(np.zeros(0), 0 * sizes)), PEERS)
+    compare_families(Samples(finished, Ragged.of_sorted(np.zeros(0), 0 * sizes)), IN_SCIPY)
     return time.perf_counter() - started
 
 
@@ -61,9 +61,9 @@ def _scipy_seconds(samples: list[np.ndarray]) -> float:
     started = time.perf_counter()
     with warnings.catch_warnings(action="ignore"):
         for sample in samples:
-            for family, peer in PEERS.items():
-                fixed = {} if family == "log_weibull" else {"floc": 0}
-                peer.fit(
-                    sample, **fixed, **{"fscale": 1.2 * sample.max()} if family == "beta" else {}
-                )
+            for family, peer in IN_SCIPY.items():
+                fixed: dict[str, float] = {} if family == "log_weibull" else {"floc": 0}
+                if family == "beta":
+                    fixed["fscale"] = 1.2 * sample.max()
+                peer.fit(sample, **fixed)
     return time.perf_counter() - started

@@ -4,6 +4,8 @@ NumPy's generators give a whole batch one stream. Here each number is a hash of 
 its cell and its draw, so no table's draws depend on another's.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy import special
 
@@ -39,7 +41,7 @@ def _statistics(
         wanted, pool = (
             np.repeat(each[:, i, None], len(draws), axis=1) for each in (rows, unplaced)
         )
-        for j in np.flatnonzero(columns.any(axis=0)):
+        for j in np.flatnonzero(columns[rows[:, i] > 0].any(axis=0)):
             live = np.flatnonzero((rows[:, i] > 0) & (columns[:, j] > 0))
             # Cells are numbered from the end, where the padding does not move them.
             below, beside = rows.shape[1] - 1 - i, columns.shape[1] - 1 - j
@@ -71,7 +73,7 @@ def hypergeometric(
     count[wide], uniform[wide] = np.clip(np.rint(normal), count[wide], most[wide]), 0
 
     # Walk up from the least likely count, until the probabilities passed reach `uniform`.
-    log_factorial = special.gammaln(np.arange(1, pool.max(initial=0) + 2))
+    log_factorial = _log_factorials(int(pool.max(initial=0)).bit_length())
     above = (marked, pool - marked, taken, pool - taken)
     below = (pool, count, marked - count, taken - count, spare + count)
     logs = [sum(log_factorial[n.astype(np.intp)] for n in side) for side in (above, below)]
@@ -89,3 +91,8 @@ def hypergeometric(
             a[going] for a in (open_, uniform, mass, marked, taken, spare, count)
         )
     return counts.reshape(shape)
+
+
+@cache
+def _log_factorials(bits: int) -> np.ndarray:
+    return special.gammaln(np.arange(2**bits) + 1)

@@ -61,9 +61,9 @@ class Ragged:
         return sums[1:] - self.spread(sums[self.starts])
 
     def places(self, rows: np.ndarray) -> np.ndarray | slice:
-        """Where the values of these rows lie. Rows are in rising order."""
+        """Where the values of these rows lie."""
         sizes, starts = self.sizes[rows], self.starts[rows]
-        if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+        if len(rows) and (rows[1:] - rows[:-1] == 1).all():
             return slice(starts[0], starts[-1] + sizes[-1])
         return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
 

@@ -6,23 +6,13 @@ import pytest
 from pytest import approx
 from scipy import optimize, stats
 
+from benchmarks.fits import IN_SCIPY
 from reliability_ops.laws import FAMILIES
 from tests.reliability_ops.fitting.batches import fit_all, fit_one, parameters, random_pairs
 from tests.reliability_ops.peers import MEMBERS, PEERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
-SCIPY = {
-    "exponential": stats.expon,
-    "weibull": stats.weibull_min,
-    "gamma": stats.gamma,
-    "lognormal": stats.lognorm,
-    "inverse_weibull": stats.invweibull,
-    "log_weibull": stats.gumbel_l,
-    "generalized_weibull": stats.burr12,
-    "gamma_weibull": stats.gengamma,
-    "beta": stats.beta,
-}
 # SciPy's shapes that lie within our bounds. Outside them it is running off to a limit.
 WITHIN = {
     "generalized_weibull": lambda c, d, *_: d >= 0.01,
@@ -37,7 +27,7 @@ def log_likelihood(law, finished, censored):
 def assert_no_worse_than_scipy(pairs):
     for (finished, censored), fits in zip(pairs, fit_all(pairs), strict=True):
         data = stats.CensoredData(finished, right=censored) if len(censored) else finished
-        for family, peer in SCIPY.items():
+        for family, peer in IN_SCIPY.items():
             fixed = {} if family == "log_weibull" else {"floc": 0}
             fixed |= {"fscale": 1.2 * max([*finished, *censored])} if family == "beta" else {}
             theirs = peer.fit(data, **fixed)
