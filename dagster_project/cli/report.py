@@ -22,7 +22,7 @@ def command(project: Path, out: Path | None) -> None:
     if not is_published(settings):
         from dagster_project.materialize import materialize
 
-        click.echo("Nothing is published yet: refreshing first.", err=True)
+        click.echo("The tables are not published yet: refreshing first.", err=True)
         materialize(settings)
     # A run that is under way would replace some tables while others are being read.
     with Store(settings).locked(lambda: click.echo("Waiting for another run.", err=True)):

@@ -19,7 +19,7 @@ def facts(settings: Settings) -> dict[str, object]:
     return {
         "title": settings.report.title,
         "timezone": settings.timezone,
-        "fitted_periods": list(settings.fits.periods or settings.periods),
+        "fitted_kind": _fitted_kind(settings),
         "fits_enabled": settings.fits.enabled,
         "model_checks_enabled": settings.model_checks.enabled,
         "forecasts_enabled": settings.forecasts.enabled,
@@ -78,9 +78,14 @@ def _machines(tables: Tables, models: pl.DataFrame, shown: pl.DataFrame, timezon
     )
 
 
+def _fitted_kind(settings: Settings) -> str:
+    """Laws may be fitted for fewer kinds of period than the models; the histograms follow them."""
+    fitted = [kind for kind in settings.fits.periods or () if kind in settings.periods]
+    return fleet.longest_kind(fitted or settings.periods)
+
+
 def _stays(tables: Tables, models: pl.DataFrame, settings: Settings) -> Frames:
-    # Laws may be fitted for other periods than those of the models, and the stays follow the laws.
-    kind = fleet.longest_kind(set(settings.fits.periods or ()) or settings.periods)
+    kind = _fitted_kind(settings)
     periods = machines.fullest_periods(tables["readiness"], models["machine"], kind)
     rows = machines.of_machines(tables["state_sequences"], models).select(stays.COLUMNS)
     batches = chain([rows.clear().collect()], rows.collect_batches(chunk_size=_STAYS_IN_A_BATCH))

@@ -7,27 +7,29 @@ import polars as pl
 from pipelines.errors import ReadinessError
 from pipelines.files import drafted
 from pipelines.fingerprints import fingerprint
+from pipelines.publish.contents import Published, own_tables, stamp
 from pipelines.publish.output import Receipts
 from pipelines.report.contents import contents, facts
 from pipelines.report.document import document, page_files
 from pipelines.settings.project import Settings
 from pipelines.store import Store
-from pipelines.tables import TABLES
 
 REPORT = "report.html"
+_FIX = "Run `readiness run` to publish it again."
 
 
 def is_published(settings: Settings) -> bool:
-    return all(path.is_file() for path in _published_files(settings).values())
+    return all(each.file.is_file() for each in own_tables(settings.output))
 
 
 def write_report(settings: Settings, *, force: bool = False) -> Path:
     """From the tables in the output folder. The caller holds the store's lock."""
-    path, files = settings.output / REPORT, _published_files(settings)
+    path, published = settings.output / REPORT, own_tables(settings.output)
+    files = [*(each.file for each in published), *page_files()]
+    made_from = fingerprint(facts(settings), [file.is_file() and stamp(file) for file in files])
     receipts = Receipts(Store(settings))
-    made_from = fingerprint(facts(settings), *map(_look, [*files.values(), *page_files()]))
     if force or not receipts.vouch(path, made_from):
-        tables = {name: _scan(name, file) for name, file in files.items()}
+        tables = {each.table.name: _scan(each) for each in published}
         with drafted(path) as draft:
             draft.write_bytes(document(settings.report.title, contents(tables, settings)))
         receipts.expect(path, made_from)
@@ -35,22 +37,12 @@ def write_report(settings: Settings, *, force: bool = False) -> Path:
     return path
 
 
-def _published_files(settings: Settings) -> dict[str, Path]:
-    published = [table.name for table in TABLES.values() if table.published]
-    return {name: settings.output / f"{name}.parquet" for name in published}
-
-
-def _look(path: Path) -> tuple[int, int] | None:
-    return (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else None
-
-
-def _scan(table: str, path: Path) -> pl.LazyFrame:
-    fix = "Run `readiness run` to publish it again."
+def _scan(published: Published) -> pl.LazyFrame:
     try:
-        frame = pl.scan_parquet(path, glob=False, hive_partitioning=False)
+        frame = published.scan()
         columns = frame.collect_schema().names()
     except (OSError, pl.exceptions.PolarsError):
-        raise ReadinessError(f"{path}: the file is missing or damaged. {fix}") from None
-    if missing := [name for name in TABLES[table].schema if name not in columns]:
-        raise ReadinessError(f"{path}: it has no column {missing[0]}. {fix}")
+        raise ReadinessError(f"{published.file}: the file is missing or damaged. {_FIX}") from None
+    if missing := [name for name in published.table.schema if name not in columns]:
+        raise ReadinessError(f"{published.file}: it has no column {missing[0]}. {_FIX}")
     return frame

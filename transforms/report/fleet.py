@@ -11,6 +11,13 @@ MOST_BARS = 12
 _SHORTEST_FIRST = ("day", "week", "month", "quarter", "year", "all")
 _PERIODS_AT_A_GLANCE = 120
 _HOURS = pl.col("counted_hours")
+# With two states, both levers gain the same but for rounding; the plainer one then leads.
+BEST_LEVER_FIRST = (
+    -pl.col("hours_gained").round_sig_figs(6),
+    pl.col("lever") != "shorter",
+    pl.col("from_state"),
+    pl.col("to_state"),
+)
 
 
 def steady_sum(values: pl.Expr) -> pl.Expr:
@@ -97,13 +104,12 @@ def downtime(state_probabilities: pl.LazyFrame, kind: str) -> pl.LazyFrame:
 
 def levers(levers: pl.LazyFrame, kind: str) -> pl.LazyFrame:
     """The levers that gain most, when they are pulled on every machine."""
-    lever = ["lever", "from_state", "to_state"]
     return (
         levers.filter(period=kind)
-        .group_by(lever)
+        .group_by("lever", "from_state", "to_state")
         .agg(steady_sum(pl.col("hours_gained")))
         .filter(pl.col("hours_gained") > 0)
-        .sort("hours_gained", *lever, descending=[True, False, False, False])
+        .sort(*BEST_LEVER_FIRST)
         .head(MOST_BARS // 2)
     )
 
@@ -111,7 +117,8 @@ def levers(levers: pl.LazyFrame, kind: str) -> pl.LazyFrame:
 def memory(model_checks: pl.LazyFrame, kind: str) -> pl.LazyFrame:
     """How many models took the Markov test, and how many failed it at 5%."""
     p = pl.col("markov_p")
-    return model_checks.filter(period=kind).select(tested=p.count(), failed=(p < 0.05).sum())
+    checks = model_checks.filter(period=kind)
+    return checks.select(tested=p.count(), failed=(p < 0.05).sum(), least_p=p.min())
 
 
 def at_risk(forecasts: pl.LazyFrame) -> pl.LazyFrame:

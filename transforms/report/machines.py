@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transforms.report.fleet import first_few, within
+from transforms.report.fleet import BEST_LEVER_FIRST, first_few, within
 
 MOST_MACHINES = 1000
 MOST_TRANSITIONS = 60_000
@@ -92,7 +92,7 @@ def levers(levers: pl.LazyFrame, models: pl.DataFrame) -> pl.LazyFrame:
     return (
         of_models(levers, models)
         .filter(pl.col("hours_gained") > 0)
-        .sort("machine", "hours_gained", descending=[False, True], maintain_order=True)
+        .sort("machine", *BEST_LEVER_FIRST)
         .pipe(first_few, "machine", _LEVERS_A_MACHINE)
         .select("machine", "lever", "from_state", "to_state", "hours_gained")
     )

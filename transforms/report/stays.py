@@ -9,7 +9,7 @@ from reliability_ops.laws import FAMILIES
 from transforms.report.machines import of_models, wall_clock
 
 MOST_TIMELINE_STAYS = 400_000
-MOST_STAYS_A_TIMELINE = 3000
+MOST_STAYS_A_TIMELINE = 5000
 BINS_AN_OCTAVE = 2
 
 COLUMNS = ["machine", "state", "state_class", "started_at", "ended_at", "minutes", "censored"]

@@ -47,7 +47,13 @@ function drawCharts() {
 
 function styled(layout) {
   const family = getComputedStyle(document.body).fontFamily;
-  const axis = { fixedrange: true, automargin: true, zeroline: false, gridcolor: colour("rule") };
+  const axis = {
+    fixedrange: true,
+    automargin: true,
+    zeroline: false,
+    ticks: "",
+    gridcolor: colour("rule"),
+  };
   return {
     font: { family, size: 12, color: colour("muted") },
     margin: { l: 8, r: 8, t: 8, b: 8 },
@@ -74,60 +80,14 @@ function tooltips(list, lines) {
   return { hoverinfo: "text", hovertext: list.map((row) => (row ? text(row) : "")) };
 }
 
-/** An axis of periods by number, with as many names as fit, and always the latest. */
-function periodAxis(kind, starts, width) {
-  const step = Math.ceil(starts.length / Math.max(1, Math.floor(width / 95)));
-  const tickvals = starts.map((_, i) => i).filter((i) => (starts.length - 1 - i) % step === 0);
-  const ticktext = tickvals.map((i) => periodName(kind, starts[i]));
-  return { tickvals, ticktext, tickangle: 0, range: [-0.5, starts.length - 0.5] };
-}
-
-/** Shares by period. Lines are {list, share, low, high, hollow, dotted, tooltip}. */
-function periodChart(kind, lines, height = 220) {
-  const starts = everyPeriod(kind, lines.flatMap((line) => line.list));
-  const traces = lines.map(({ list, share, low, high, hollow, dotted, tooltip }) => {
-    const byStart = new Map(list.map((row) => [row.period_start, row]));
-    const slots = starts.map((start) => byStart.get(start));
-    const tone = colour(dotted ? "muted" : "ready");
-    const reach = (end) => slots.map((r) => (r?.[end] == null ? null : Math.abs(r[end] - r[share])));
-    const bars = { array: reach(high), arrayminus: reach(low), color: colour("ready-pale") };
-    return {
-      y: slots.map((row) => row?.[share] ?? null),
-      mode: "lines+markers",
-      cliponaxis: false,
-      line: { color: tone, width: 1.75, dash: dotted ? "dot" : "solid" },
-      marker: {
-        size: starts.length > 40 ? 4 : 8,
-        color: slots.map((row) => (row && hollow?.(row) ? "white" : tone)),
-        line: { color: tone, width: 1.5 },
-      },
-      error_y: { ...bars, visible: Boolean(low), width: 0, thickness: starts.length > 40 ? 2 : 5 },
-      ...tooltips(slots, (row) => [periodPhrase(kind, row.period_start), ...tooltip(row)]),
-    };
-  });
-  const ends = lines.flatMap((l) => l.list.flatMap((r) => [r[l.share], r[l.low], r[l.high]]));
-  const [from, to] = scaleOf(ends.map((share) => share ?? null));
-  const range = [from - (to - from) / 25, to + (to - from) / 25];
-  return chart(`By ${kind}`, height, (width) => ({
-    traces,
-    layout: {
-      margin: { l: 8, r: 28, t: 8, b: 8 },
-      xaxis: periodAxis(kind, starts, width - 70),
-      yaxis: { tickformat: ".4~%", nticks: 6, range },
-    },
-  }));
-}
-
-/** The first days of all periods from the first row's to the last's, so that a gap shows as one. */
-function everyPeriod(kind, list) {
-  const known = list.map((row) => row.period_start).sort();
-  const [months, days] = { day: [0, 1], week: [0, 7], month: [1, 0], quarter: [3, 0] }[kind] ?? [12, 0];
-  const starts = [];
-  for (const date = new Date(known[0]); date <= new Date(known.at(-1)); ) {
-    starts.push(date.toISOString().slice(0, 10));
-    date.setUTCMonth(date.getUTCMonth() + months, date.getUTCDate() + days);
-  }
-  return starts;
+/** An axis with a row for each name, the first on top. */
+function laneAxis(names, width) {
+  return {
+    tickvals: names.map((_, i) => i),
+    ticktext: names.map((name) => shortened(name, width < 500 ? 14 : 24)),
+    range: [names.length - 0.5, -0.5],
+    showgrid: false,
+  };
 }
 
 // Paper is narrower than the screen, and the browser lays it out before any observer is told.

@@ -8,11 +8,15 @@ function modelChecks(model) {
 }
 
 function basisCheck(model) {
-  const title = "The model agrees with the hours";
+  const title = "Does the model agree with the hours observed?";
   if (model.basis === "model") {
     const figures = `It gives ${percent(model.readiness)}, and ${percent(model.observed_readiness)} was observed`;
     const few = model.readiness_low === null ? " There are too few stops for an interval." : "";
-    return { title, verdict: "passed", text: `${figures}, over ${count(model.transitions, "change")} of state.${few}` };
+    return {
+      title,
+      verdict: "passed",
+      text: `${figures}, over ${count(model.transitions, "change")} of state.${few}`,
+    };
   }
   const text =
     `With ${count(model.transitions, "change")} of state, the history is too short or too broken ` +
@@ -22,14 +26,14 @@ function basisCheck(model) {
 
 function coverageCheck(model) {
   return {
-    title: "The logs cover the time",
+    title: "Do the logs cover the time?",
     verdict: model.coverage < LOW_COVERAGE ? "doubtful" : "passed",
     text: `${percent(model.coverage)} of it: ${hours(model.counted_hours)} counted, ${amount(model.unknown_hours)} unknown.`,
   };
 }
 
 function markovCheck(tests) {
-  const title = "The next state depends only on the present one";
+  const title = "Does the next state depend only on the present one?";
   if (!tests || tests.markov_p === null) {
     const text = facts().model_checks_enabled
       ? "Not tested: there are too few changes of state, or only one way to go from each."
@@ -38,19 +42,29 @@ function markovCheck(tests) {
   }
   const p = tests.markov_p < 0.001 ? "p < 0.001" : `p = ${tests.markov_p.toFixed(3)}`;
   if (tests.markov_p >= 0.05) {
-    return { title, verdict: "passed", text: `The Markov check finds no sign of a longer memory (${p}).` };
+    return {
+      title,
+      verdict: "passed",
+      text: `The Markov check finds no sign of a longer memory (${p}).`,
+    };
   }
+  const finding =
+    tests.markov_p < 0.01
+      ? `fails (${p}): what comes next also depends on the state before`
+      : `fails narrowly (${p}), as it does by chance for one sound model in twenty`;
   const text =
-    `The Markov check fails (${p}): what comes next also depends on the state before. Readiness ` +
-    "still matches the hours, but take its interval, the gains and the forecast as rough.";
+    `The Markov check ${finding}. Readiness stands, but take its interval, the gains and the ` +
+    "forecast as rough.";
   return { title, verdict: "doubtful", text, caution: text };
 }
 
 function lawsCheck(model, tests) {
-  const title = "The fitted laws describe the stays";
+  const title = "Do the fitted laws describe the stays?";
   const fitted = rowsOf("histograms", model.machine).filter((row) => row.fits_badly !== null);
   if (fitted.length === 0) {
-    const why = facts().fits_enabled ? "no state has enough stays" : "fits are turned off in the project’s settings";
+    const why = facts().fits_enabled
+      ? "no state has enough stays"
+      : "fits are turned off in the project’s settings";
     return { title, verdict: "untested", text: `Not tested: ${why}.` };
   }
   const bad = fitted.filter((row) => row.fits_badly).length;
@@ -69,5 +83,10 @@ function checksSection(checks) {
       h("span", { className: "mark", role: "img", ariaLabel: verdict }, VERDICTS[verdict]),
       h("div", {}, h("h3", {}, title), h("p", {}, text)),
     );
-  return section("checks", "Checks of the model", false, h("ul", { className: "checks" }, checks.map(item)));
+  return section(
+    "checks",
+    "Checks of the model",
+    false,
+    h("ul", { className: "checks" }, checks.map(item)),
+  );
 }

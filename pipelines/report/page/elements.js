@@ -12,6 +12,7 @@ function h(tag, properties, ...children) {
 
 /** A user's name, whose script and direction must not spill into the sentence. */
 const named = (name) => h("bdi", {}, name);
+const quoted = (state) => ["“", named(state), "”"];
 const note = (...text) => h("p", { className: "note" }, text);
 const aside = (...text) => h("small", {}, text);
 const swatch = (stateClass) => h("i", { className: `swatch ${stateClass}`, title: stateClass });
@@ -69,5 +70,9 @@ function scaleOf(shares) {
 }
 
 function scaleTitle(scale, say = (share) => `${Number((100 * share).toFixed(4))}%`) {
-  return h("span", { className: "scale" }, scale.map((end) => h("span", {}, say(end))));
+  return h(
+    "span",
+    { className: "scale" },
+    scale.map((end) => h("span", {}, say(end))),
+  );
 }

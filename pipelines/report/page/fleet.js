@@ -14,8 +14,12 @@ function fleetView() {
     countsSection(),
     systemsSection(),
     qualitySection(),
-  ].flat().filter(Boolean);
-  const links = sections.map((each) => h("a", { href: `#${each.id}` }, each.firstChild.textContent));
+  ]
+    .flat()
+    .filter(Boolean);
+  const links = sections.map((each) =>
+    h("a", { href: `#${each.id}` }, each.firstChild.textContent),
+  );
   return [
     h("header", {}, fleet ? fleetHeader(fleet, machines) : headerWithoutLogs()),
     sections.length > 3 && h("nav", {}, links),
@@ -26,7 +30,12 @@ function fleetView() {
 
 function masthead(...details) {
   const title = h("strong", {}, named(facts().title));
-  return h("p", { className: "masthead" }, title, h("span", {}, details.filter(Boolean).join(" · ")));
+  return h(
+    "p",
+    { className: "masthead" },
+    title,
+    h("span", {}, details.filter(Boolean).join(" · ")),
+  );
 }
 
 function fleetHeader(fleet, machines) {
@@ -40,44 +49,57 @@ function fleetHeader(fleet, machines) {
       "p",
       { className: "lede" },
       leverSentence(rows("levers"), fleet),
-      several && worst.readiness < machines.at(-1).readiness && [
-        "The least ready machine was ",
-        machineLink(worst.machine),
-        `, at ${percent(worst.readiness)}.`,
-      ],
+      several &&
+        worst.readiness < machines.at(-1).readiness && [
+          "The least ready machine was ",
+          machineLink(worst.machine),
+          `, at ${percent(worst.readiness)}.`,
+        ],
     ),
     hoursByClass(fleet),
     keyFigures(fleet),
-    cautions([coverageCaution(fleet), lostInputCaution(), ...modelCautions(machines)]),
+    cautions([
+      coverageCaution(fleet),
+      lostInputCaution(),
+      assumedTimeCaution(),
+      ...modelCautions(machines),
+    ]),
   ];
 }
 
 function headerWithoutLogs() {
   const [worst] = rows("counted");
   const headline = worst
-    ? [named(worst.machine), " was available ", h("em", {}, percent(worst.availability)), " of the time"]
+    ? [
+        named(worst.machine),
+        " was available ",
+        h("em", {}, percent(worst.availability)),
+        " of the time",
+      ]
     : "There is no counted time to report";
-  const others = worst?.of > 1 && `, the least of ${count(worst.of, "machine")}`;
+  const others = worst?.of > 1 && `It was the least available of ${count(worst.of, "machine")}. `;
   const lede = worst
     ? "These figures come from monthly counts of failures and repair hours, not from logs."
     : "No row gave any time in a ready, stopped or failed state. What was read is listed below.";
   return [
     masthead(worst && dateRange(worst)),
-    h("h1", {}, headline, others, "."),
-    h("p", { className: "lede" }, lede),
+    h("h1", {}, headline, "."),
+    h("p", { className: "lede" }, others, lede),
     cautions([lostInputCaution()]),
   ];
 }
 
 function modelCautions(machines) {
   const observed = machines.filter((row) => row.basis === "observed").length;
-  const [{ tested, failed }] = rows("memory");
+  const [{ tested, failed, least_p }] = rows("memory");
+  // One sound model in twenty fails a test at 5%.
+  const byChance = 0.05 * tested + 2.5 * Math.sqrt(0.05 * 0.95 * tested);
+  const isBeyondChance = failed > byChance || (failed > 0 && least_p < 0.05 / tested);
   return [
     observed > 0 &&
       `For ${number(observed)} of ${count(machines.length, "machine")} the history is too short or ` +
         "too broken for a model. Readiness is then the share observed, with no interval.",
-    // One sound model in twenty fails a test at 5%.
-    failed > 0.1 * tested &&
+    isBeyondChance &&
       `${number(failed)} of ${count(tested, "model")} tested failed the Markov check: what comes ` +
         "next depends on more than the present state. Take intervals, gains and forecasts as rough.",
   ];
@@ -114,11 +136,11 @@ function downtimeSection(machines) {
   if (list.length === 0) return section("downtime", "Downtime", "No time was lost.");
   const [first] = list;
   const running = (row) => sum(list.slice(0, list.indexOf(row) + 1).map((each) => each.share));
-  const share = first.of > 1 ? `${percent(first.share)} of all downtime` : "all the downtime";
+  const share = first.of > 1 && `, ${percent(first.share)} of all downtime`;
   return section(
     "downtime",
     "Downtime",
-    [named(first.state), ` took ${hours(first.hours)}, ${share}. `, concentration(machines)],
+    [quoted(first.state), ` took ${hours(first.hours)}`, share, ". ", concentration(machines)],
     first.of > 1 &&
       table(list, [
         ["State", (row) => stateName(row.state, row.state_class), "name"],
@@ -136,7 +158,7 @@ function concentration(machines) {
   const lost = machines.map((row) => row.counted_hours - row.ready_hours).sort((a, b) => b - a);
   const few = Math.round(machines.length / 10);
   const share = percent(Number((sum(lost.slice(0, few)) / sum(lost)).toFixed(6)));
-  return `The tenth of the machines that lost most hours account for ${share} of the downtime.`;
+  return `${share} of the downtime fell on just ${count(few, "machine")}.`;
 }
 
 function footer() {

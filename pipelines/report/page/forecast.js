@@ -20,9 +20,18 @@ function fleetForecastSection() {
     return section("forecast", "Forecast", false, note(why));
   }
   const next = nearestToADay(list);
+  const others = count(next.machines_without_forecast, "machine");
+  const leftOut =
+    next.machines_without_forecast > 0 && ` Left out for want of a recent, known state: ${others}.`;
+  if (next.machines === 1) {
+    const finding =
+      `One machine has a forecast. The chance that it is ready ${hours(next.horizon_hours)} ` +
+      `after it was last seen is ${chance(next.expected_ready)}.`;
+    return section("forecast", "Forecast", finding, note(leftOut), atRisk());
+  }
   const ends = list.flatMap((row) => [row.ready_low, row.expected_ready, row.ready_high]);
   const scale = [Math.floor(least(ends)), Math.ceil(greatest(ends))];
-  const expected = (row) => number(row.expected_ready, row.machines < 100 ? 1 : 0);
+  const expected = (row) => number(row.expected_ready, row.machines < 1000 ? 1 : 0);
   const plot = (row) => dotAndRange(row.expected_ready, row.ready_low, row.ready_high, scale);
   return section(
     "forecast",
@@ -37,8 +46,7 @@ function fleetForecastSection() {
     ]),
     note(
       "Counted hours from the end of each machine’s log, if machines fail independently.",
-      next.machines_without_forecast > 0 &&
-        ` Left out for want of a recent, known state: ${count(next.machines_without_forecast, "machine")}.`,
+      leftOut,
     ),
     atRisk(),
   );
@@ -61,28 +69,31 @@ function atRisk() {
   );
 }
 
-/** A forecast does not deserve decimals, nor certainty. */
+/** A forecast deserves few digits, and never certainty. */
 function chance(probability) {
   if (probability === null) return NOT_KNOWN;
-  if (probability < 0.01) return "under 1%";
-  return probability > 0.99 ? "over 99%" : `${number(100 * probability)}%`;
+  const doubt = Math.min(probability, 1 - probability);
+  if (doubt < 0.001) return probability < 0.5 ? "under 0.1%" : "over 99.9%";
+  return `${number(100 * probability, doubt < 0.05 ? 1 : 0)}%`;
 }
 
-function machineForecastSection(name, classOf) {
+function machineForecastSection(name) {
   const list = rowsOf("forecasts", name);
   if (list.length === 0 || list[0].reason) {
     const reason = NO_FORECAST[list[0]?.reason] ?? list[0]?.reason;
-    const why = reason ? `There is no forecast: ${reason}.` : "Forecasts are turned off in the project’s settings.";
+    const why = reason
+      ? `There is no forecast: ${reason}.`
+      : "Forecasts are turned off in the project’s settings.";
     return section("machine-forecast", "Forecast", false, note(why));
   }
   const next = nearestToADay(list);
-  const isFailed = classOf(next.state) === "failed" || list.every((row) => row.no_failure_probability === 0);
+  const isFailed = list.every((row) => row.no_failure_probability === 0);
   return section(
     "machine-forecast",
     "Forecast",
     [
       `When last seen, on ${moment(next.as_of)}, it had been in `,
-      named(next.state),
+      quoted(next.state),
       ` for ${duration(next.minutes_in_state)}. The chance that it is ready `,
       `${hours(next.horizon_hours)} later is ${chance(next.ready_probability)}.`,
     ],

@@ -8,13 +8,14 @@ function graphSection(transitions, states, classOf) {
   }
   const drawn = states.slice(0, MOST_NODES);
   const ranked = descending(transitions, "transitions");
-  const entersDowntime = (row) => classOf(row.from_state) === "ready" && classOf(row.to_state) !== "ready";
+  const entersDowntime = (row) =>
+    classOf(row.from_state) === "ready" && classOf(row.to_state) !== "ready";
   const way = ranked.find(entersDowntime);
   const finding = way && [
     "Downtime most often began with a change from ",
-    named(way.from_state),
+    quoted(way.from_state),
     " to ",
-    named(way.to_state),
+    quoted(way.to_state),
     `: ${count(way.transitions, "time")}.`,
   ];
   return section(
@@ -44,7 +45,9 @@ function graphChart(states, transitions) {
   return chart("The changes between states", height, (width) => {
     const nodes = onRing(states, width, height);
     const byState = new Map(nodes.map((node) => [node.state, node]));
-    const edges = transitions.filter((row) => byState.has(row.from_state) && byState.has(row.to_state));
+    const edges = transitions.filter(
+      (row) => byState.has(row.from_state) && byState.has(row.to_state),
+    );
     const arrows = edges.map((row) =>
       arrow(row, byState.get(row.from_state), byState.get(row.to_state), edges[0].transitions),
     );
@@ -75,7 +78,7 @@ function graphChart(states, transitions) {
 
 function onRing(states, width, height) {
   const rank = (row) => CLASS_ORDER.indexOf(row.state_class);
-  const [across, up] = [Math.min(width / 2 - 58, 230), height / 2 - 56];
+  const [across, up] = [Math.min(width / 2 - 58, 200), height / 2 - 56];
   return [...states]
     .sort((a, b) => rank(a) - rank(b))
     .map((row, i) => {
@@ -86,11 +89,14 @@ function onRing(states, width, height) {
 }
 
 function nodeLabel({ state, x, y, radius }, width) {
-  const side = y > 1 ? 1 : -1;
+  // Beside the ring where there is room, else above and below.
+  const place =
+    width > 740 && Math.abs(x) > 100
+      ? { x: x + Math.sign(x) * (radius + 4), y, xanchor: x > 0 ? "left" : "right" }
+      : { x, y: y + (y > 1 ? 1 : -1) * (radius + 12) };
   return {
-    x,
-    y: y + side * (radius + 12),
-    text: shortened(state, width < 500 ? 16 : 28),
+    ...place,
+    text: shortened(state, width < 500 ? 16 : 22),
     showarrow: false,
     bgcolor: colour("paper"),
     font: { size: 13, color: colour("ink") },
@@ -119,10 +125,13 @@ function arrow(row, from, to, mostTransitions) {
       line: { width: 0 },
       size: steps.map((_, i) => (i === head ? 8 + 9 * weight : 0)),
     },
-    ...tooltips(steps.map(() => row), () => [
-      `${row.from_state} → ${row.to_state}`,
-      `${count(row.transitions, "time")}, probability ${percent(row.probability)}`,
-    ]),
+    ...tooltips(
+      steps.map(() => row),
+      () => [
+        `${row.from_state} → ${row.to_state}`,
+        `${count(row.transitions, "time")}, probability ${percent(row.probability)}`,
+      ],
+    ),
     hoverinfo: steps.map((_, i) => (Math.abs(i - head) < 6 ? "text" : "skip")),
   };
 }

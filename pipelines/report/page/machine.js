@@ -14,7 +14,7 @@ function machineView(name) {
     h("header", {}, machineHeader(whole, model, checks)),
     historySection(name),
     timeline && timelineSection(timeline),
-    machineForecastSection(name, classOf),
+    machineForecastSection(name),
     statesSection(model, states),
     leverSection("machine-levers", rowsOf("machine_levers", name), model),
     graphSection(rowsOf("transitions", name), states, classOf),
@@ -36,10 +36,8 @@ function machineHeader(whole, model, checks) {
     h(
       "p",
       { className: "lede" },
-      range && `Its long-run readiness probably lies in the range ${range} (the 95% interval).`,
-      observedAside(whole),
-      " ",
-      leverSentence(rowsOf("machine_levers", name), model),
+      range && `In the long run, expect ${range} (a 95% interval). `,
+      model.period === "all" && leverSentence(rowsOf("machine_levers", name), model),
     ),
     hoursByClass(whole),
     keyFigures(whole),
@@ -50,7 +48,8 @@ function machineHeader(whole, model, checks) {
 function neighbours(name) {
   const names = frames.models.machine;
   const place = names.indexOf(name);
-  const link = (other, text) => other !== undefined && h("a", { href: machineAddress(other) }, text);
+  const link = (other, text) =>
+    other !== undefined && h("a", { href: machineAddress(other) }, text);
   return h(
     "nav",
     {},
@@ -74,7 +73,9 @@ function historySection(name) {
     "machine-trend",
     `By ${kind}`,
     `Readiness was ${at(list.at(-1))}.` +
-      (ranked.at(-1).readiness < list.at(-1).readiness ? ` Its lowest was ${at(ranked.at(-1))}.` : ""),
+      (ranked.at(-1).readiness < list.at(-1).readiness
+        ? ` Its lowest was ${at(ranked.at(-1))}.`
+        : ""),
     periodChart(kind, [{ ...line, tooltip: periodLines }]),
     note(
       list.some((row) => row.readiness_low !== null) && "Bands are 95% intervals. ",
@@ -91,13 +92,18 @@ function statesSection(model, states) {
     isModel && bar(row.limit_probability / longest, `thin ${row.state_class}`),
     bar(row.observed_share / longest, `${isModel ? "thin pale" : ""} ${row.state_class}`),
   ];
+  const when = model.period === "all" ? "" : ` ${during(model.period, model.period_start)}`;
   const down = states.find((row) => row.state_class !== "ready");
   return section(
     "states",
     "Where the time goes",
     down
-      ? ["Most downtime was ", named(down.state), `: ${hours(down.hours)}, ${percent(down.observed_share)} of the time.`]
-      : "It was ready all the time.",
+      ? [
+          `Most downtime${when} was `,
+          quoted(down.state),
+          `: ${hours(down.hours)}, ${percent(down.observed_share)} of the time.`,
+        ]
+      : `It was ready all the time${when}.`,
     table(states, [
       ["State", (row) => stateName(row.state, row.state_class), "name"],
       ["", bars, "plot"],
@@ -107,7 +113,8 @@ function statesSection(model, states) {
       ["Mean stay", (row) => duration(row.mean_minutes), "wide"],
     ]),
     note(
-      isModel && "The solid bar is the model’s long-run share (its limit), the pale one the share observed. ",
+      isModel &&
+        "The solid bar is the model’s long-run share (its limit), the pale one the share observed. ",
       model.period !== "all" &&
         `From here on, figures are of ${periodPhrase(model.period, model.period_start)}, its fullest ${model.period}.`,
     ),

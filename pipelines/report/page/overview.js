@@ -13,14 +13,17 @@ function hoursByClass(row) {
   const key = parts.map(([name, title, time]) =>
     h("span", {}, swatch(name), `${title} `, aside(hours(time))),
   );
-  return [h("div", { className: "split" }, bars), h("p", { className: "key" }, key)];
+  return [
+    h("div", { className: "split" }, bars),
+    h("p", { className: "key" }, key, observedAside(row)),
+  ];
 }
 
 const perFailure = (time, row) => hoursLong(row.failures ? time / row.failures : null);
 
 function keyFigures(row) {
   return figures([
-    ["Failures", number(row.failures)],
+    [row.failures === 1 ? "Failure" : "Failures", number(row.failures)],
     ["Ready time per failure (MTBF)", perFailure(row.ready_hours, row)],
     ["Failed time per failure (MTTR)", perFailure(row.failed_hours, row)],
     ["Time that the logs cover", percent(coverage(row))],
@@ -30,25 +33,28 @@ function keyFigures(row) {
 function coverageCaution(row) {
   return (
     coverage(row) < LOW_COVERAGE &&
-    `The logs cover only ${percent(coverage(row))} of the time. Nothing is known of the other ` +
-      `${hours(row.unknown_hours)}, and no figure here counts them.`
+    `The logs cover only ${percent(coverage(row))} of the time that their source spans. ` +
+      `Nothing is known of the other ${hours(row.unknown_hours)}, and no figure here counts them.`
   );
 }
 
 function observedAside(row) {
   const observed = percent(row.ready_hours / row.counted_hours);
-  return observed !== percent(row.readiness) && ` That is the model’s figure; the logs show ${observed}.`;
+  return (
+    observed !== percent(row.readiness) &&
+    aside(`The headline is the model’s figure; these hours give ${observed}.`)
+  );
 }
 
 function leverName({ lever, from_state, to_state }) {
-  if (lever === "shorter") return ["10% shorter stays in ", named(from_state)];
-  return ["10% fewer changes from ", named(from_state), " to ", named(to_state)];
+  if (lever === "shorter") return ["Making ", quoted(from_state), " 10% shorter"];
+  return ["Going from ", quoted(from_state), " to ", quoted(to_state), " 10% less often"];
 }
 
 function leverSentence(levers, span) {
   if (levers.length === 0) return false;
   const gained = h("strong", {}, gain(levers[0].hours_gained, span));
-  return [leverName(levers[0]), " would gain ", gained, ". "];
+  return [leverName(levers[0]), " would gain about ", gained, ". "];
 }
 
 function leverSection(id, levers, span) {
@@ -59,18 +65,20 @@ function leverSection(id, levers, span) {
     leverSentence(levers, span),
     table(levers, [
       ["Change", leverName, "name"],
-      ["", (row) => bar(row.hours_gained / levers[0].hours_gained, "ready"), "plot wide"],
+      ["", (row) => bar(row.hours_gained / levers[0].hours_gained, "ready"), "plot narrow wide"],
       ["Readiness", (row) => `+${points(row.hours_gained / span.counted_hours)}`],
       ["Hours gained", (row) => amount(row.hours_gained)],
     ]),
     note(
-      `What the model expects of each change by itself, had it held from ${day(span.period_start)}`,
-      " with all else the same. The gains do not add up.",
+      `What the model expects of each change by itself, over ${dateRange(span)}. Gains do not add up.`,
     ),
   );
 }
 
 function latestOnly(periods) {
   const { period, of } = periods[0];
-  return of > periods.length && ` Only the latest ${number(periods.length)} of ${count(of, period)} are shown.`;
+  return (
+    of > periods.length &&
+    ` Only the latest ${number(periods.length)} of ${count(of, period)} are shown.`
+  );
 }

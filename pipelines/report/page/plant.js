@@ -5,7 +5,9 @@ const COUNT_CHARTS = 6;
 function countsSection() {
   const list = rows("counted");
   if (list.length === 0) return false;
-  const scale = scaleOf(list.flatMap((row) => [row.availability, row.availability_low, row.availability_high]));
+  const scale = scaleOf(
+    list.flatMap((row) => [row.availability, row.availability_low, row.availability_high]),
+  );
   const plot = (row) =>
     row.availability !== null &&
     dotAndRange(row.availability, row.availability_low, row.availability_high, scale);
@@ -19,7 +21,11 @@ function countsSection() {
       ["Machine", (row) => named(row.machine), "name"],
       [scaleTitle(scale), plot, "plot wide"],
       ["Available", (row) => percent(row.availability)],
-      ["95% interval", (row) => aside(interval(row.availability_low, row.availability_high)), "wide"],
+      [
+        "95% interval",
+        (row) => aside(interval(row.availability_low, row.availability_high)),
+        "wide",
+      ],
       ["Failures", (row) => number(row.failures)],
       ["MTBF", (row) => hoursLong(row.mtbf_hours)],
       ["MTTR", (row) => hoursLong(row.mttr_hours)],
@@ -41,15 +47,27 @@ function countChart({ machine }) {
     `Available ${percent(row.availability)}`,
     `${count(row.failures, "failure")}, ${hours(row.repair_hours)} of repair`,
   ];
-  const line = { list, share: "availability", low: "availability_low", high: "availability_high", tooltip };
-  return h("figure", {}, h("h3", {}, named(machine), `, by ${kind}`), periodChart(kind, [line], 170));
+  const line = {
+    list,
+    share: "availability",
+    low: "availability_low",
+    high: "availability_high",
+    tooltip,
+  };
+  return h(
+    "figure",
+    {},
+    h("h3", {}, named(machine), `, by ${kind}`),
+    periodChart(kind, [line], 170),
+  );
 }
 
 function systemsSection() {
   const list = rows("systems");
   if (list.length === 0) return false;
   const { of } = list[0];
-  const cut = of > list.length && note(`The ${list.length} least available of ${count(of, "system")}.`);
+  const cut =
+    of > list.length && note(`The ${list.length} least available of ${count(of, "system")}.`);
   return section("systems", "Systems", false, list.map(systemBlock), cut);
 }
 
@@ -62,12 +80,21 @@ function systemBlock(row) {
   const observed =
     row.observed_availability !== null &&
     `The logs show ${percent(row.observed_availability)} over ${hours(row.observed_hours)}. `;
-  const failures = row.failures_per_year !== null && `Expect ${plural(amount(row.failures_per_year), "outage")} a year`;
+  const failures =
+    row.failures_per_year !== null &&
+    `Expect ${plural(amount(row.failures_per_year), "outage")} a year`;
   const cost = row.cost_per_year ? `, at a cost of ${number(row.cost_per_year)}.` : ".";
   return h(
     "div",
     { className: "system" },
-    h("p", { className: "finding" }, h("strong", {}, named(row.system)), modelled, observed, failures && [failures, cost]),
+    h(
+      "p",
+      { className: "finding" },
+      h("strong", {}, named(row.system)),
+      modelled,
+      observed,
+      failures && [failures, cost],
+    ),
     systemChart(row.system),
     parts.length > 0 &&
       table(parts, [
@@ -80,7 +107,8 @@ function systemBlock(row) {
       ]),
     note(
       `With the rates of ${dateRange(row)}.`,
-      parts[0]?.of > parts.length && ` The ${parts.length} of ${parts[0].of} components that were down longest.`,
+      parts[0]?.of > parts.length &&
+        ` The ${parts.length} of ${parts[0].of} components that were down longest.`,
     ),
   );
 }
@@ -97,6 +125,8 @@ function systemChart(system) {
     .filter((line) => line.list.length > 1);
   if (lines.length === 0) return false;
   const kind = periods[0].period;
-  const key = lines.some((line) => line.dotted) && note("The solid line is the model, the dotted one the logs.");
+  const key =
+    lines.some((line) => line.dotted) &&
+    note("The solid line is the model, the dotted one the logs.");
   return h("figure", {}, periodChart(kind, lines, 180), key);
 }

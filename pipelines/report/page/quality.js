@@ -10,18 +10,40 @@ const ROW_FATES = {
 const problemsOf = (kind) => rowsOf("problems", kind, "kind");
 
 function lostInputCaution() {
-  const lost = [["unreadable_file", "file"], ["rejected_row", "row"]]
+  const lost = [
+    ["unreadable_file", "file"],
+    ["rejected_row", "row"],
+  ]
     .filter(([kind]) => problemsOf(kind).length > 0)
     .map(([kind, noun]) => count(problemsOf(kind)[0].of, noun));
   const link = h("a", { href: "#data" }, "See what was wrong.");
   return lost.length > 0 && [`${lost.join(" and ")} could not be read. `, link];
 }
 
+function assumedTimeCaution() {
+  const link = h("a", { href: "#data" }, "See how much.");
+  return (
+    problemsOf("assumed_time").length > 0 && [
+      "Time before machines’ first rows and after their last is assumed, not logged. ",
+      link,
+    ]
+  );
+}
+
 function qualitySection() {
   const kinds = [...new Set(frames.problems.kind)].map(problemsOf);
   const total = sum(kinds.map(([first]) => first.of));
-  const finding = total ? `${count(total, "thing")} to know about the data.` : "No problems were found in the data.";
-  return section("data", "The data", finding, filesSentence(), uncountedSentence(), kinds.map(problemList));
+  const finding = total
+    ? `${count(total, "thing")} to know about the data.`
+    : "No problems were found in the data.";
+  return section(
+    "data",
+    "The data",
+    finding,
+    filesSentence(),
+    uncountedSentence(),
+    kinds.map(problemList),
+  );
 }
 
 function filesSentence() {
@@ -44,7 +66,7 @@ function uncountedSentence() {
 
 function problemList(list) {
   const [{ kind, of }] = list;
-  const place = ({ file, row }) => file && aside(named(file), row !== null && `, row ${row}`);
+  const place = ({ file, row }) => file && aside(named(file), row !== null && `, row ${row}`, ":");
   const items = list.map((problem) => h("li", {}, place(problem), h("p", {}, problem.message)));
   const title = kind[0].toUpperCase() + kind.slice(1).replaceAll("_", " ");
   const details = folded(

@@ -3,13 +3,23 @@
 const MOST_HISTOGRAMS = 12;
 const LEAST_STAYS_FOR_A_SHAPE = 10;
 const LENGTH_TICKS = [
-  [1 / 60, "1 s"], [1 / 6, "10 s"], [1, "1 min"], [10, "10 min"], [60, "1 h"], [360, "6 h"],
-  [1440, "1 day"], [10_080, "1 wk"], [43_830, "1 mo"], [525_960, "1 yr"],
+  [1 / 60, "1 s"],
+  [1 / 6, "10 s"],
+  [1, "1 min"],
+  [10, "10 min"],
+  [60, "1 h"],
+  [360, "6 h"],
+  [1440, "1 day"],
+  [10_080, "1 wk"],
+  [43_830, "1 mo"],
+  [525_960, "1 yr"],
 ];
 
 function histogramSection(name, states, classOf) {
   const time = new Map(states.map((row) => [row.state, row.hours]));
-  const list = rowsOf("histograms", name).sort((a, b) => (time.get(b.state) ?? 0) - (time.get(a.state) ?? 0));
+  const list = rowsOf("histograms", name).sort(
+    (a, b) => (time.get(b.state) ?? 0) - (time.get(a.state) ?? 0),
+  );
   if (list.length === 0) {
     return section("stays", "How long stays last", false, note("No stay was seen to its end."));
   }
@@ -21,9 +31,13 @@ function histogramSection(name, states, classOf) {
     "stays",
     "How long stays last",
     false,
-    h("div", { className: `multiples ${shown.length <= 4 && shown.length !== 3 ? "two" : ""}` }, panels),
+    h(
+      "div",
+      { className: `multiples ${shown.length <= 4 && shown.length !== 3 ? "two" : ""}` },
+      panels,
+    ),
     note(
-      `Bars count the stays that ended in ${periodPhrase(period, period_start)}, on a scale that widens to the right. `,
+      `Bars count the stays that ended in ${periodPhrase(period, period_start)}, by length on a logarithmic scale. `,
       shown.some(hasLine) && "The line is what the best fitted law expects. ",
       shown.some((row) => hasLine(row) && row.censored_stays > 0) &&
         "It also allows for stays that were cut off, which have no bar. ",
@@ -36,7 +50,9 @@ function histogramSection(name, states, classOf) {
 function lawName({ family, fits_badly }) {
   if (family === null) return "";
   if (family === "empirical") return " · no law fits";
-  const name = family.replaceAll("_", " ").replace(/weibull|kies|phani/g, (word) => word[0].toUpperCase() + word.slice(1));
+  const name = family
+    .replaceAll("_", " ")
+    .replace(/weibull|kies|phani/g, (word) => word[0].toUpperCase() + word.slice(1));
   return ` · ${name}${fits_badly ? ", a poor fit" : ""}`;
 }
 
@@ -55,7 +71,13 @@ function histogram(row, stateClass) {
       marker: { color: colour(stateClass), opacity: 0.65 },
       ...tooltips(bins, (bin) => [interval(bin.from, bin.to, duration), count(bin.stays, "stay")]),
     },
-    { x, y: row.expected, mode: "lines", hoverinfo: "skip", line: { color: colour("ink"), width: 1.5, shape: "spline" } },
+    {
+      x,
+      y: row.expected,
+      mode: "lines",
+      hoverinfo: "skip",
+      line: { color: colour("ink"), width: 1.5, shape: "spline" },
+    },
   ];
   const plan = (width) => {
     const ticks = spacedTicks((2 * reach * 40) / (width - 40), middle - reach);
@@ -91,7 +113,9 @@ function spacedTicks(gap, start) {
 }
 
 function shapeSection(transitions, classOf) {
-  const list = transitions.filter((row) => row.kurtosis !== null && row.transitions >= LEAST_STAYS_FOR_A_SHAPE);
+  const list = transitions.filter(
+    (row) => row.kurtosis !== null && row.transitions >= LEAST_STAYS_FOR_A_SHAPE,
+  );
   if (list.length === 0) return false;
   const right = Math.max(6, 1.12 * greatest(list.map((row) => row.skewness ** 2)));
   const bottom = Math.max(12, 1.12 * greatest(list.map((row) => row.kurtosis)));
@@ -118,8 +142,19 @@ function shapeSection(transitions, classOf) {
     traces: [...knownShapes(right), dots],
     layout: {
       showlegend: true,
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
-      xaxis: { title: title("Skewness squared: more lopsided →"), range: [-right / 40, right], showgrid: true },
+      legend: {
+        orientation: "h",
+        x: 0,
+        y: 1,
+        yanchor: "bottom",
+        itemclick: false,
+        itemdoubleclick: false,
+      },
+      xaxis: {
+        title: title("Skewness squared: more lopsided →"),
+        range: [-right / 40, right],
+        showgrid: true,
+      },
       yaxis: { title: title("← Kurtosis: heavier tails"), range: [bottom, 0] },
     },
   });
@@ -140,9 +175,24 @@ function knownShapes(right) {
   const spreads = Array.from({ length: 80 }, (_, i) => 1 + (i / 79) ** 2 * Math.cbrt(right));
   const quiet = { hoverinfo: "skip", mode: "lines" };
   const line = (dash) => ({ color: colour("muted"), width: 1.25, dash });
-  const point = (name, x, y, symbol) => ({ ...quiet, name, x: [x], y: [y], mode: "markers", marker: { symbol, size: 8, color: colour("ink") } });
+  const point = (name, x, y, symbol) => ({
+    ...quiet,
+    name,
+    x: [x],
+    y: [y],
+    mode: "markers",
+    marker: { symbol, size: 8, color: colour("ink") },
+  });
   return [
-    { ...quiet, name: "beta", x: [0, right, right, 0], y: [1, 1 + right, 3 + 1.5 * right, 3], fill: "toself", fillcolor: "#8793a022", line: { width: 0 } },
+    {
+      ...quiet,
+      name: "beta",
+      x: [0, right, right, 0],
+      y: [1, 1 + right, 3 + 1.5 * right, 3],
+      fill: "toself",
+      fillcolor: "#8793a022",
+      line: { width: 0 },
+    },
     { ...quiet, name: "gamma", x: [0, right], y: [3, 3 + 1.5 * right], line: line("dash") },
     {
       ...quiet,

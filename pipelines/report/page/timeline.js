@@ -43,7 +43,11 @@ function timelineSection(timeline) {
     y: stays.map((stay) => laneOf(stay.state)),
     width: 0.62,
     // The outline keeps a short stay in sight.
-    marker: { color: tones, opacity: stays.map((stay) => (stay.paused ? 0.4 : 1)), line: { color: tones, width: 0.6 } },
+    marker: {
+      color: tones,
+      opacity: stays.map((stay) => (stay.paused ? 0.4 : 1)),
+      line: { color: tones, width: 0.6 },
+    },
     ...tooltips(stays, (stay) => [
       `${timeline.states[stay.state]}, ${duration(stay.minutes)}`,
       `${moment(stay.start)} to ${moment(stay.end)}`,
@@ -55,14 +59,30 @@ function timelineSection(timeline) {
     layout: {
       barmode: "overlay",
       dragmode: matchMedia("(pointer: fine)").matches && "zoom",
-      xaxis: { type: "date", range: [...latest], fixedrange: false, showgrid: true, tickangle: 0, nticks: Math.floor(width / 90) },
+      xaxis: {
+        type: "date",
+        range: [...latest],
+        fixedrange: false,
+        showgrid: true,
+        tickangle: 0,
+        nticks: Math.floor(width / 100),
+        tickformatstops: [
+          { dtickrange: [null, 59_999], value: "%H:%M:%S\n%-d %b %Y" },
+          { dtickrange: [60_000, DAY_MS - 1], value: "%H:%M\n%-d %b %Y" },
+          { dtickrange: [DAY_MS, 27 * DAY_MS], value: "%-d %b\n%Y" },
+        ],
+      },
       yaxis: laneAxis(names, width),
     },
   }));
   const zoom = (text, range) =>
     h("button", { onclick: () => Plotly.relayout(drawing, { "xaxis.range": [...range] }) }, text);
   const lastDays = (days) => stays.at(-1).end - days * DAY_MS;
-  const zooms = [["Last day", 1], ["Last week", 7], ["Last 30 days", 30]]
+  const zooms = [
+    ["Last day", 1],
+    ["Last week", 7],
+    ["Last 30 days", 30],
+  ]
     .filter(([, days]) => lastDays(days) > stays[0].start)
     .map(([text, days]) => zoom(text, since(lastDays(days))));
   const isCut = timeline.of > stays.length;
@@ -71,9 +91,16 @@ function timelineSection(timeline) {
     "Timeline",
     false,
     drawing,
-    h("p", { className: "controls" }, zooms, stays.length > 1 && zoom(isCut ? `Latest ${number(stays.length)} stays` : "All", since(stays[0].start))),
+    h(
+      "p",
+      { className: "controls" },
+      zooms,
+      stays.length > 1 &&
+        zoom(isCut ? `Latest ${number(stays.length)} stays` : "All", since(stays[0].start)),
+    ),
     note(
-      isCut && `This report holds the latest ${number(stays.length)} of its ${count(timeline.of, "stay")}. `,
+      isCut &&
+        `This report holds the latest ${number(stays.length)} of its ${count(timeline.of, "stay")}. `,
       "Where every lane is blank, time is unknown or excluded. ",
       stays.some((stay) => stay.paused) && "A pale stay runs on across excluded time. ",
       h("span", { className: "on-screen wide" }, "Drag to look closer."),

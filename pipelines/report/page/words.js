@@ -2,7 +2,20 @@
 
 const NOT_KNOWN = "–";
 const DAY_MS = 86_400_000;
-const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+const MONTHS = [
+  "January",
+  "February",
+  "March",
+  "April",
+  "May",
+  "June",
+  "July",
+  "August",
+  "September",
+  "October",
+  "November",
+  "December",
+];
 
 function number(value, digits = 0) {
   if (value === null) return NOT_KNOWN;
@@ -10,11 +23,13 @@ function number(value, digits = 0) {
   return whole.replace(/\B(?=(\d{3})+$)/g, ",") + (fraction ? `.${fraction}` : "");
 }
 
-/** Whole from 100, else with about three digits. */
+/** Whole from 100, with one decimal from 1, and below that with two digits. */
 function amount(value) {
-  if (value === null || value >= 100) return number(value);
-  return String(Number(value.toPrecision(value >= 1 ? 3 : 2)));
+  if (value === null || value >= 99.95 || Number.isInteger(value)) return number(value);
+  return value >= 1 ? number(value, 1) : number(value, Math.ceil(-Math.log10(value)) + 1);
 }
+
+const roughly = (value) => Number(value.toPrecision(2));
 
 const plural = (shown, noun) => `${shown} ${noun}${shown === "1" ? "" : "s"}`;
 const count = (value, noun) => plural(number(value), noun);
@@ -29,8 +44,12 @@ function percent(share) {
   return `${Math.min(100 * share, 99.9999).toFixed(digits)}%`;
 }
 
-const interval = (low, high, say = percent) => (low === null ? "" : `${say(low)} to ${say(high)}`);
-const points = (share) => plural(amount(Number((100 * share).toPrecision(2))), "point");
+function interval(low, high, say = percent) {
+  if (low === null) return "";
+  return low === high ? say(low) : `${say(low)} to ${say(high)}`;
+}
+
+const points = (share) => `${share >= 0.001 ? number(100 * share, 2) : amount(100 * share)} points`;
 
 function duration(minutes) {
   if (minutes === null) return NOT_KNOWN;
@@ -39,12 +58,13 @@ function duration(minutes) {
   return minutes < 6000 ? `${amount(minutes / 60)} h` : `${amount(minutes / 1440)} days`;
 }
 
-const hoursLong = (value) => duration(value === null ? null : value * 60);
+/** Counted hours are never given as days, of which a machine may count only a part. */
+const hoursLong = (value) => (value >= 1 ? `${amount(value)} h` : duration(value && value * 60));
 
 // Times come as the project's wall clock, so they are read as UTC wherever the reader is.
 function day(time) {
   const date = new Date(time);
-  return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear()}`;
+  return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()].slice(0, 3)} ${date.getUTCFullYear()}`;
 }
 
 const moment = (time) => `${day(time)}, ${new Date(time).toISOString().slice(11, 16)}`;
@@ -60,19 +80,23 @@ function periodName(kind, start) {
   const year = date.getUTCFullYear();
   if (kind === "year") return String(year);
   if (kind === "quarter") return `Q${date.getUTCMonth() / 3 + 1} ${year}`;
-  return kind === "month" ? `${MONTHS[date.getUTCMonth()]} ${year}` : day(start);
+  return kind === "month" ? `${MONTHS[date.getUTCMonth()].slice(0, 3)} ${year}` : day(start);
 }
 
 function periodPhrase(kind, start) {
   if (kind === "all") return "the whole history";
+  if (kind === "month") return `${MONTHS[new Date(start).getUTCMonth()]} ${start.slice(0, 4)}`;
   return (kind === "week" ? "the week of " : "") + periodName(kind, start);
 }
 
 const during = (kind, start) => `${kind === "day" ? "on" : "in"} ${periodPhrase(kind, start)}`;
 
-/** Hours gained over `span`: by the month where that is a figure that one can picture. */
+/** Hours gained over `span`: by the month or year, if the logs cover enough of the calendar. */
 function gain(gained, span) {
   const monthly = gained / (daysIn(span) / 30.4375);
-  if (daysIn(span) > 31 && monthly >= 1) return `${hours(monthly)} a month`;
-  return `${hours(gained)} in ${count(daysIn(span), "day")}`;
+  if (span.counted_hours > daysIn(span)) {
+    if (daysIn(span) > 31 && monthly >= 1) return `${hours(roughly(monthly))} a month`;
+    if (daysIn(span) >= 365) return `${hours(roughly(12 * monthly))} a year`;
+  }
+  return `${hours(roughly(gained))} in the ${amount(span.counted_hours)} counted`;
 }

@@ -1,0 +1,159 @@
+// Charts by period: lines of shares, and the heat map.
+
+const PERIOD_LENGTHS = { day: [0, 1], week: [0, 7], month: [1, 0], quarter: [3, 0], year: [12, 0] };
+const LONGEST_GAP = 6;
+
+/** An axis of periods by number, with as many names as fit, and always the latest. */
+function periodAxis(kind, starts, width) {
+  const leastStep = Math.ceil(starts.length / Math.max(1, Math.floor(width / 85)));
+  const round = { day: [1, 2, 7, 14], month: [1, 2, 3, 4, 6, 12, 24] }[kind] ?? [];
+  const step = round.find((each) => each >= leastStep) ?? leastStep;
+  const tickvals = starts.map((_, i) => i).filter((i) => (starts.length - 1 - i) % step === 0);
+  const ticktext = tickvals.map((i) => (starts[i] ? periodName(kind, starts[i]) : "…"));
+  return { tickvals, ticktext, tickangle: 0, range: [-0.5, starts.length - 0.5] };
+}
+
+/** Shares by period. Lines are {list, share, low, high, hollow, dotted, tooltip}. */
+function periodChart(kind, lines, height = 220) {
+  const starts = everyPeriod(
+    kind,
+    lines.flatMap((line) => line.list),
+  );
+  const traces = lines.map(({ list, share, low, high, hollow, dotted, tooltip }) => {
+    const byStart = new Map(list.map((row) => [row.period_start, row]));
+    const slots = starts.map((start) => byStart.get(start));
+    const tone = colour(dotted ? "muted" : "ready");
+    const reach = (end) =>
+      slots.map((r) => (r?.[end] == null ? null : Math.abs(r[end] - r[share])));
+    const bars = { array: reach(high), arrayminus: reach(low), color: colour("ready-pale") };
+    return {
+      y: slots.map((row) => row?.[share] ?? null),
+      mode: "lines+markers",
+      cliponaxis: false,
+      line: { color: tone, width: 1.75, dash: dotted ? "dot" : "solid" },
+      marker: {
+        size: starts.length > 40 ? 4 : 8,
+        color: slots.map((row) => (row && hollow?.(row) ? "white" : tone)),
+        line: { color: tone, width: 1.5 },
+      },
+      error_y: { ...bars, visible: Boolean(low), width: 0, thickness: starts.length > 40 ? 2 : 5 },
+      ...tooltips(slots, (row) => [periodPhrase(kind, row.period_start), ...tooltip(row)]),
+    };
+  });
+  const all = (column) =>
+    lines.flatMap((line) => line.list.map((row) => row[line[column]] ?? null));
+  // One very wide interval must not flatten the line: it runs off the chart instead.
+  const floor = 1 - 2 * (1 - least(all("share")));
+  const lows = all("low").map((low) => low && Math.max(low, floor));
+  const [from, to] = scaleOf([...all("share"), ...lows, ...all("high")]);
+  const range = [from - (to - from) / 25, to + (to - from) / 25];
+  return chart(`By ${kind}`, height, (width) => ({
+    traces,
+    layout: {
+      margin: { l: 8, r: 28, t: 8, b: 8 },
+      xaxis: periodAxis(kind, starts, width - 70),
+      yaxis: { tickformat: ".4~%", nticks: 6, range },
+    },
+  }));
+}
+
+/** The periods' first days from the first row's to the last's. A long gap shrinks to one null. */
+function everyPeriod(kind, list) {
+  const known = [...new Set(list.map((row) => row.period_start))].sort();
+  return known.flatMap((start, i) => {
+    const gap = [];
+    for (let next = nextPeriod(kind, start); next < known[i + 1]; next = nextPeriod(kind, next)) {
+      if (gap.push(next) > LONGEST_GAP) return [start, null];
+    }
+    return [start, ...gap];
+  });
+}
+
+function nextPeriod(kind, start) {
+  const [months, days] = PERIOD_LENGTHS[kind];
+  const date = new Date(start);
+  date.setUTCMonth(date.getUTCMonth() + months, date.getUTCDate() + days);
+  return date.toISOString().slice(0, 10);
+}
+
+function heatMap(machines) {
+  const periods = rows("trend_periods");
+  const histories = machines
+    .map((row) => rowsOf("periods", row.machine))
+    .filter((list) => list.length);
+  if (periods.length < 2 || histories.length === 0) return false;
+  const kind = periods[0].period;
+  const starts = everyPeriod(kind, periods);
+  const cells = histories.map((list) => {
+    const byStart = new Map(list.map((row) => [row.period_start, row]));
+    return starts.map((start) => byStart.get(start));
+  });
+  const names = histories.map(([row]) => row.machine);
+  const shares = histories
+    .flat()
+    .map((row) => row.readiness)
+    .sort((a, b) => a - b);
+  // A few dreadful periods would otherwise leave all the others equally pale.
+  const palest = shares.at(-1);
+  const darkest = Math.min(
+    shares[Math.floor(shares.length / 50)],
+    palest - (1 - palest) / 5 - 1e-6,
+  );
+  const hasFigures = (width) => (width - 110) / starts.length > 48;
+  const lines = (row) => [row.machine, periodPhrase(kind, row.period_start), ...periodLines(row)];
+  const figure = (row) =>
+    row ? percent(row.readiness) + (row.basis === "observed" ? "*" : "") : "";
+
+  const plan = (width) => ({
+    traces: [
+      {
+        type: "heatmap",
+        z: cells.map((line) => line.map((row) => row?.readiness ?? null)),
+        zmin: darkest,
+        zmax: palest,
+        colorscale: [
+          [0, hasFigures(width) ? "#8496ab" : "#2c3e54"],
+          [1, "#f1f3f6"],
+        ],
+        showscale: false,
+        xgap: width / starts.length > 8 ? 2 : 0,
+        ygap: 2,
+        text: cells.map((line) => line.map(figure)),
+        texttemplate: hasFigures(width) ? "%{text}" : "",
+        textfont: { size: 12, color: colour("ink") },
+        hoverinfo: "text",
+        hoverongaps: false,
+        hovertext: cells.map((line) => tooltips(line, lines).hovertext),
+      },
+    ],
+    layout: {
+      margin: { l: 8, r: starts.length > 12 ? 28 : 0, t: 0, b: 8 },
+      xaxis: periodAxis(kind, starts, width - 90),
+      yaxis: laneAxis(names, width),
+    },
+    onClick: (point) => (location.hash = machineAddress(names[point.y])),
+  });
+  const scale = `Darker is less ready: from ${percent(palest)} to ${percent(Math.max(darkest, 0))} or less.`;
+  return h(
+    "figure",
+    {},
+    h("h3", {}, `Each machine, by ${kind}`),
+    chart(`Readiness of each machine by ${kind}`, 26 * names.length + 32, plan),
+    note(
+      scale,
+      cells.flat().includes(undefined) && " A blank has no counted time.",
+      histories.flat().some((row) => row.basis === "observed") &&
+        starts.length <= 12 &&
+        " A * marks a share as observed, where no sound model exists.",
+      latestOnly(periods),
+    ),
+  );
+}
+
+function periodLines(row) {
+  return [
+    `Ready ${percent(row.readiness)}${row.basis === "observed" ? ", as observed" : ""}`,
+    row.readiness_low !== null && `95% interval ${interval(row.readiness_low, row.readiness_high)}`,
+    `${hours(row.counted_hours)}, ${count(row.failures, "failure")}`,
+  ];
+}
