@@ -1,4 +1,4 @@
-"""The resources: the refresh that a run's steps share, and the ways in and out for users' assets."""
+"""The refresh that a run's steps share, and the ways in and out for users' assets."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,9 +1,11 @@
 """What an operator wants to hear of. Time is that of the logs, never the wall clock's."""
 
+import datetime as dt
 from collections.abc import Iterable, Sequence
 
 import polars as pl
 
+from transforms.clock import microseconds
 from transforms.findings import Finding
 from transforms.rows import SourceRules
 
@@ -36,38 +38,49 @@ def silent_machines(
         yield (
             "silent_machine",
             f"{machine!r} has no row after {last_row_at:%Y-%m-%d %H:%M} UTC, though the logs go on "
-            f"for {silent:,.0f} hours. Check its logger, or give its out_of_service in the register.",
+            f"for {silent:,.0f} hours. Check its logger, or, if it has retired, give its "
+            "out_of_service in the register.",
         )
 
 
-def low_readiness(
-    readiness: pl.LazyFrame, periods: Sequence[str], least: float
-) -> Iterable[Finding]:
-    low = _latest_period(readiness, periods).filter(pl.col("readiness") < least)
-    for row in low.collect().iter_rows(named=True):
+def latest_period(readiness: pl.LazyFrame, periods: Sequence[str]) -> pl.DataFrame:
+    """The rows of the fleet's last period of the shortest kind."""
+    kind = min(periods, key=_SHORTEST_FIRST.index)
+    rows, start = readiness.filter(period=kind), pl.col("period_start")
+    return (rows if kind == "all" else rows.filter(start == start.max())).collect()
+
+
+def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Finding]:
+    low = latest.filter(pl.col("readiness") < least)
+    for machine, readiness, hours in low["machine", "readiness", "counted_hours"].iter_rows():
         yield (
             "low_readiness",
-            f"{row['machine']!r} has readiness {row['readiness']:.4g} over "
-            f"{row['counted_hours']:,.1f} hours in {_period_name(row)}, below "
-            f"warnings.min_readiness = {least:g}. The table state_probabilities says where the "
-            "time went.",
+            f"{machine!r} has readiness {readiness:.4g} over {hours:,.1f} hours in "
+            f"{_period_name(latest)}, below warnings.min_readiness = {least:g}. The table "
+            "state_probabilities says where the time went.",
         )
 
 
 def low_coverage(
-    period_totals: pl.LazyFrame, periods: Sequence[str], least: float
+    latest: pl.DataFrame, stay_pieces: pl.LazyFrame, timezone: str, least: float
 ) -> Iterable[Finding]:
-    """From the totals, since a period that is wholly unknown has no row of readiness."""
-    time = pl.col("microseconds")
+    """A machine with unknown time in the period, and none counted, has no row in `latest`."""
+    if latest.is_empty():
+        return
+    first_day = dt.date(1900, 1, 1) if latest["period"][0] == "all" else latest["period_start"][0]
+    opens = microseconds(dt.datetime.combine(first_day, dt.time()), timezone)
+    unknown = stay_pieces.filter(pl.col("ended_at").dt.epoch("us") > opens, state_class="unknown")
     coverages = (
-        _latest_period(period_totals, periods)
-        .group_by("machine", "period", "period_start")
-        .agg(coverage=time.filter(pl.col("state").is_not_null()).sum() / time.sum())
+        unknown.select("machine")
+        .unique()
+        .collect()
+        .join(latest["machine", "coverage"], on="machine", how="left")
+        .fill_null(0)
     )
-    for row in coverages.filter(pl.col("coverage") < least).collect().iter_rows(named=True):
+    for machine, coverage in coverages.filter(pl.col("coverage") < least).iter_rows():
         yield (
             "low_coverage",
-            f"{row['machine']!r} has coverage {row['coverage']:.4g} in {_period_name(row)}, below "
+            f"{machine!r} has coverage {coverage:.4g} in {_period_name(latest)}, below "
             f"warnings.min_coverage = {least:g}. Look for missing files, gaps and labels in no "
             "class.",
         )
@@ -89,14 +102,6 @@ def many_rejected_rows(files: pl.LazyFrame, most_share: float) -> pl.DataFrame:
     )
 
 
-def _latest_period(by_period: pl.LazyFrame, periods: Sequence[str]) -> pl.LazyFrame:
-    """The fleet's last period of the shortest kind."""
-    kind = min(periods, key=_SHORTEST_FIRST.index)
-    rows, start = by_period.filter(period=kind), pl.col("period_start")
-    return rows if kind == "all" else rows.filter(start == start.max())
-
-
-def _period_name(row: dict[str, object]) -> str:
-    if row["period"] == "all":
-        return "its whole history"
-    return f"the {row['period']} from {row['period_start']}"
+def _period_name(latest: pl.DataFrame) -> str:
+    kind, start = latest["period"][0], latest["period_start"][0]
+    return "its whole history" if kind == "all" else f"the {kind} from {start}"

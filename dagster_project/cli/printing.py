@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,10 @@ from tabulate import tabulate
 
 if TYPE_CHECKING:
     import polars as pl
+
+# Where a spreadsheet could start a formula. In many countries it splits CSV at semicolons, and
+# then the quotes around a field no longer hold it together.
+_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+@-])')
 
 
 def printable(text: str) -> str:
@@ -31,21 +36,23 @@ def as_table(frame: "pl.DataFrame") -> str:
 
 
 def as_csv(frame: "pl.DataFrame") -> str:
-    def cell(value: Any) -> Any:
-        # A spreadsheet would run text that starts like a formula.
-        is_formula = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@")
-        return f"'{value}" if is_formula or str(value)[:1] in ("\t", "\r") else value
-
     text = io.StringIO()
-    # Quoted text also stays in one cell where a spreadsheet splits at semicolons or tabs.
     plain, quoted = (
         csv.writer(text, lineterminator="\n", quoting=quoting)
         for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONNUMERIC)
     )
     for row in (frame.columns, *frame.iter_rows()):
-        splits = any(isinstance(value, str) and {*value} & {*";\t\r"} for value in row)
-        (quoted if splits else plain).writerow([cell(value) for value in row])
+        cells = [_csv_cell(value) for value in row]
+        # Read as one cell, a line that opens with a negative number would be a formula too.
+        is_risky = str(cells[0]).startswith("-") or any("\r" in str(cell) for cell in cells)
+        (quoted if is_risky else plain).writerow(cells)
     return text.getvalue().removesuffix("\n")
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        value = json.dumps(_plain(value), ensure_ascii=False)
+    return _FORMULA.sub("'", value) if isinstance(value, str) else value
 
 
 def as_json(tables: "pl.DataFrame | Mapping[str, pl.DataFrame]") -> str:

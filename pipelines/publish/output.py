@@ -71,6 +71,8 @@ class Drafts:
     def move_in(self) -> None:
         for file in self._added:
             if (draft := self.newest(file)) != file:
+                # The log of a client that wrote to the old catalogue would damage the new one.
+                Path(f"{file}.wal").unlink(missing_ok=True)
                 move_into_place(draft, file)
 
 

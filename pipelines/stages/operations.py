@@ -16,11 +16,12 @@ def warning_problems(
     machines: pl.LazyFrame,
     machine_windows: pl.LazyFrame,
     ingested_files: pl.LazyFrame,
-    period_totals: pl.LazyFrame,
+    stay_pieces: pl.LazyFrame,
     readiness: pl.LazyFrame,
     *,
     warnings: Warnings,
     periods: tuple[str, ...],
+    timezone: str,
     source_rules: tuple[SourceRules, ...],
 ) -> pl.DataFrame:
     found: list[Finding] = []
@@ -28,10 +29,10 @@ def warning_problems(
         fleet = machines.select("machine", "last_row_at").collect()
         windows = machine_windows.collect()
         found += alerts.silent_machines(fleet, windows, source_rules, warnings.silent_hours)
-    if warnings.min_coverage:
-        found += alerts.low_coverage(period_totals, periods, warnings.min_coverage)
-    if warnings.min_readiness:
-        found += alerts.low_readiness(readiness, periods, warnings.min_readiness)
+    if warnings.min_coverage or warnings.min_readiness:
+        latest = alerts.latest_period(readiness, periods)
+        found += alerts.low_coverage(latest, stay_pieces, timezone, warnings.min_coverage)
+        found += alerts.low_readiness(latest, warnings.min_readiness)
     of_files = alerts.many_rejected_rows(ingested_files, warnings.max_rejected_share)
     both = pl.concat(WARNING_PROBLEMS.conform(rows) for rows in (as_problems(found), of_files))
     return both.sort(both.columns)

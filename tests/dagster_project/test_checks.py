@@ -1,0 +1,60 @@
+import datetime as dt
+
+import pytest
+
+from dagster_project import build_definitions
+from pipelines.alarms import alarms_of, stale_logs
+from pipelines.settings.project import load_settings
+from pipelines.store import Store
+from tests import logs, small_fleet
+
+LIMITS = """
+[warnings]
+silent_hours = 53
+min_coverage = 0.5
+min_readiness = 0.95
+max_age_hours = 24
+"""
+
+
+def test_each_warning_is_a_check_that_fails_and_blocks_nothing(project):
+    small_fleet.write(project, LIMITS)
+    project.write(
+        "logs/d.csv", logs.csv("03-06 00:00,03-06 14:00,run; 03-06 14:00,03-06 16:00,fault", "d")
+    )
+    project.write("logs/e.csv", logs.csv("03-06 06:00,03-06 07:00,coffee" + ";x,,run" * 10, "e"))
+    project.write("logs/f.csv", "no,such,columns\n1,2,3\n")
+
+    result = (
+        build_definitions(project.folder).resolve_job_def("refresh_readiness").execute_in_process()
+    )
+    checks = {check.check_name: check for check in result.get_asset_check_evaluations()}
+    found = {
+        name: [text.split()[0].strip("':") for text in check.metadata["findings"].value]
+        for name, check in checks.items()
+        if not check.passed
+    }
+    assert found == {
+        "files_are_readable": ["logs/f.csv"],
+        "few_rows_are_rejected": ["logs/e.csv"],
+        "labels_have_a_class": ["The"],
+        # The logs end 53 hours after b's last row, and 54 after c's.
+        "no_machine_is_silent": ["c"],
+        # On the last day a has 10 of 16 hours, and these have none.
+        "coverage_is_high_enough": ["b", "c", "e", "spare"],
+        "readiness_is_high_enough": ["d"],
+        "logs_are_fresh": ["The"],
+    }
+    assert {checks[name].severity.value for name in found} == {"WARN"}
+    assert project.table("problems", kind="silent_machine").height == 1
+    assert not project.table("problems")["message"].str.contains("hours old").any()
+
+
+@pytest.mark.parametrize(("more", "alarms"), [("", 4), ("[warnings]\nmax_age_hours = 24", 5)])
+def test_healthy_logs_raise_no_warning(project, more, alarms):
+    settings = load_settings(small_fleet.write(project, more).refresh().folder)
+    a_day_later = dt.datetime(2025, 3, 7, 16, tzinfo=dt.UTC)
+    with (store := Store(settings)).locked():
+        found = [alarm.findings(store, a_day_later) for alarm in alarms_of(settings.warnings)]
+        assert found == [[]] * alarms
+        assert len(stale_logs(store, a_day_later + dt.timedelta(seconds=1))) == bool(more)

@@ -1,0 +1,195 @@
+import datetime as dt
+from decimal import Decimal
+from uuid import uuid4
+
+import dagster as dg
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from dagster_project import build_definitions
+from dagster_project.materialize import materialize
+from pipelines.publish.contents import own_tables
+from pipelines.publish.postgres import PostgresError, publish_to_postgres
+from pipelines.publish.reading import read_query
+from pipelines.publish.results import publish_result
+from pipelines.publish.views import VIEWS
+from pipelines.queries import identifier
+from pipelines.settings.project import load_settings
+from pipelines.store import Store
+from tests import logs, small_fleet
+from tests.postgres import PASSWORD, Server, free_port, running_server
+
+
+@pytest.fixture(scope="module")
+def server():
+    with running_server() as server:
+        yield server
+
+
+class Copy:
+    """The small fleet, and a schema of its own."""
+
+    def __init__(self, project, server):
+        self.name = f'a "b"; -- {uuid4().hex}'
+        self.schema = identifier(self.name)
+        section = f"[postgres]\ndatabase_env = 'BI'\nschema = '{self.name}'"
+        self.project, self.server = small_fleet.write(project, section), server
+        self.settings = load_settings(project.refresh().folder)
+
+    def publish(self):
+        return publish_to_postgres(self.settings.output, self.settings.postgres)
+
+    def frame(self, table, **keys):
+        return self.server.frame(f"SELECT * FROM {self.schema}.{table}", **keys)
+
+    def add_machine(self):
+        self.project.write("logs/d.csv", logs.csv("06:00,09:00,run", "d"))
+        self.project.refresh()
+
+    def add_result(self, frame):
+        with (store := Store(self.settings)).locked():
+            publish_result(store, "mine", frame, "It's mine; \\")
+
+
+@pytest.fixture
+def copy(project, server, monkeypatch):
+    monkeypatch.setenv("BI", server.address())
+    return Copy(project, server)
+
+
+def test_postgres_has_the_same_tables_and_views_and_an_idle_run_loads_none(copy):
+    names = [each.table.name for each in own_tables(copy.settings.output)]
+    assert copy.publish() == names
+    for name in (*names, *VIEWS):
+        expected = read_query(copy.settings.output, f"FROM {name}")
+        assert_frame_equal(copy.frame(name), expected, check_row_order=False, rel_tol=1e-12)
+    assert copy.publish() == []
+
+    copy.server.run(f"DROP TABLE {copy.schema}.machine_attributes CASCADE")
+    assert copy.publish() == ["machine_attributes"]
+    assert copy.frame("readiness_by_attribute").height
+
+
+def test_views_and_grants_survive_and_a_reader_neither_blocks_nor_sees_half(copy):
+    copy.publish()
+    copy.server.run(
+        f"CREATE VIEW {copy.schema}.ours AS SELECT machine, site FROM {copy.schema}.machines",
+        f"CREATE ROLE analyst LOGIN PASSWORD '{PASSWORD}'",
+        f"GRANT USAGE ON SCHEMA {copy.schema} TO analyst",
+        f"GRANT SELECT ON ALL TABLES IN SCHEMA {copy.schema} TO analyst",
+    )
+    with copy.server.connect("analyst", autocommit=False) as reader, reader.cursor() as cursor:
+
+        def machines():
+            cursor.execute(f"SELECT machine FROM {copy.schema}.data_quality")
+            return len(cursor.fetchall())
+
+        cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        assert machines() == 4
+        copy.add_machine()
+        copy.publish()
+        assert machines() == 4
+        reader.commit()
+        assert machines() == 5
+
+    # The register loses a column that the user's view needs, and gains one.
+    copy.project.write("machines.csv", "machine,hall\na,7\n")
+    copy.project.refresh()
+    copy.publish()
+    assert copy.frame("ours", user="analyst").sort("machine").rows() == [(m, None) for m in "abcd"]
+    assert copy.frame("machines", user="analyst").filter(machine="a")["hall"].item() == "7"
+
+
+def test_a_failure_late_in_the_load_leaves_all_old_rows_and_the_next_run_mends(copy):
+    copy.publish()
+    before = copy.frame("machines")
+    copy.server.run(
+        f"ALTER TABLE {copy.schema}.readiness ADD CONSTRAINT no_d CHECK (machine <> 'd')"
+    )
+    copy.add_machine()
+    with pytest.raises(PostgresError, match=r"the server said: .*no_d"):
+        copy.publish()
+    assert_frame_equal(copy.frame("machines"), before)
+    copy.server.run(f"ALTER TABLE {copy.schema}.readiness DROP CONSTRAINT no_d")
+    copy.publish()
+    assert "d" in copy.frame("readiness")["machine"]
+
+
+def test_a_table_of_someone_elses_is_never_emptied(copy):
+    copy.server.run(
+        f"CREATE SCHEMA {copy.schema}", f"CREATE TABLE {copy.schema}.machines AS SELECT 7 AS own"
+    )
+    with pytest.raises(PostgresError, match="has a machines that fleet-readiness did not make"):
+        copy.publish()
+    assert copy.frame("machines").rows() == [(7,)]
+
+
+def test_a_result_keeps_its_values_whatever_its_types_and_names_until_it_is_withdrawn(copy):
+    noon = dt.datetime(2025, 3, 3, 12)
+    given_and_found = {
+        'x"); DROP TABLE machines; --': (pl.Series(["a\0'b"]), "a\ufffd'b"),
+        "xmin": (pl.Series([200], dtype=pl.UInt8), 200),
+        "é" * 40: (pl.Series([0.5], dtype=pl.Float32), 0.5),
+        "é" * 41: (pl.Series(["b"], dtype=pl.Enum(["a", "b"])), "b"),
+        "^a.*$": (pl.Series([2**64 - 1], dtype=pl.UInt64), str(2**64 - 1)),
+        "price": (pl.Series([Decimal("1.25")]), "1.25"),
+        "naive": (pl.Series([noon]).dt.cast_time_unit("ns"), noon),
+        "zoned": (
+            pl.Series([noon]).dt.replace_time_zone("Asia/Tokyo"),
+            noon.replace(hour=3, tzinfo=dt.UTC),
+        ),
+        "list": (pl.Series([[1, None]]), "[1, null]"),
+        "time": (pl.Series([noon.time()]), "12:00:00"),
+        "nothing": (pl.Series([None]), None),
+    }
+    copy.add_result(pl.DataFrame({name: pair[0] for name, pair in given_and_found.items()}))
+    copy.publish()
+    found = copy.frame("mine")
+    assert found.row(0) == tuple(pair[1] for pair in given_and_found.values())
+    assert found.columns[:4] == [next(iter(given_and_found)), "xmin_2", "é" * 31, "é" * 30 + "_2"]
+
+    # Loaded into the column as it was, the integer would become 5e-324.
+    for value in (0.5, 1):
+        copy.add_result(pl.DataFrame({"price": [value]}))
+        copy.publish()
+        assert copy.frame("mine").rows() == [(value,)]
+
+    (copy.settings.output / "mine.parquet").unlink()
+    copy.publish()
+    tables = copy.server.frame(
+        f"SELECT tablename::text FROM pg_tables WHERE schemaname = '{copy.name}'"
+    )
+    assert "readiness" in tables["tablename"] and "mine" not in tables["tablename"]
+
+
+def test_no_error_shows_the_address(copy, monkeypatch):
+    down = Server(free_port())
+    for address, cause in [
+        (down.address(), "cannot be reached"),
+        (copy.server.address("intruder"), "refuses the login"),
+        (copy.server.address(password=f"{PASSWORD}%zz"), "cannot be reached"),
+        ("", "BI is not set"),
+    ]:
+        monkeypatch.setenv("BI", address)
+        with pytest.raises(PostgresError, match=cause) as raised:
+            copy.publish()
+        assert raised.value.__context__ is None
+        assert not any(part in str(raised.value) for part in (PASSWORD, "127.0.0.1", "intruder"))
+
+
+def test_with_the_server_down_a_run_publishes_says_so_and_tries_again(copy, monkeypatch):
+    monkeypatch.setenv("BI", Server(free_port()).address())
+    copy.project.write("logs/d.csv", logs.csv("06:00,09:00,run", "d"))
+    (note,) = materialize(copy.settings)
+    assert note.startswith("PostgreSQL was not updated")
+    assert "d" in copy.project.table("readiness")["machine"]
+
+    job = build_definitions(copy.project.folder).resolve_job_def("refresh_readiness")
+    result = job.execute_in_process(asset_selection=[dg.AssetKey("postgres")], raise_on_error=False)
+    assert "cannot be reached" in str(result.failure_data_for_node("postgres").error)
+    assert PASSWORD not in str(result.all_events)
+
+    monkeypatch.setenv("BI", copy.server.address())
+    assert materialize(copy.settings) == []
+    assert "d" in copy.frame("readiness")["machine"]
