@@ -27,8 +27,12 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
         from dagster_project.cli.summary import summary, unreadable_files
         from dagster_project.materialize import materialize
 
-        materialize(settings, full=full, prune=prune, strict=strict, progress=progress)
+        notes = materialize(settings, full=full, prune=prune, strict=strict, progress=progress)
     click.echo(summary(settings.output))
+    if settings.report.enabled:
+        click.echo(f"Report: {settings.output / 'report.html'}")
+    for note in notes:
+        click.echo(f"Warning: {note}", err=True)
     if unreadable_files(settings.output):
         sys.exit(1)
 

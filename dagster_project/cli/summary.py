@@ -1,19 +1,23 @@
 """What `readiness run` prints: the fleet's readiness, its worst machines and the problems."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from dagster_project.cli.printing import as_table, printable
+from transforms.report.fleet import fleet_totals, longest_kind, machine_totals
 
-_WORST_MACHINES = 5
+_MOST_ROWS = 5
 _PROBLEMS_OF_A_KIND = 3
 
 
 def summary(output: Path) -> str:
     sections = [
         *_fleet(_read(output, "readiness")),
+        *_forecast(_read(output, "fleet_forecast")),
+        *_plant(_read(output, "count_availability"), _read(output, "system_availability")),
         *_problems(_read(output, "problems")),
         f"{_files(_read(output, 'source_files'))}Published to {output}",
     ]
@@ -32,45 +36,90 @@ def _count(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
-def _percent(share: float) -> str:
-    """With enough digits that a fleet which is sometimes down never shows as 100%."""
-    digits = next((d for d in (1, 2, 3) if round(100 * share, d - 1) < 100), 4 if share < 1 else 0)
+def _percent(share: float | None) -> str:
+    """With enough digits that a machine which is sometimes down does not show as 100%."""
+    if share is None:
+        return ""
+    digits = next((d for d in range(1, 6) if round(100 * share, d - 1) < 100), 0)
     return f"{share:.{digits}%}"
+
+
+def _interval(row: Mapping[str, Any], figure: str) -> str:
+    low, high = row[f"{figure}_low"], row[f"{figure}_high"]
+    return "" if low is None else f"{_percent(low)} to {_percent(high)}"
+
+
+def _table(rows: Iterable[dict[str, Any]]) -> str:
+    return as_table(pl.DataFrame(list(rows)))
 
 
 def _fleet(readiness: pl.DataFrame) -> Iterator[str]:
     if readiness.is_empty():
         return
-    # Every kind of period holds all the hours; `all` also has an interval for each machine.
-    rows = readiness.filter(period=readiness["period"].min())
-    hours = pl.col("counted_hours")
-    machines = rows.group_by("machine").agg(
-        pl.col("counted_hours", "ready_hours", "unknown_hours", "failures").sum(),
-        readiness=(pl.col("readiness") * hours).sum() / hours.sum(),
-        low=pl.when(pl.len() == 1).then(pl.col("readiness_low").first()),
-        high=pl.when(pl.len() == 1).then(pl.col("readiness_high").first()),
-    )
-    total = machines.select(pl.col("counted_hours", "unknown_hours", "failures").sum())
-    counted, unknown, failures = total.row(0)
-    fleet = (machines["readiness"] * machines["counted_hours"]).sum() / counted
+    machines = machine_totals(readiness.lazy(), longest_kind(readiness["period"].unique()))
+    fleet = fleet_totals(machines).row(0, named=True)
+    counted = fleet["counted_hours"]
     yield (
-        f"Fleet readiness {_percent(fleet)}: {_count(machines.height, 'machine')}, "
-        f"{counted:,.1f} counted hours, {_count(failures, 'failure')}, "
-        f"coverage {_percent(counted / (counted + unknown))}."
+        f"Fleet readiness {_percent(fleet['readiness'])}: {_count(machines.height, 'machine')}, "
+        f"{counted:,.1f} counted hours, {_count(fleet['failures'], 'failure')}, "
+        f"coverage {_percent(counted / (counted + fleet['unknown_hours']))}."
     )
-    worst = machines.sort("readiness", "machine").head(_WORST_MACHINES)
-    yield as_table(
-        pl.DataFrame(
+    yield _table(
+        {
+            "least ready": row["machine"],
+            "readiness": _percent(row["readiness"]),
+            "95% interval": _interval(row, "readiness"),
+            "hours": round(row["counted_hours"], 1),
+            "failures": row["failures"],
+        }
+        for row in machines.head(_MOST_ROWS).iter_rows(named=True)
+    )
+
+
+def _forecast(forecast: pl.DataFrame) -> Iterator[str]:
+    if (known := forecast.filter(pl.col("machines") > 0)).height:
+        machines, others = known.select("machines", "machines_without_forecast").row(0)
+        rest = f" ({others:,} more have no forecast)" if others else ""
+        yield f"Ready now: {known['ready_now'][0]:,} of {_count(machines, 'machine')}{rest}."
+        yield _table(
             {
-                "least ready": row["machine"],
-                "readiness": _percent(row["readiness"]),
-                "95% interval": row["low"] and f"{_percent(row['low'])} to {_percent(row['high'])}",
-                "hours": round(row["counted_hours"], 1),
+                "in hours": row["horizon_hours"],
+                "expected ready": round(row["expected_ready"], 1),
+                "95% range": f"{row['ready_low']:,} to {row['ready_high']:,}",
+            }
+            for row in known.iter_rows(named=True)
+        )
+
+
+def _plant(counts: pl.DataFrame, systems: pl.DataFrame) -> Iterator[str]:
+    if counts.height:
+        yield _table(
+            {
+                "by monthly counts": row["machine"],
+                "availability": _percent(row["availability"]),
+                "95% interval": _interval(row, "availability"),
                 "failures": row["failures"],
             }
-            for row in worst.iter_rows(named=True)
+            for row in _latest(counts, "machine").sort("availability").head(_MOST_ROWS).to_dicts()
         )
-    )
+    if systems.height:
+        yield _table(
+            {
+                "system": row["system"],
+                "availability": _percent(row["availability"]),
+                "observed": _percent(row["observed_availability"]),
+                "period": row["period"]
+                if row["period"] == "all"
+                else f"from {row['period_start']}",
+            }
+            for row in _latest(systems, "system").to_dicts()
+        )
+
+
+def _latest(table: pl.DataFrame, name: str) -> pl.DataFrame:
+    """The last period of the longest kind: the whole history, if that is among the periods."""
+    longest = table.filter(period=longest_kind(table["period"].unique()))
+    return longest.unique(name, keep="last", maintain_order=True)
 
 
 def _problems(problems: pl.DataFrame) -> Iterator[str]:
