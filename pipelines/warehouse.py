@@ -58,7 +58,7 @@ def _check_format(path: Path) -> None:
         with connect(path, read_only=True) as connection:
             version = connection.sql("SELECT max(format_version) FROM warehouse").fetchall()[0][0]
     except duckdb.Error as error:
-        if "lock" in str(error).replace("block", ""):
+        if "Could not set lock" in str(error) or "already open" in str(error):
             raise
         raise ReadinessError(
             f"{path} is damaged, or a newer release wrote it ({str(error).splitlines()[0]}). It "

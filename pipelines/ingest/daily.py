@@ -50,15 +50,17 @@ def date_starts(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _oldest_first(rows: pl.DataFrame) -> pl.DataFrame:
-    """A sheet runs backwards if its rows join up that way, or else if its starts mostly fall."""
+    """A sheet runs backwards if most rows join up that way, or else if its starts mostly fall."""
 
     def count(test: pl.Expr) -> pl.Expr:
         return test.sum().over(SHEET).cast(pl.Int64)
 
     opens, closes = _START % DAY, pl.col("closes") % DAY
-    joins = count(closes == opens.shift()) - count(opens == closes.shift())
+    joins_back, joins_on = count(closes == opens.shift()), count(opens == closes.shift())
     falls, rises = count(_START.diff() < 0), count(_START.diff() > 0)
-    backwards = pl.when(joins != 0).then(joins > 0).otherwise((falls >= 2) & (falls > rises))
+    is_joined = 2 * pl.max_horizontal(joins_back, joins_on) >= pl.len().over(SHEET)
+    mostly_falls = (falls >= 2) & (falls > rises)
+    backwards = pl.when(is_joined).then(joins_back > joins_on).otherwise(mostly_falls)
     return rows.sort(pl.when(backwards).then(-pl.col("position")).otherwise("position"))
 
 

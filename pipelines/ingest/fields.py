@@ -1,88 +1,87 @@
-"""The query that takes a source's fields from columns of text, and types the usual spellings.
+"""Write the query that takes a source's fields from columns of text.
 
-A value that it cannot type comes back as text, in `<field>_text`.
+It types the usual spellings. A value that it cannot type comes back as text, in `<field>_text`.
 """
 
-from pipelines.queries import identifier, literal
+from pipelines.queries import identifier, literal, query
 from pipelines.readers.reader import column_key
 from pipelines.settings.sources import FieldSpec, Source
 
+_NAMES = ("machine", "state")
+
 
 def fields_query(source: Source, table: str, *, point_is_decimal: bool) -> str:
-    """`table` has the columns c0, c1, … in the order of `source.wanted`."""
+    """`table` has the columns _0, _1, … in the order of `source.wanted`."""
     number = {column_key(name): n for n, name in enumerate(source.wanted)}
-    cell = {name: f"_c{number[column_key(name)]}" for name in source.mentioned}
-    raw = {name: f"_raw{number[column_key(name)]}" for name in cell}
-    trimmed = [f"cell(c{n}) AS _c{n}, c{n} AS _raw{n}" for n in number.values()]
-    spellings = {name.lower(): name for name in cell}.values()
-    named = ["*", *(f"{cell[name]} AS {identifier(name)}" for name in spellings)]
+    cells = {name: f"_{number[column_key(name)]}" for name in source.mentioned}
+    spellings = {name.lower(): name for name in cells}.values()
+    texts = _flags(source, cells)
+    results, typed, failures = list(texts), ["*"], []
+    for name, spec in source.fields.items():
+        if not spec.in_table:
+            continue
+        texts[f"{name}_cell"] = _text(name, spec, cells)
+        text = f"{name}_cell[1]" if spec.sql else f"{name}_cell"
+        if spec.sql:
+            failures.append(f"WHEN {name}_cell IS NULL THEN '{name}'")
+        if name not in _NAMES:
+            typed.append(f"{_typed(name, text, source, point_is_decimal)} AS {name}_typed")
+        results += _results(name, text, source)
+    if failures:
+        results.append(f"CASE {' '.join(failures)} END AS failed_sql")
+    return query("ingest/fields").format(
+        table=table,
+        named=", ".join(f"cell({cells[name]}) AS {identifier(name)}" for name in spellings),
+        texts=", ".join(f"{sql} AS {name}" for name, sql in texts.items()),
+        typed=", ".join(typed),
+        results=", ".join(results),
+    )
 
-    specs = {name: spec for name, spec in source.fields.items() if spec.in_table}
-    texts = [f"{_text(name, spec, cell, raw)} AS {name}_cell" for name, spec in specs.items()]
-    failures = [f"WHEN {name}_cell IS NULL THEN '{name}'" for name, s in specs.items() if s.sql]
-    value = {name: f"{name}_cell[1]" if s.sql else f"{name}_cell" for name, s in specs.items()}
-    parts = [cell[name] for name in specs["machine"].columns] if "machine" in specs else []
-    kept = ", ".join(f"{literal(name)}: {cell[name]}" for name in dict.fromkeys(source.keep))
-    flags = {
-        "is_empty": f"coalesce({', '.join(f'cell({each})' for each in raw.values())}) IS NULL",
-        "is_wanted": f"try(coalesce(({source.where}\n)::BOOLEAN, false))"
-        if source.where
-        else "true",
+
+def _flags(source: Source, cells: dict[str, str]) -> dict[str, str]:
+    trimmed = {name: f"cell({column})" for name, column in cells.items()}
+    parts = [trimmed[name] for name in source.machine.columns] if source.machine else []
+    kept = ", ".join(f"{literal(name)}: {trimmed[name]}" for name in dict.fromkeys(source.keep))
+    return {
+        # A first cell that begins with no space spares trimming them all.
+        "is_empty": f"CASE WHEN _0 >= '!' THEN false ELSE coalesce({', '.join(trimmed.values())}) "
+        "IS NULL END",
+        "is_wanted": f"try(coalesce(({source.where or 'true'}\n)::BOOLEAN, false))",
         "partial_name": " OR ".join(f"{part} IS NULL" for part in parts) if parts[1:] else "false",
         **({"kept": f"{{{kept}}}"} if kept else {}),
     }
-    typed = [
-        f"{_typed(name, value[name], source, point_is_decimal)} AS {name}_typed"
-        for name in specs
-        if name not in ("machine", "state")
-    ]
-    final = [column for name in specs for column in _columns(name, value[name], source)]
-    if failures:
-        final.append(f"CASE {' '.join(failures)} END AS failed_sql")
-    return f"""
-        WITH trimmed AS (SELECT {", ".join(trimmed)} FROM {table}),
-        named AS (SELECT {", ".join(named)} FROM trimmed),
-        texts AS (
-            SELECT {", ".join([*texts, *(f"{sql} AS {name}" for name, sql in flags.items())])}
-            FROM named
-        ),
-        typed AS (SELECT {", ".join(["*", *typed])} FROM texts)
-        SELECT {", ".join([*flags, *final])} FROM typed
-    """
 
 
-def _text(name: str, spec: FieldSpec, cell: dict[str, str], raw: dict[str, str]) -> str:
+def _text(name: str, spec: FieldSpec, cells: dict[str, str]) -> str:
     if spec.sql:
         # In a list, so that a failure differs from a null.
         return f"try([cell(({spec.sql}\n)::VARCHAR)])"
     if len(spec.columns) == 1:
-        return raw[spec.columns[0]]  # Trimming each distinct value later costs much less.
-    parts = [cell[column] for column in spec.columns]
-    if name in ("machine", "state"):
-        return f"nullif(concat_ws('/', {', '.join(parts)}), '')"
+        return cells[spec.columns[0]]  # Trimming each distinct value later costs much less.
+    parts = [f"cell({cells[column]})" for column in spec.columns]
+    if name in _NAMES:
+        return f"concat_ws('/', {', '.join(parts)})"
     # A date without its time is no time, and a time without its date must not pass for one.
-    marked = [f"coalesce({part}, '?')" for part in parts[:-1]]
-    return " || ' ' || ".join([*marked, parts[-1]])
+    return " || ' ' || ".join([*(f"coalesce({part}, '?')" for part in parts[:-1]), parts[-1]])
 
 
 def _typed(name: str, text: str, source: Source, point_is_decimal: bool) -> str:
     if name == "duration":
+        point_is_decimal |= source.fields[name].sql is not None
         return f"{'decimal_number' if point_is_decimal else 'whole_number'}({text})"
     if source.time_format:
         return f"formatted_time(cell({text}), {literal(source.time_format)})"
     return "NULL::BIGINT" if name == "date" else f"iso_time({text})"
 
 
-def _columns(name: str, text: str, source: Source) -> list[str]:
-    if name in ("machine", "state"):
+def _results(name: str, text: str, source: Source) -> list[str]:
+    if name in _NAMES:
         return [f"{text} AS {name}"]
-    columns = [
+    results = [
         f'{name}_typed AS "{name}"',
         f"CASE WHEN {name}_typed IS NULL THEN {text} END AS {name}_text",
     ]
-    if name != "duration":
-        by_format = str("%z" in (source.time_format or "").lower())
-        columns.append(
-            f"{by_format if source.time_format else f'has_offset({text})'} AS {name}_in_utc"
-        )
-    return columns
+    if name == "duration":
+        return results
+    in_utc = "%z" in source.time_format.lower() if source.time_format else f"has_offset({text})"
+    return [*results, f"{in_utc} AS {name}_in_utc"]

@@ -7,6 +7,7 @@ from operator import attrgetter
 
 import duckdb
 import polars as pl
+import pyarrow as pa
 
 from pipelines.ingest.readings import Attempt, Reading
 from pipelines.queries import identifier, literal, query
@@ -65,6 +66,9 @@ class Ledger:
         if not self._is_writing:
             self._connection.execute("BEGIN")
             self._is_writing = True
-        self._connection.register("given", given)
+        # The transaction would hold on to a frame until its end, but a stream is spent.
+        table = given.to_arrow()
+        batches = (batch for batch in table.to_batches())
+        self._connection.register("given", pa.RecordBatchReader.from_batches(table.schema, batches))
         self._connection.execute(sql)
         self._connection.unregister("given")

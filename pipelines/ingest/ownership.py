@@ -30,33 +30,35 @@ def assign(
     recipes = {source.key: recipe_of(settings, source) for source in settings.sources}
     owned: dict[str, dict[str, Reading]] = {key: {} for key in recipes}
     known = {reading.source for reading in readings}
+
+    def claim(source: Source, reading: Reading, is_gone: bool) -> tuple[bool, bool] | None:
+        """How strong it is, if the source has one. Sources on one path differ in their recipes."""
+        fits = reading.file in present[source.key]
+        if is_gone and source.path and not fits:
+            fits = could_match(settings, source.path, reading.file)
+        reads_alike, is_own = reading.recipe == recipes[source.key], reading.source == source.key
+        is_renamed = reading.source not in recipes and (
+            fits or (reads_alike and source.key not in known)
+        )
+        if (fits or (is_gone and source.path)) and (is_own or is_renamed or (reads_alike and fits)):
+            return reads_alike and fits, is_own
+        return None
+
     claims, homeless = [], {}
     for reading in readings:
         key, file = reading.source, reading.file
         if key in recipes and file in present[key] and reading.recipe in (recipes[key], None):
             owned[key][file] = reading
             continue
-        is_gone = not (settings.folder / file).exists()
+        is_gone = reading.format != "table" and not (settings.folder / file).exists()
         if is_gone and reading.stamp:
             homeless[reading.file_id] = reading
         for source in settings.sources:
-            reads_alike, is_own = reading.recipe == recipes[source.key], key == source.key
-            fits = file in present[source.key]
-            if is_gone and source.path and not fits:
-                fits = could_match(settings, source.path, file)
-            if not source.path or not (fits or is_gone):
-                strength = (reads_alike, is_own) if fits else None
-            elif is_own or (
-                key not in recipes and (fits or (reads_alike and source.key not in known))
-            ):
-                strength = (reads_alike and fits, is_own)
-            else:
-                strength = (True, False) if reads_alike and fits else None
-            if strength:
+            if strength := claim(source, reading, is_gone):
                 claims.append((strength, reading.file_id, source.key, reading))
 
     placed = set()
-    for _, file_id, key, reading in sorted(claims, key=lambda claim: claim[:2], reverse=True):
+    for _, file_id, key, reading in sorted(claims, key=lambda each: each[:2], reverse=True):
         if file_id not in placed and reading.file not in owned[key]:
             owned[key][reading.file] = replace(reading, source=key)
             placed.add(file_id)

@@ -20,7 +20,8 @@ from pipelines.settings.sources import Source
 class Opener:
     def __init__(self, source: Source, scratch: Path) -> None:
         self._scratch = scratch
-        self._format = source.format if source.path else "parquet"
+        self._is_table = source.path is None
+        self._format = "parquet" if self._is_table else source.format
         self._outside = {name: spec for name, spec in source.fields.items() if not spec.in_table}
         self._request = Request(
             source.wanted, source.columns, source.sheet, source.encoding, source.separator
@@ -66,7 +67,7 @@ class Opener:
 
     def _file(self, attempt: Attempt, path: Path, name: str, member: str) -> Iterator[Part]:
         reader = readers()[self._format] if self._format else reader_of(path, name)
-        attempt.reading.format = reader.name
+        attempt.reading.format = "table" if self._is_table else reader.name
         read = delimited.read_lines if reader is delimited.READER else reader.read
         contents: Iterable[Sheet | Lines] = read(path, self._request)
         for content in contents:

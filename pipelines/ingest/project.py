@@ -160,37 +160,25 @@ def _problems(
         kept = " The rows of its last good reading are kept." if update.readings[name].stamp else ""
         yield name, None, "unreadable_file", error + kept
     if not present:
-        yield (
-            None,
-            None,
-            "no_files",
-            (
-                f"The path {source.path!r} matches no file now. The rows of those that have gone "
-                "still count. Check the path."
-            ),
+        message = (
+            f"The path {source.path!r} matches no file now. The rows of those that have gone "
+            "still count. Check the path."
         )
+        yield None, None, "no_files", message
     recipe = recipe_of(settings, source)
     if stale := [n for n, r in update.readings.items() if n not in present and r.recipe != recipe]:
-        yield (
-            min(stale),
-            None,
-            "earlier_settings",
-            (
-                f"it has gone, so its rows stand as earlier settings read them ({len(stale):,} such "
-                "files). Bring the files back, or drop their rows with --prune."
-            ),
+        message = (
+            f"it has gone, so its rows stand as earlier settings read them ({len(stale):,} such "
+            "files). Bring the files back, or drop their rows with --prune."
         )
+        yield min(stale), None, "earlier_settings", message
 
 
 def _orphaned(orphans: Sequence[Reading]) -> Iterator[ProblemRow]:
     for key in sorted({reading.source for reading in orphans}):
         files = [reading.file for reading in orphans if reading.source == key]
-        yield (
-            min(files),
-            None,
-            "orphaned_rows",
-            (
-                f"the rows of {len(files):,} gone files of the former source {key!r} are stored, but "
-                f"do not count. Give their source name = {key!r}, or drop them with --prune."
-            ),
+        message = (
+            f"the rows of {len(files):,} gone files of the former source {key!r} are stored, but "
+            f"do not count. Give their source name = {key!r}, or drop them with --prune."
         )
+        yield min(files), None, "orphaned_rows", message

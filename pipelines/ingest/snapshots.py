@@ -98,8 +98,9 @@ def _from_postgres(variable: str, table: str, path: Path) -> None:
     failure = f"the database at {variable} cannot be reached, or refuses the login. Check both."
     try:
         with dbapi.connect(os.environ[variable]) as connection, connection.cursor() as cursor:
-            failure = f"the database at {variable} has no such table that this user may read. Check table, and its letter case."
-            cursor.execute("SET TIME ZONE 'UTC'; SET DateStyle = ISO; SET IntervalStyle = postgres")
+            failure = f"the database at {variable} shows this user no such table. Mind its case."
+            for setting in ("TimeZone = 'UTC'", "DateStyle = ISO", "IntervalStyle = postgres"):
+                cursor.execute(f"SET {setting}")
             cursor.execute(f"SELECT * FROM {table} LIMIT 0")
             names = [identifier(name) for name in cursor.fetch_arrow_table().column_names]
             cursor.execute(f"SELECT {', '.join(f'{name}::text' for name in names)} FROM {table}")

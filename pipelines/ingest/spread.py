@@ -1,16 +1,19 @@
 """Where a source's files are read: here, on processes of this machine, or on a cluster."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import replace
 from multiprocessing import current_process, get_context
+from types import ModuleType
 from typing import Any
 
 import polars as pl
 
+from pipelines.errors import ReadinessError
 from pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
 from pipelines.ingest.readings import Attempt
 from pipelines.readers import reader_by_suffix
@@ -29,10 +32,7 @@ def read_files(batch: Batch, store: Keeper, spread: Spread | None) -> list[Attem
     if not batch.attempts:
         return []
     if spread is None and _pays_for_processes(batch):
-        try:
-            return _gather(list(_on_processes(read_batch_to_parquet, _divided(batch))), store)
-        except BrokenProcessPool:  # As in a script without a __main__ guard.
-            pass
+        spread = _on_processes
     if spread is None:
         with _behind(store) as store_behind:
             return read_batch(batch, store_behind)
@@ -95,7 +95,18 @@ def _on_processes(function: Callable[[Any], Any], items: Sequence[Any]) -> Itera
     # Not by fork, which hangs once Polars has started its threads.
     pool = ProcessPoolExecutor(min(_cores(), len(items), 8), get_context("spawn"))
     try:
-        yield from pool.map(function, items)
+        # A spawned process first runs the main script, which might wait for this very run.
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            results = pool.map(function, items)
+        finally:
+            sys.modules["__main__"] = main
+        yield from results
+    except BrokenProcessPool:
+        raise ReadinessError(
+            "A process that read the files died, perhaps for lack of memory. Nothing is lost: "
+            "run again, and if it recurs, split the largest files."
+        ) from None
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -15,14 +15,13 @@ _YEARS = (-7305 * DAY, 47_482 * DAY)  # 1950 to 2099
 
 
 def with_names(rows: pl.DataFrame) -> pl.DataFrame:
-    """Names that look alike are alike: composed accents, and no invisible ends."""
+    """Names that look alike are alike: composed accents, plain spaces, and no invisible ends."""
     for name in ("machine", "state"):
         given = rows[name].unique().drop_nulls()
         clean = given.str.normalize("NFC").str.replace_all(
             r"^[\s\x00\u200b\ufeff]+|[\s\x00\u200b]+$", ""
         )
-        if name == "state":
-            clean = clean.str.replace_all(r"[\n\u00a0\u202f]", " ")
+        clean = clean.str.replace_all(r"[\n\u00a0\u202f]", " ")
         missing = ("", "-", "n/a", "N/A", "#N/A") if name == "machine" else ("",)
         clean = clean.set(clean.is_in(missing), None)
         if not clean.equals(given):

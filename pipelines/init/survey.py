@@ -144,7 +144,7 @@ def _with_patterns(group: Group, folder: Path, harmless: set[Path]) -> Iterator[
     deep = "**/" if any(path.parent != top for path in paths) else ""
     suffixes = {_suffix(path) for path in paths}
     suffix = suffixes.pop() if len(suffixes) == 1 else ""
-    prefix = os.path.commonprefix([path.name for path in paths])
+    prefix = os.path.commonprefix([path.name for path in paths])  # noqa: RUF071 (of names)
     stems = ["", re.split(r"[\d\[*?.]", prefix)[0], re.split(r"[\[*?.]", prefix)[0]]
     for stem in stems if len(paths) > 1 else []:
         pattern = str(top / f"{deep}{stem}*{suffix}")

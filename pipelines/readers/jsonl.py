@@ -1,8 +1,10 @@
 """JSON Lines: one object a line, whose keys are the columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 
+import duckdb
 import polars as pl
 
 from pipelines.errors import UnreadableFileError
@@ -13,42 +15,51 @@ from pipelines.readers.text import blocks
 _MOST_KEYS = 1000
 _NO_OBJECT = "it is not a JSON object. Write one whole object a line."
 
+_database = cache(connect)  # Starting one costs more than a small file does.
+
 
 def read(path: Path, request: Request) -> Iterator[Sheet]:
     seen: dict[str, str] = {}
-    with connect() as connection:
+    with _database().cursor() as connection:
         for block in blocks(path, request.encoding):
-            lines = pl.Series("line", block.lines()).str.strip_chars().to_frame()
+            lines = pl.Series("line", block.lines(), pl.String).str.strip_chars().to_frame()
             lines = lines.with_row_index("row", block.first).filter(pl.col("line") != "")
             connection.register("lines", lines)
-            checked = connection.sql(query("ingest/json_keys")).pl()
-            objects = lines.filter(checked["keys"].is_not_null())
-            keys = checked["keys"].explode().drop_nulls().unique(maintain_order=True).to_list()
+            own_keys = connection.sql(query("ingest/json_keys")).pl().to_series()
+            keys = own_keys.explode().drop_nulls().unique(maintain_order=True).to_list()
             seen = {column_key(key): key for key in keys[:_MOST_KEYS]} | seen
-
-            connection.register("lines", objects)
-            pointers = ["/" + key.replace("~", "~0").replace("/", "~1") for key in keys]
-            cells = {}
-            for name in request.wanted or seen.values():
-                # A key that is null in a row is often left out of it, or spelled otherwise.
-                own = [
-                    p
-                    for p, k in zip(pointers, keys, strict=True)
-                    if column_key(k) == column_key(name)
-                ]
-                values = ", ".join(["json_extract_string(line, ?)"] * len(own) + ["NULL::VARCHAR"])
-                found = connection.sql(f"SELECT coalesce({values}) FROM lines", params=own)
-                cells[name] = found.pl().to_series()
-            rejected = lines.filter(checked["keys"].is_null())["row"]
+            objects, others = lines.filter(own_keys.is_not_null()), lines.filter(own_keys.is_null())
             yield Sheet(
-                pl.DataFrame(cells),
+                _cells(connection, objects, keys, request.wanted or list(seen.values())),
                 objects["row"],
-                rejected=tuple((row, _NO_OBJECT) for row in rejected),
+                rejected=tuple((row, _NO_OBJECT) for row in others["row"]),
                 notes=block.notes,
             )
     if not seen:
         raise UnreadableFileError("no line of it is a JSON object. Write one whole object a line.")
     positions(request.wanted, list(seen.values()))
+
+
+def _cells(
+    connection: duckdb.DuckDBPyConnection,
+    lines: pl.DataFrame,
+    keys: list[str],
+    names: Sequence[str],
+) -> pl.DataFrame:
+    """A key may be left out of a line where it is null, or be spelled otherwise there."""
+    wanted = set(map(column_key, names))
+    if not (keys := [key for key in keys if column_key(key) in wanted]):
+        return pl.DataFrame(schema=dict.fromkeys(names, pl.String)).clear(lines.height)
+    pointers = ["/" + key.replace("~", "~0").replace("/", "~1") for key in keys]
+    connection.register("lines", lines)
+    found = connection.sql("SELECT json_extract_string(line, ?) FROM lines", params=[pointers])
+    values = found.pl().to_series()
+
+    def column(name: str) -> pl.Expr:
+        own = [values.list.get(n) for n, k in enumerate(keys) if column_key(k) == column_key(name)]
+        return pl.coalesce(*own, pl.lit(None, pl.String)).alias(name)
+
+    return lines.with_columns(map(column, names)).select(pl.selectors.by_name(names))
 
 
 READER = Reader("jsonl", (".jsonl", ".ndjson"), read)

@@ -27,8 +27,9 @@ def read(path: Path, request: Request) -> Iterator[Sheet]:
     except (pa.ArrowException, pl.exceptions.PolarsError, OSError) as error:
         if isinstance(error, PermissionError):
             raise
+        cause = str(error).partition("\n")[0]
         raise UnreadableFileError(
-            f"it is empty, truncated or not Parquet ({str(error).splitlines()[0]}). Export it again."
+            f"it is empty, truncated or not Parquet ({cause}). Export it again."
         ) from None
 
 

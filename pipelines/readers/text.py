@@ -23,7 +23,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949")
 # Western words have an accent here and there; in other scripts every letter is outside ASCII.
 _NOT_WESTERN = re.compile(
     "[\udc80-\udcff]{4}|(?<![A-Za-z\udc80-\udcff])[\udc80-\udcff]{2,}(?![A-Za-z\udc80-\udcff])"
-    "|[\udc81\udc8d\udc8f\udc90\udc9d]"
+    "|[\udc81-\udc83\udc8d\udc8f\udc90\udc9d]"
 )
 _WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _ASSUMED = (

@@ -9,6 +9,7 @@ from pipelines.errors import SettingsError
 from pipelines.ingest import asset_file
 from pipelines.settings.project import load_settings
 from tests.ingesting import CHANGES, Result, configure
+from tests.postgres import running_server
 
 CREATE = """CREATE TABLE "my log" AS SELECT 7 AS machine, 'run' AS state, '2025-03-03' AS start"""
 
@@ -41,3 +42,17 @@ def test_an_asset_is_read_once_it_is_delivered(project):
     frame = pl.DataFrame({"machine": "m", "state": "run", "start": 1_740_981_600})
     frame.write_parquet(asset_file(settings, settings.sources[0]), mkdir=True)
     assert Result(project).times() == [("03-03 06:00", None)]
+
+
+def test_postgres_is_read_and_its_address_is_never_shown(project, monkeypatch):
+    configure(project, CHANGES + 'table = "my log"\ndatabase_env = "PLANT"', path=None)
+    with pytest.raises(SettingsError, match=r"PLANT is not set|the extra"):
+        Result(project)
+    with running_server() as server:
+        server.run(CREATE.replace("'2025-03-03'", "'2025-03-03 08:00+02'::timestamptz"))
+        monkeypatch.setenv("PLANT", server.address())
+        assert Result(project).times() == [("03-03 06:00", None)]
+        monkeypatch.setenv("PLANT", server.address(password="wrong"))
+        (message,) = Result(project).messages("unreadable_file")
+    assert "PLANT cannot be reached" in message
+    assert not any(part in message for part in ("wrong", "admin", "127.0.0.1"))

@@ -62,7 +62,7 @@ def test_hours_text_and_patterns(project):
     assert settings["machines"] == "logs/machines.csv"
     assert '"Running",  # guess; 5.0 h' in text
     assert '"Repair",  # guess; 48.0 h' in text
-    assert '#   "x\\" \\\\y",  # 21.5 h' in text
+    assert "#   'x\" \\y',  # 21.5 h" in text
 
 
 @pytest.mark.parametrize(
