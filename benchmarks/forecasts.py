@@ -8,7 +8,7 @@ from benchmarks.figure import Figure
 from benchmarks.processes import MODELS, configure, first_run, simulate
 from pipelines.refresh import refreshing
 from pipelines.settings.project import load_settings
-from pipelines.stages import STAGES
+from pipelines.stages import MAKERS
 
 MACHINES = 1_000
 
@@ -32,8 +32,9 @@ def measure(folder: Path) -> Iterator[Figure]:
 def _forecast_seconds(project: Path) -> float:
     """Their stages, with reading and writing, on a project whose other tables are current."""
     with refreshing(load_settings(project)) as refresh:
+        for table in ("sojourns", "readiness"):
+            refresh.update(MAKERS[table])
         started = time.perf_counter()
-        for stage in STAGES.values():
-            if stage.switch == "forecasts":
-                refresh.update(stage)
+        for table in ("forecasts", "levers"):
+            refresh.update(MAKERS[table])
         return time.perf_counter() - started

@@ -13,7 +13,7 @@ from tests.dagster_project.test_real_logs import COMPUTERS
 from tests.histories import cycles, pieces_of
 from tests.logs import BARE, settings
 
-ODD_NAME = 'press "7"\n[states] \\ ö'
+ODD_NAME = 'press "7" \x7f [states] \\ ö'
 
 
 @pytest.fixture(scope="module")
