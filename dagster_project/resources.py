@@ -35,7 +35,8 @@ def refresh_resource(project: Path) -> dg.ResourceDefinition:
     def refresh(context: dg.InitResourceContext) -> Iterator[Refresh]:
         # Read for each run, so that most edits need no reload of the code location.
         settings = load_settings(project)
-        if (claim := (context.run and context.run.run_id, settings.warehouse.resolve())) in _held:
+        claim = (context.run.run_id if context.run else None, settings.warehouse.resolve())
+        if claim in _held:
             raise SettingsError(
                 f"{project}: another project of this run also keeps its rows in "
                 f"{settings.warehouse}. Give each its own warehouse and output."
@@ -61,7 +62,10 @@ class Tables(dg.IOManager):
         if name not in TABLES:
             raise ReadinessError(f"{name} is no table. To run after it, list it in deps.")
         if name in MADE and not store.parts(name):  # It would otherwise pass for empty.
-            self._refresh.update(MAKERS[name]) if name in MAKERS else self._refresh.ingest()
+            if name in MAKERS:
+                self._refresh.update(MAKERS[name])
+            else:
+                self._refresh.ingest()
         return store.scan(name)
 
     def handle_output(self, context: dg.OutputContext, obj: None) -> None:

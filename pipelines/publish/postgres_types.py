@@ -18,7 +18,6 @@ _TYPES: dict[pl.DataType, str] = {
     pl.Date(): "date",
     pl.Datetime("us"): "timestamp without time zone",
     pl.Datetime("us", "UTC"): "timestamp with time zone",
-    pl.Duration("us"): "interval",
     pl.Binary(): "bytea",
     pl.String(): "text",
 }
@@ -38,14 +37,12 @@ def _loadable(column: pl.Series) -> pl.Series:
     dtype = column.dtype
     if dtype.is_decimal() or dtype in (pl.Boolean, pl.Date, pl.Binary):
         return column
-    if dtype in (pl.UInt64, pl.Int128):
+    if dtype == pl.UInt64:
         return column.cast(pl.Decimal(38, 0))
     if dtype.is_numeric():
         return column.cast(pl.Int64 if dtype.is_integer() else pl.Float64)
     if isinstance(dtype, pl.Datetime):
         return column.cast(pl.Datetime("us", dtype.time_zone and "UTC"))
-    if dtype == pl.Duration:
-        return column.cast(pl.Duration("us"))
     if dtype.is_nested():
         texts = [None if v is None else json.dumps(v, default=str) for v in column.to_list()]
         return pl.Series(texts, dtype=pl.String)

@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from pipelines.errors import ReadinessError
 from pipelines.frames import as_lazy
 from pipelines.publish.contents import (
@@ -30,8 +32,9 @@ def publish_result(store: Store, asset: str, frame: Any, description: str = "") 
     result = Published(Table(name, description, ()), output / f"{name}.parquet", asset)
     _check_name(name, asset, result.file)
     rows = as_lazy(frame, asset)
-    if not rows.collect_schema():
+    if not (schema := rows.collect_schema()):
         raise ReadinessError(f"The asset {asset} gave a table without columns. Give it some.")
+    rows = rows.select(_portable(pl.nth(n), dtype) for n, dtype in enumerate(schema.values()))
 
     ours, receipts = own_tables(output), Receipts(store)
     with drafts_of(output) as drafts:
@@ -55,3 +58,23 @@ def _check_name(name: str, asset: str, file: Path) -> None:
     else:
         return
     raise ReadinessError(f"The asset {asset} cannot be published: {cause}. Rename the asset.")
+
+
+def _portable(column: pl.Expr, dtype: Any) -> pl.Expr:
+    """DuckDB would show a duration as a bare number, in a unit that nobody chose."""
+    if dtype == pl.Duration:
+        return column.dt.total_seconds(fractional=True)
+    return column.cast(_portable_type(dtype))
+
+
+def _portable_type(dtype: Any) -> Any:
+    """One column of a type that a DuckDB 1.x client lacks would close the whole catalogue to it."""
+    if isinstance(dtype, pl.List | pl.Array):
+        return pl.List(_portable_type(dtype.inner))
+    if isinstance(dtype, pl.Struct):
+        return pl.Struct({field.name: _portable_type(field.dtype) for field in dtype.fields})
+    if isinstance(dtype, pl.Datetime):
+        return pl.Datetime("us", dtype.time_zone)
+    if dtype in (pl.Int128, pl.UInt128):
+        return pl.Decimal(38, 0)
+    return pl.String if dtype in (pl.Time, pl.Null) else dtype

@@ -5,15 +5,26 @@ import subprocess
 import sys
 from pathlib import Path
 
+import polars as pl
 import pytest
 from pytest import approx
 
 from pipelines.publish.reading import read_query
+from pipelines.publish.results import publish_result
 from pipelines.publish.views import VIEWS
+from pipelines.settings.project import load_settings
+from pipelines.store import Store
 from tests import small_fleet
 from tests.conftest import Project
 
 MARCH = {day: dt.date(2025, 3, day) for day in range(1, 32)}
+NEWER_TYPES = pl.select(
+    clock=pl.time(12),
+    instants=pl.concat_list(pl.struct(at=pl.datetime(2025, 3, 3, time_unit="ns", time_zone="UTC"))),
+    nothing=None,
+    huge=pl.lit(2**70, pl.Int128),
+    lasted=pl.duration(milliseconds=1500),
+)
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +32,9 @@ def output(tmp_path_factory):
     project = small_fleet.write(Project(tmp_path_factory.mktemp("fleet")))
     with (project.folder / "logs/c.csv").open("a") as log:
         log.write("c,never,,run\n")
-    return project.refresh().folder / "output"
+    with (store := Store(load_settings(project.refresh().folder))).locked():
+        publish_result(store, "newer_types", NEWER_TYPES)
+    return store.settings.output
 
 
 @pytest.fixture
@@ -116,6 +129,11 @@ def test_every_table_and_view_has_a_comment(rows):
     )
     assert {*VIEWS, "readiness"} <= {name for name, _ in commented}
     assert [name for name, comment in commented if not comment] == []
+
+
+def test_a_users_result_comes_in_types_that_every_client_reads(rows):
+    query = "SELECT clock, nothing, huge, lasted FROM newer_types"
+    assert rows(query) == [("12:00:00", None, 2**70, 1.5)]
 
 
 OLD_CLIENT = """
