@@ -5,17 +5,24 @@ import re
 from collections.abc import Sequence
 
 _ISO_DURATION = re.compile(r"(-?)PT(\d+)H(\d+)M([\d.]+)S")  # How ods gives 24 hours or more.
+_DECIMAL_COMMA = re.compile(r"[\d.]+,(\d\d?|\d{4,})|\d+\.\d{3},\d+")
+_THOUSANDS = re.compile(r"[1-9]\d?\d?\.\d{3}")
 
 
 def spell_column(values: Sequence[object]) -> list[str]:
-    """Midnight comes as a bare date; among instants it is spelled as one of them."""
-    has_instants = any(type(value) is dt.datetime for value in values)
-    return [
-        spell(dt.datetime.combine(value, dt.time()))
-        if has_instants and type(value) is dt.date
-        else spell(value)
-        for value in values
-    ]
+    """Midnight comes as a bare date; among instants it is spelled as one of them.
+
+    Among numbers typed as text with decimal commas, the text 1.500 is fifteen hundred.
+    """
+    if any(type(value) is dt.datetime for value in values):
+        values = [dt.datetime.combine(v, dt.time()) if type(v) is dt.date else v for v in values]
+    if any(_is_text_like(_DECIMAL_COMMA, value) for value in values):
+        values = [str(v).replace(".", "") if _is_text_like(_THOUSANDS, v) else v for v in values]
+    return list(map(spell, values))
+
+
+def _is_text_like(pattern: re.Pattern[str], value: object) -> bool:
+    return isinstance(value, str) and bool(pattern.fullmatch(value.strip()))
 
 
 def spell(value: object) -> str:

@@ -1,8 +1,8 @@
 """Logs printed as PDF.
 
-`document` turns a file into pages of text and rules. On each, `header` finds the wanted names,
-`columns` and `table` learn the layout under them, `records` gathers wrapped lines, `verdicts`
-picks the rows, and `sheets` follows the table from page to page.
+`document` turns a file into pages of text and rules. On each, `names` and `header` find the
+header, `columns` and `table` learn the layout under it, `records` gathers wrapped lines, and
+`verdicts` picks the rows. `sheets` follows the table from page to page.
 """
 
 from collections.abc import Iterator

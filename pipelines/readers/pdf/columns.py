@@ -35,7 +35,7 @@ def find_columns(
     header: Header, sample: list[Line], borders: list[float], page: Page
 ) -> list[Column]:
     """`sample` are lines of the body, and `borders` the vertical rules that cross it."""
-    gutters = _Gutters(sample)
+    gutters = _Gutters(sample, header)
     in_header = page.borders_at(header.top - 2)
     cells = _without_split_names(header, borders, gutters)
     spans = _in_order(cells, borders, in_header) or _around(cells, borders, in_header, gutters)
@@ -64,7 +64,12 @@ def split(line: Line, columns: Sequence[Column]) -> tuple[dict[int, Text], Line]
                 beside.append(text)
                 continue
         cells.setdefault(index, []).append(text)
-    return {index: joined(texts) for index, texts in cells.items()}, beside
+    return {index: joined(_without_dash(texts)) for index, texts in cells.items()}, beside
+
+
+def _without_dash(texts: Line) -> Line:
+    """One that stands by itself between a start and an end belongs to neither."""
+    return [text for text in texts if text.text not in ("-", "–")] or texts
 
 
 def _starts_a_cell(left: Text, right: Text, columns: Sequence[Column]) -> bool:
@@ -142,8 +147,8 @@ class _Gutters:
     a heading set left, say. It goes where it does not crowd another text of its line.
     """
 
-    def __init__(self, sample: list[Line]) -> None:
-        self._sample = sample
+    def __init__(self, sample: list[Line], header: Header) -> None:
+        self._sample, self._header = sample, header
         self._lines = [phrases(line) for line in sample]
         texts = [text for line in (*sample, *self._lines) for text in line]
         self._lefts = sorted(text.left for text in texts)
@@ -173,7 +178,9 @@ class _Gutters:
             strips = [s for s, each in zip(strips, crowding, strict=True) if each == min(crowding)]
             if min(crowding) or len(strips) > 2:
                 strips = [max(strips, key=lambda strip: strip[1] - strip[0])]
-        is_set_left = len(strips) == 2 and self._is_ragged_right(strips[0][1], strips[1][0])
+        is_set_left = len(strips) == 2 and (
+            self._is_ragged_right(strips[0][1], strips[1][0]) or self._lacks_text(left, right)
+        )
         return sum(strips[0 if is_set_left else -1]) / 2
 
     def _clearest(self, low: float, high: float) -> list[Span]:
@@ -191,6 +198,13 @@ class _Gutters:
 
     def _has_text_under(self, cell: Text) -> bool:
         return any(text.overlaps(cell) for line in self._lines for text in line)
+
+    def _lacks_text(self, left: Text, right: Text) -> bool:
+        """Whether a wanted column would be left empty, to fill one that is not wanted."""
+        header = self._header
+        end = min((cell.left for cell in header.cells if cell.left > right.left), default=_FAR)
+        is_empty = not self._has_text_under(right._replace(right=end))
+        return is_empty and right in header.wanted and left not in header.wanted
 
     def _is_ragged_right(self, low: float, high: float) -> bool:
         texts = [text for line in self._lines for text in line if low < text.centre < high]

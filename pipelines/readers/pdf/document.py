@@ -15,6 +15,7 @@ import pypdfium2.raw as raw
 
 from pipelines.errors import UnreadableFileError
 from pipelines.readers.pdf.characters import Characters
+from pipelines.readers.pdf.checks import check_bytes
 from pipelines.readers.pdf.drawings import Drawings
 from pipelines.readers.pdf.page import Page, as_lines
 
@@ -25,7 +26,7 @@ _PDFIUM = threading.Lock()  # pdfium is not thread-safe.
 
 
 def read_pages(path: Path) -> Iterator[Page]:
-    _check_ends(path)
+    check_bytes(path)
     with _opened(path) as document:
         count = len(document)
     if count > MAX_PAGES:
@@ -55,20 +56,6 @@ def _free_cores() -> int:
     if multiprocessing.parent_process() is not None:
         return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _check_ends(path: Path) -> None:
-    """pdfium would mend a truncated file, and give the pages that are left without a word."""
-    size = path.stat().st_size
-    if size == 0:
-        raise UnreadableFileError("it is empty. Export it again.")
-    with path.open("rb") as file:
-        if b"%PDF-" not in file.read(1024):
-            raise UnreadableFileError("it is not a PDF. Set format to what it is.")
-        file.seek(max(0, size - 65536))
-        _, end, after = file.read().rpartition(b"%%EOF")
-        if not end or b" obj" in after:
-            raise UnreadableFileError("it is truncated: its end is missing. Copy it again.")
 
 
 @contextmanager

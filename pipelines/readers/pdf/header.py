@@ -1,16 +1,13 @@
-"""Finds the wanted column names side by side on a page, and the other headings beside them."""
+"""The whole header around the wanted names: its other headings, its height and its width."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers.pdf.page import Line, Page, Text, as_lines, joined
-from pipelines.readers.pdf.wording import Kind, is_unit, kind_of
-from pipelines.readers.reader import column_key
-
-Spelling = tuple[Text, ...]  # The texts that spell one name, in reading order.
+from pipelines.readers.pdf.names import find_names
+from pipelines.readers.pdf.page import Line, Page, Text, joined
+from pipelines.readers.pdf.wording import is_unit, kind_of
 
 
 @dataclass(frozen=True)
@@ -23,6 +20,7 @@ class Header:
     bottom: float
     left: float
     right: float
+    rise: float  # How far the header's text reaches above `top`.
 
     def repeated_by(self, wanted: list[Text]) -> "Header | None":
         """This header at the height of those names, if they are its own and in the same places."""
@@ -34,126 +32,31 @@ class Header:
         top = min(cell.y for cell in wanted)
         return replace(self, top=top, bottom=top + self.bottom - self.top)
 
+    def has_near_wanted(self, text: Text) -> bool:
+        """Whether the text may be in a wanted column: under its name, or beside it."""
+        under = [cell for cell in self.cells if cell.overlaps(text)]
+        before = [cell for cell in self.cells if cell.left < text.left][-1:]
+        after = [cell for cell in self.cells if cell.left >= text.left][:1]
+        return any(cell in self.wanted for cell in under or before + after)
+
     def clip(self, line: Line) -> Line:
         return [text for text in line if self.left <= text.centre < self.right]
 
 
 def find_headers(page: Page, names: Sequence[str], earlier: list[Header]) -> list[list[Header]]:
     """From the top down, each with its twins where the log is printed in several columns."""
-    keys = {text: column_key(text.text) for line in page.lines for text in line}
-    found = [list(_spellings(key, keys, page)) for key in dict.fromkeys(map(column_key, names))]
     headers: list[list[Header]] = []
-    for seed in min(found, key=len):
-        if headers and seed[0].y <= headers[-1][0].bottom + 1:
-            continue
-        level = [_level_with(seed, spellings, page) for spellings in found]
-        if all(level) and (tables := _side_by_side(level, page)):
-            cuts = [_divide(left, right, page) for left, right in pairwise(tables)]
-            limits = pairwise([-math.inf, *cuts, math.inf])
-            headers.append(
-                [
-                    next(filter(None, (each.repeated_by(cells) for each in earlier)), None)
-                    or _header(cells, left, right, page)
-                    for cells, (left, right) in zip(tables, limits, strict=True)
-                ]
-            )
-    return headers
-
-
-def _spellings(key: str, keys: dict[Text, str], page: Page) -> Iterator[Spelling]:
-    parts = [text for text, part in keys.items() if part in key]
-
-    def continued(taken: Spelling, rest: str) -> Iterator[Spelling]:
-        if not rest:
-            yield taken
-        for text in parts:
-            if rest.startswith(keys[text]) and (not taken or _continues(taken, text, page)):
-                yield from continued((*taken, text), rest[len(keys[text]) :])
-
-    return continued((), key)
-
-
-def _continues(taken: Spelling, text: Text, page: Page) -> bool:
-    last = taken[-1]
-    low, high = sorted((last.centre, text.centre))
-    borders = page.borders_at(last.middle)
-    if any(low < border < high for border in borders):
-        return False
-    if abs(text.y - last.y) < 0.5 * last.size:
-        return last.left < text.left < last.right + 1.5 * last.size
-    is_boxed = len(borders) > 2  # A heading over a group of columns need not overlap each.
-    return 0 < text.y - last.y < 2.6 * last.size and (is_boxed or text.overlaps(joined(taken)))
-
-
-def _level_with(seed: Spelling, spellings: list[Spelling], page: Page) -> list[Spelling]:
-    """The spellings nearest in height to the seed; whole headings before parts of longer ones."""
-
-    def distance(spelling: Spelling) -> float:
-        return max(spelling[0].y - seed[-1].y, seed[0].y - spelling[-1].y, 0) / seed[0].size
-
-    near = [each for each in spellings if distance(each) < 2.6]
-    near = [each for each in near if not _is_part(each, page)] or near
-    nearest = min(map(distance, near), default=0)
-    return sorted((each for each in near if distance(each) < nearest + 0.9), key=_left_of)
-
-
-def _is_part(spelling: Spelling, page: Page) -> bool:
-    whole = joined(spelling)
-    for line in page.lines:
-        if not whole.y - 1.4 * whole.size < line[0].y < spelling[-1].y + 1.4 * whole.size:
-            continue
-        for text in line:
-            if text in spelling or is_unit(text.text) or kind_of(text.text) is not Kind.WORDS:
-                continue
-            if abs(text.y - whole.y) < 0.5 * whole.size:
-                if _are_one_phrase(*sorted((text, whole), key=lambda each: each.left), page):
-                    return True
-            elif text.overlaps(whole) and not page.is_ruled_between(
-                *sorted((text, whole), key=lambda each: each.y)
-            ):
-                return True
-    return False
-
-
-def _side_by_side(level: list[list[Spelling]], page: Page) -> list[list[Text]]:
-    """Each table's wanted headings. None where the names only happen to be near each other."""
-    tables = [sorted(each, key=_left_of) for each in zip(*level, strict=False)]
-    cells = [[_as_cell(spelling) for spelling in table] for table in tables]
-    if not all(_is_a_header(*each, page) for each in zip(tables, cells, strict=True)):
-        return []
-    interleaved = any(left[-1].left > right[0].left for left, right in pairwise(cells))
-    if interleaved or len({len(spellings) for spellings in level}) > 1:
-        raise UnreadableFileError(
-            f"page {page.number} has more than one column named "
-            f"'{joined(max(level, key=len)[0]).text}'. Name the one you mean together with the "
-            "heading above it, as in 'Actual Start'."
+    for tables in find_names(page, names):
+        cuts = [_divide(left, right, page) for left, right in pairwise(tables)]
+        limits = pairwise([-math.inf, *cuts, math.inf])
+        headers.append(
+            [
+                next(filter(None, (each.repeated_by(cells) for each in earlier)), None)
+                or _header(cells, left, right, page)
+                for cells, (left, right) in zip(tables, limits, strict=True)
+            ]
         )
-    return cells
-
-
-def _is_a_header(spellings: list[Spelling], cells: list[Text], page: Page) -> bool:
-    """Labels of a form are not: they stand one above another, or have values between them."""
-    if any(left.overlaps(right) for left, right in pairwise(cells)):
-        return False
-    taken = {text for spelling in spellings for text in spelling}
-    top, bottom = min(cell.y for cell in cells), max(text.y for text in taken)
-    for text in (text for line in page.lines for text in line):
-        if not top - 1 <= text.y <= bottom + 1 or text in taken or is_unit(text.text):
-            continue
-        if cells[0].left < text.centre < cells[-1].right and _is_time(text):
-            return False
-        if any(text.overlaps(cell) and text.y > cell.y + 1.5 * cell.size for cell in cells):
-            return False
-    return True
-
-
-def _as_cell(spelling: Spelling) -> Text:
-    """The whole name, at the place of its last line: those above may span several columns."""
-    return joined(as_lines(spelling)[-1])._replace(text=joined(spelling).text)
-
-
-def _left_of(spelling: Spelling) -> float:
-    return _as_cell(spelling).left
+    return headers
 
 
 def _divide(left: list[Text], right: list[Text], page: Page) -> float:
@@ -163,7 +66,7 @@ def _divide(left: list[Text], right: list[Text], page: Page) -> float:
     if not left[-1].right < start <= right[0].left + 1:
         return (left[-1].right + right[0].left) / 2
     before = max(text.right for text in [*line, left[-1]] if text.centre < start)
-    return max(start - 4 * right[0].size, (before + start) / 2 if start - before < 40 else 0)
+    return max(start - 4 * right[0].size, (before + start) / 2)
 
 
 def _header(wanted: list[Text], left: float, right: float, page: Page) -> Header:
@@ -184,7 +87,14 @@ def _header(wanted: list[Text], left: float, right: float, page: Page) -> Header
     above = _lines_over(own[0] if own else wanted, [x for x in lines if x[0].y < top - 1], page)
     cells = _cells(wanted, [*above, *own, *below], page)
     bottom = below[-1][0].y if below else bottom
-    return Header(cells, frozenset(wanted), top, bottom, left, right)
+    upper = [
+        text.y
+        for line in above
+        for text in line
+        if page.borders_at(text.middle) or any(text.text in cell.text for cell in wanted)
+    ]
+    rise = size / 2 + top - min(upper, default=top)
+    return Header(cells, frozenset(wanted), top, bottom, left, right, rise)
 
 
 def _lines_under(last: Line, lines: list[Line], page: Page) -> list[Line]:
@@ -209,7 +119,7 @@ def _lines_under(last: Line, lines: list[Line], page: Page) -> list[Line]:
 def _lines_over(first: Line, lines: list[Line], page: Page) -> list[Line]:
     run = [first]
     for line in reversed(lines):
-        is_apart = run[0][0].y - line[0].y > 1.45 * first[0].size
+        is_apart = run[0][0].y - line[0].y > 1.65 * first[0].size
         is_label = any(":" in text.text and not is_unit(text.text) for text in line)
         if is_apart or is_label or page.is_ruled_between(line[0], first[0]):
             break
@@ -243,18 +153,8 @@ def _cells(wanted: list[Text], lines: list[Line], page: Page) -> list[Text]:
 def _phrases_within_rules(line: Line, page: Page) -> Line:
     result: Line = []
     for text in line:
-        if result and _are_one_phrase(result[-1], text, page):
+        if result and page.are_one_phrase(result[-1], text):
             result[-1] = joined([result[-1], text])
         else:
             result.append(text)
     return result
-
-
-def _are_one_phrase(left: Text, right: Text, page: Page) -> bool:
-    return left.is_followed_by(right) and not any(
-        left.centre < border < right.centre for border in page.borders_at(left.middle)
-    )
-
-
-def _is_time(text: Text) -> bool:
-    return kind_of(text.text) in (Kind.CLOCK, Kind.DATE)

@@ -71,5 +71,5 @@ def _labels(line: Line) -> set[str]:
 def _is_alike(line: Line, other: Line) -> bool:
     if any(label.endswith(":") for label in _labels(line) | _labels(other)):
         return _labels(line) == _labels(other) and not re.search(r"__|\.\.\.|:$", spelled(line))
-    matcher = SequenceMatcher(None, *(without_figures(spelled(each)) for each in (line, other)))
+    matcher = SequenceMatcher(None, without_figures(spelled(line)), without_figures(spelled(other)))
     return matcher.quick_ratio() > 0.6 and matcher.ratio() > 0.6

@@ -84,6 +84,11 @@ class Page:
         """Where vertical rules cross this height, from the left."""
         return [rule.at for rule in self.verticals if rule.start <= y <= rule.end]
 
+    def are_one_phrase(self, left: Text, right: Text) -> bool:
+        return left.is_followed_by(right) and not any(
+            left.centre < border < right.centre for border in self.borders_at(left.middle)
+        )
+
     def is_ruled_between(self, upper: Text, lower: Text) -> bool:
         return any(
             upper.middle < rule.at < lower.middle and rule.covers(lower.centre)

@@ -10,6 +10,7 @@ from pipelines.readers.pdf.page import SLACK, Line, Page, Text, as_lines, joined
 from pipelines.readers.pdf.table import Table
 from pipelines.readers.pdf.wording import Kind, kind_of
 from pipelines.readers.pdf.wrapping import Stop, share_out
+from pipelines.readers.totals import says_only_total
 
 
 @dataclass(eq=False)
@@ -60,6 +61,10 @@ class Body:
         self.records = sorted(seeds + self._wrap(seeds, loose), key=lambda r: r.mark.y)
         self._fill_merged_cells([record for record in seeds if record.anchor])
 
+    def records_of(self, lines: list[Line]) -> list[Record]:
+        heights = {text.y for line in lines for text in line}
+        return [record for record in self.records if record.anchor and record.mark.y in heights]
+
     def _divides_rows(self, start: float, end: float) -> bool:
         """An underline does not: it is no wider than its text."""
         key = self._key
@@ -75,9 +80,10 @@ class Body:
             key = cells.get(table.key)
             if key is None:
                 key = next((text for text in cells.values() if text.overlaps(self._key)), None)
+            if key is None and cells and says_only_total(cells[min(cells)].text):
+                key = cells[min(cells)]
             if key and not (table.key in cells and table.is_part_of_key(key)):
-                has_value = any(i in cells and table.is_key(cells[i]) for i in table.value_columns)
-                seeds.append(Record(key, has_value).add(cells))
+                seeds.append(Record(key, self._has_time(cells)).add(cells))
             elif cells:
                 loose.append(cells)
         return seeds, loose
@@ -123,27 +129,39 @@ class Body:
     def _seed_rows_without_key(
         self, seeds: list[Record], loose: list[dict[int, Text]]
     ) -> list[dict[int, Text]]:
-        """A row whose key is missing has other times, a whole row's height from its neighbours."""
+        """A row whose key is missing has other times, for which its neighbours have no room."""
         still_loose = []
-        apart = 0.9 * min(self.pitch, (2.2 if self._table.wraps_key else 1.1) * self._key.size)
         for cells in loose:
             first = next(iter(cells.values()))
-            if self._has_time(cells) and all(abs(first.y - s.mark.y) > apart for s in seeds):
+            if self._has_time(cells) and not any(self._has_room(s, cells) for s in seeds):
                 seeds.append(Record(first, anchor=True).add(cells))
             else:
                 still_loose.append(cells)
         return still_loose
 
+    def _has_room(self, row: Record, cells: dict[int, Text]) -> bool:
+        times = {i: cells[i] for i in self._table.value_columns if i in cells}
+        return all(
+            abs(text.y - row.mark.y) < 0.9 * self.pitch
+            and not (
+                self._table.is_key(text) and any(map(self._table.is_key, row.pieces.get(i, [])))
+            )
+            for i, text in times.items()
+        )
+
     def _wrap(self, seeds: list[Record], loose: list[dict[int, Text]]) -> list[Record]:
         """Gives wrapped lines to their rows, and returns the lines that are no row's."""
+        key, still_loose = self._table.key, []
+        owners = self._owners(seeds, loose, key)
+        for cells in loose:  # What is level with a line of the key's cell is in its row.
+            owner = owners[cells[key]] if key in cells else None
+            if owner is None:
+                still_loose.append(cells)
+            else:
+                seeds[owner].add(cells)
         unclaimed: dict[Text, int] = {}
-        for index in sorted({index for cells in loose for index in cells}):
-            stops = [
-                Stop(seed.mark, self._band(seed.mark), seed.anchor, seed.pieces.get(index, []))
-                for seed in seeds
-            ]
-            pieces = [(cells[index], self._band(cells[index])) for cells in loose if index in cells]
-            for text, owner in share_out(stops, pieces, self.pitch).items():
+        for index in sorted({index for cells in still_loose for index in cells}):
+            for text, owner in self._owners(seeds, still_loose, index).items():
                 if owner is None:
                     unclaimed[text] = index
                 else:
@@ -152,6 +170,16 @@ class Body:
             Record(line[0]).add({unclaimed[text]: text for text in line})
             for line in as_lines(unclaimed)
         ]
+
+    def _owners(
+        self, seeds: list[Record], loose: list[dict[int, Text]], index: int
+    ) -> dict[Text, int | None]:
+        pieces = [(cells[index], self._band(cells[index])) for cells in loose if index in cells]
+        stops = [
+            Stop(seed.mark, self._band(seed.mark), seed.anchor, seed.pieces.get(index, []))
+            for seed in seeds
+        ]
+        return share_out(stops, pieces, self.pitch) if pieces else {}
 
     def _fill_merged_cells(self, rows: list[Record]) -> None:
         """A date or a name in a cell that spans several ruled rows holds for each of them."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from pipelines.readers.pdf.drafts import Draft, sheets_of_log
 from pipelines.readers.pdf.header import Header, find_headers
@@ -35,7 +36,7 @@ class Log:
         self._drafts: list[Draft] = []
         self._runs: list[_Run] = []
         self._heading = Heading()
-        self._seen_headings: set[str] = set()
+        self._running_heads: set[tuple[int, str]] = set()
         self._labels: set[str] = set()
         self._count = 0
         self._pending: list[Line] = []  # Text since the last row.
@@ -52,8 +53,11 @@ class Log:
         first_draft = len(self._drafts)
         self._pending, self._aside = [], []
         bands = find_headers(page, self._wanted, [run.header for run in self._runs])
-        ends = [min(h.top - 0.5 * h.cells[0].size for h in band) for band in bands]
-        self._read(_between(page, -math.inf, min(ends, default=math.inf)), page, False)
+        ends = [min(header.top - header.rise for header in band) for band in bands]
+        lines = _between(page, -math.inf, min(ends, default=math.inf))
+        if not any(run.progress.is_closed for run in self._runs):
+            self._pending = list(takewhile(self._is_running_head, lines))
+        self._read(lines[len(self._pending) :], page, False)
         for band, end in zip(bands, [*ends[1:], math.inf], strict=False):
             lines = _between(page, max(header.bottom for header in band) + 1, end)
             self._runs = [self._new_run(header) for header in band]
@@ -68,9 +72,14 @@ class Log:
         else:
             self._renew_heading()
 
+    def _is_running_head(self, line: Line) -> bool:
+        return _imprint(line) in self._running_heads and not any(
+            t.text in self._labels for t in line
+        )
+
     def _new_run(self, header: Header) -> _Run:
         alike = [run.table for run in self._runs if run.table and run.header.cells is header.cells]
-        progress = Progress(self._labels, self._seen_headings)
+        progress = Progress(self._labels)
         title = spelled(self._pending[-1]) if self._pending else ""
         return _Run(header, title, progress, alike[0].sample if alike else [])
 
@@ -96,13 +105,16 @@ class Log:
         return own
 
     def _read_table(self, run: _Run, lines: list[Line], page: Page, under_header: bool) -> None:
+        is_new = run.table is None
         run.table = run.table or learn_table(run.header, lines, page, run.earlier_rows)
         if run.table is None:
             self._note_unplaced(run, lines, page, under_header)
             return
         body = Body(lines, run.table, page)
         if not under_header and (moved := self._moved(run, body, lines, page)):
-            run.table, body = moved, Body(lines, moved, page)
+            run.table, body, is_new = moved, Body(lines, moved, page), True
+        if is_new and (rows := body.records_of(run.table.sample)):
+            run.table.relearn([record.cells() for record in rows])
         draft: Draft | None = None
         above = len(self._pending)
         entries = list(Judge(run.table, body, page, run.progress, under_header).verdicts())
@@ -146,14 +158,16 @@ class Log:
             and all(table.agrees(i, t) and table.lines_up(i, t) for i, t in cells.items())
             for record in body.records
         )
-        return None if fits or run.progress.is_closed else table.moved_to(lines, page)
+        # Sums by state, after a total, could pass for a log with one column of times.
+        has_ended = run.progress.is_followed or (run.progress.is_closed and table.clocks_a_row < 2)
+        return None if fits or has_ended else table.moved_to(lines, page)
 
     def _note_unplaced(self, run: _Run, lines: list[Line], page: Page, under_header: bool) -> None:
         """Under a header whose rows were not recognised, nothing that could be one is dropped."""
         header, y = run.header, run.header.bottom
         for line in lines:
             is_close = under_header and line[0].y - y < 3 * line[0].size
-            filled = sum(any(cell.overlaps(text) for text in line) for cell in header.wanted)
+            filled = sum(map(header.has_near_wanted, line))
             text = spelled(line)
             if is_close and filled > 1 and not (mentions_total(text) or is_page_furniture(text)):
                 self._reject(page, _doubt(text))
@@ -163,7 +177,7 @@ class Log:
 
     def _renew_heading(self) -> None:
         self._heading.renew(self._pending)
-        self._seen_headings.update(without_figures(spelled(line)) for line in self._pending)
+        self._running_heads.update(map(_imprint, self._pending))
         self._pending = []
 
     def _begin_draft(self, run: _Run, table: Table, page: Page) -> Draft:
@@ -204,6 +218,10 @@ def _doubt(text: str) -> str:
         f"'{text[:120]}' looks like a row, but cannot be placed in the table's columns or under "
         "its header. If it is one, export the log as CSV or as a workbook."
     )
+
+
+def _imprint(line: Line) -> tuple[int, str]:
+    return round(line[0].y), without_figures(spelled(line))
 
 
 def _between(page: Page, top: float, bottom: float) -> list[Line]:

@@ -11,6 +11,7 @@ from pipelines.readers.pdf.wording import (
     Kind,
     could_be_in_a_value,
     is_page_furniture,
+    is_suffix,
     kind_of,
     shape_of,
 )
@@ -37,17 +38,30 @@ class Table:
         kinds = self._kinds[self.key]
         self.has_clocks = kinds[Kind.CLOCK] > 0
         self.wraps_key = kinds[Kind.DATE] + kinds[Kind.NUMBER] > 0.6 * kinds[Kind.CLOCK] > 0
-        self.value_columns = [index for index in self.wanted if self._holds_values(index)]
-        self.has_labels = any(self._kinds[i] and not self._holds_values(i) for i in self.wanted)
-        self.clocks_a_row = sum(
-            2 * each[Kind.CLOCK] > kinds[Kind.CLOCK] for each in self._kinds.values()
-        )
         self.keys = [text for text in self._examples[self.key] if self.is_key(text)]
+        self._conclude()
+
+    def relearn(self, rows: list[dict[int, Text]]) -> None:
+        """From whole cells, once their wrapped lines have been put together."""
+        self._examples.clear()
+        self._kinds.clear()
+        for cells in rows:
+            self.learn(cells)
+        self._conclude()
+
+    def _conclude(self) -> None:
+        filled = [index for index in self.wanted if self._kinds[index].total()]
+        self.value_columns = [i for i in filled if i == self.key or self._holds_values(i)]
+        self.has_labels = len(filled) > len(self.value_columns)
+        rows = self._kinds[self.key][Kind.CLOCK] or self._kinds[self.key].total()
+        self.clocks_a_row = sum(2 * each[Kind.CLOCK] > rows for each in self._kinds.values())
+        whole_keys = [text for text in self._examples[self.key] if self.is_key(text)]
+        self._shapes = {shape_of(text.text) for text in self.keys + whole_keys}
 
     def learn(self, cells: Mapping[int, Text]) -> None:
         for index, text in cells.items():
             kind = kind_of(text.text)
-            if kind is Kind.BLANK:
+            if kind is Kind.BLANK or is_suffix(text.text):
                 continue
             self._kinds[index][kind] += 1
             if len(self._examples[index]) < _EXAMPLES:
@@ -61,19 +75,20 @@ class Table:
         """The date above a time, or the PM below it, in a narrow column."""
         if self.is_key(text) or not could_be_in_a_value(text.text):
             return False
-        return self.wraps_key or text.text.upper().replace(".", "") in ("AM", "PM", "UTC")
+        return self.wraps_key or is_suffix(text.text)
 
     def has_key_shape(self, text: Text) -> bool:
-        return shape_of(text.text) in {shape_of(key.text) for key in self.keys}
+        return shape_of(text.text) in self._shapes
 
     def holds(self, index: int, kind: Kind) -> bool:
         return self._kinds[index][kind] > 0
 
     def agrees(self, index: int, text: Text) -> bool:
         """Whether the column has held text of this kind. Words may hold figures too."""
+        kind, kinds = kind_of(text.text), self._kinds[index]
         if index in self.value_columns:
-            return kind_of(text.text).is_value
-        return kind_of(text.text) is not Kind.CLOCK or not self._kinds[index]
+            return kind is Kind.CLOCK if set(+kinds) == {Kind.CLOCK} else kind.is_value
+        return kind is not Kind.CLOCK or not kinds.total()
 
     def lines_up(self, index: int, text: Text) -> bool:
         examples = self._examples[index]
@@ -119,7 +134,7 @@ class Table:
 
     def _fitness_as_key(self, index: int) -> tuple[int, int, int]:
         kinds = self._kinds[index]
-        return kinds[Kind.CLOCK], kinds[Kind.NUMBER] * self._holds_values(index), kinds[Kind.DATE]
+        return kinds[Kind.CLOCK], max(0, kinds[Kind.NUMBER] - kinds[Kind.WORDS]), kinds[Kind.DATE]
 
     def _holds_values(self, index: int) -> bool:
         kinds = self._kinds[index]
@@ -151,7 +166,7 @@ def _first_run(lines: list[Line], header: Header | None = None) -> list[Line]:
     start, key = first
     run = [lines[start]]
     for line in reversed(lines[:start]):  # The first row's wrapped cells may begin above it.
-        if run[0][0].y - line[0].y > 1.45 * key.size or _interrupts(line, key):
+        if run[0][0].y - line[0].y > 1.6 * key.size or _interrupts(line, key):
             break
         run.insert(0, line)
     for line in lines[start + 1 :]:
@@ -173,7 +188,7 @@ def _first_row(lines: list[Line], header: Header | None) -> tuple[int, Text] | N
         if not is_page_furniture(spelled(line)) or len(line) > 3
         for text in line
         if kind_of(text.text).is_value
-        and (header is None or _is_near_wanted(text, header))
+        and (header is None or header.has_near_wanted(text))
         and not _is_caption(line, text)
     ]
     if not values:
@@ -181,21 +196,19 @@ def _first_row(lines: list[Line], header: Header | None) -> tuple[int, Text] | N
     clocks = [each for each in values if kind_of(each[1].text) is Kind.CLOCK]
     if clocks and clocks[0][0] <= values[0][0] + 3:
         return clocks[0]
-    with_others = [each for each in values if len(lines[each[0]]) > 1]
-    return (with_others or values)[0]
+    return min(values, key=lambda each: not _stands_apart(each[1], lines[each[0]]))
+
+
+def _stands_apart(number: Text, line: Line) -> bool:
+    """It is in a cell of its own, and not the start of a label such as "20 - Waiting"."""
+    own = phrases(line)
+    return len(own) > 1 and any(p.overlaps(number) and kind_of(p.text).is_value for p in own)
 
 
 def _is_caption(line: Line, value: Text) -> bool:
     """Such as "Shift: 06:00" above the rows, or the total of a table that has none."""
     before = [text for text in line if text.left < value.left]
     return bool(before) and (before[-1].text.endswith(":") or mentions_total(before[0].text))
-
-
-def _is_near_wanted(text: Text, header: Header) -> bool:
-    under = [cell for cell in header.cells if cell.overlaps(text)]
-    before = [cell for cell in header.cells if cell.left < text.left][-1:]
-    after = [cell for cell in header.cells if cell.left >= text.left][:1]
-    return any(cell in header.wanted for cell in under or before + after)
 
 
 def _interrupts(line: Line, key: Text) -> bool:

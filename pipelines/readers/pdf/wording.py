@@ -22,6 +22,7 @@ _WEEKDAYS = r"(?:mon|tues|wednes|thurs|fri|satur|sun)day"
 _UNITS = r"(?:hour|minute|min|second|sec|day)s?|[a-z]{1,2}[esd]t"
 _IN_VALUES = re.compile(rf"\w{{1,3}}|{_MONTHS}|{_WEEKDAYS}|{_UNITS}", re.IGNORECASE)
 _LETTERS = re.compile(r"[^\W\d_]+")
+_ANY_MONTH = re.compile(r"^\d\d?\.? [^\W\d_]+ (19|20)\d\d")
 _BLANK = re.compile(r"[\W_]*|n/?a", re.IGNORECASE)
 _CLOCK = re.compile(r"\d:\d\d")
 _DATE = re.compile(rf"\d[-./]\d\d?[-./]\d|\b{_MONTHS}\b", re.IGNORECASE)
@@ -40,12 +41,19 @@ def kind_of(text: str) -> Kind:
         return Kind.WORDS
     if _CLOCK.search(text):
         return Kind.CLOCK
-    return Kind.DATE if _DATE.search(text) else Kind.NUMBER
+    if _DATE.search(text) or _ANY_MONTH.match(text):
+        return Kind.DATE
+    return Kind.WORDS if text[0].isalpha() else Kind.NUMBER
 
 
 def could_be_in_a_value(text: str) -> bool:
     """Whether its only words are such as PM, min, UTC and March."""
-    return all(_IN_VALUES.fullmatch(word) for word in _LETTERS.findall(text))
+    return all(map(_IN_VALUES.fullmatch, _LETTERS.findall(_ANY_MONTH.sub("", text))))
+
+
+def is_suffix(text: str) -> bool:
+    """What a narrow column wraps off the end of a time."""
+    return text.upper().replace(".", "") in ("AM", "PM", "UTC", "MIN")
 
 
 def shape_of(value: str) -> str:

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pipelines.readers.pdf.page import Text, joined
+from pipelines.readers.pdf.wording import is_suffix
 
 _ROUNDING = 0.8  # Points: browsers place lines on whole pixels.
 
@@ -33,8 +34,10 @@ def share_out(
     """The index of each piece's stop, or None. `pitch` is the least distance between two rows."""
     items = [_Item(text, band, None) for text, band in pieces]
     for index, stop in enumerate(stops):
-        own = stop.mark._replace(text=joined(stop.texts).text if stop.texts else "")
-        items.append(_Item(own, stop.band if stop.is_row else -1 - index, index))
+        band = stop.band if stop.is_row else -1 - index
+        items += [_Item(text, band, index) for text in stop.texts]
+        if all(abs(text.y - stop.mark.y) > _ROUNDING for text in stop.texts):
+            items.append(_Item(stop.mark._replace(text=""), band, index))
     chains: list[list[_Item]] = []
     for item in sorted(items, key=lambda item: item.text.y):
         if chains and _could_be_one_cell(chains[-1][-1], item, pitch):
@@ -52,8 +55,11 @@ def _could_be_one_cell(upper: _Item, lower: _Item, pitch: float) -> bool:
     distance, size = lower.text.y - upper.text.y, lower.text.size
     if upper.band != lower.band or distance > min(1.9 * size, pitch + _ROUNDING):
         return False
-    runs_on = lower.text.text[:1].islower() and not upper.text.text[:1].islower()
-    return distance < pitch - _ROUNDING or pitch < 1.45 * size or runs_on
+    runs_on = is_suffix(lower.text.text) or (
+        lower.text.text[:1].islower() and not upper.text.text[:1].islower()
+    )
+    is_tight = distance < pitch - _ROUNDING and (distance < 1.55 * size or distance < 0.8 * pitch)
+    return is_tight or pitch < 1.45 * size or runs_on
 
 
 def _owners(chain: list[_Item], alignment: str) -> dict[Text, int | None]:
@@ -93,4 +99,8 @@ def _oddness(owners: dict[Text, int | None], stops: list[Stop]) -> tuple[int, in
         for stop, texts in zip(stops, cells, strict=True)
         if len(texts) > 1
     }
-    return sum(label[:1].islower() for label in labels), len(set(labels)), len(alignments)
+    return (
+        sum(label[0].islower() or is_suffix(label.split()[0]) for label in labels),
+        len(set(labels)),
+        len(alignments),
+    )

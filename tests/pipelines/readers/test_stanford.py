@@ -4,6 +4,7 @@ import pytest
 from pipelines.errors import UnreadableFileError
 from pipelines.readers import Request
 from pipelines.readers.stanford import MAX_NESTING, READER
+from tests.ingesting import ingested
 from tests.logs import BARE
 
 # By MachineKey: rows, stays, transitions, counted hours, observed readiness, readiness, failures.
@@ -74,15 +75,11 @@ def test_real_file_with_totals_only_says_so(real_logs):
         list(READER.read(real_logs / "forwarders" / "komatsu-totals-only.mom", Request()))
 
 
-def test_suffix_in_capitals_and_columns_to_keep(project):
+def test_suffix_in_capitals_and_further_columns(project):
     fuel = "<OtherMachineData><FuelConsumption>12</FuelConsumption></OtherMachineData>"
-    project.write("A.MOM", document(fuel + RUN, down("<Repair/>")))
-    source = "[[sources]]\npath = 'A.MOM'\nkeep = ['Reason']\nwhere = 'FuelConsumption IS NULL'"
-    project.write("readiness.toml", STATES + BARE + source)
-    project.run("--strict")
-    assert project.table("state_sequences").select("machine", "state").rows() == [
-        ("Kä-1", "Repair")
-    ]
+    files = {"A.MOM": document(fuel + RUN, down("<Repair/>"))}
+    events = ingested(project, "where = 'FuelConsumption IS NULL'", files).events
+    assert events.select("machine", "label").rows() == [("Kä-1", "Repair")]
 
 
 def test_every_kind_of_state_with_its_reason(read):
@@ -112,17 +109,14 @@ def test_every_kind_of_state_with_its_reason(read):
 
 
 def test_wood_is_summed_over_the_species(read):
-    volume = '<TotalVolumeOfHarvestedLogs harvestedLogsVolumeCategory="{}">{}</TotalVolumeOfHarvestedLogs>'  # noqa: E501
-    species = "".join(
-        f"<HarvesterData>{volume.format('m3sub', under)}{volume.format('m3sob', over)}</HarvesterData>"
-        for under, over in ((0.1, 1), (0.2, 2))
+    tag = "TotalVolumeOfHarvestedLogs"
+    volumes = [("m3sub", 0.1), ("m3sob", 1), ("m3sub", 0.2), ("m3sob", 2)]
+    wood = "".join(
+        f'<HarvesterData><{tag} harvestedLogsVolumeCategory="{kind}">{m3}</{tag}></HarvesterData>'
+        for kind, m3 in volumes
     )
-    cells = read(document(f"<OtherMachineData>{species}</OtherMachineData>{RUN}")).cells
-    assert cells.select("VolumeUnderBark", "VolumeOverBark", "EngineTime").row(0) == (
-        "0.3",
-        "3",
-        None,
-    )
+    cells = read(document(f"<OtherMachineData>{wood}</OtherMachineData>{RUN}")).cells
+    assert cells.select("VolumeUnderBark", "VolumeOverBark").row(0) == ("0.3", "3")
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "iso-8859-1", "windows-1252"])

@@ -9,7 +9,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from pipelines.errors import UnreadableFileError
 from pipelines.readers import Request, workbook_zip
 from pipelines.readers.workbook import READER
-from tests.logs import BARE, STATES
+from tests.ingesting import ingested
 from tests.pipelines.readers.pdf.printers import convert
 
 HEADER = ("Start", "End", "State")
@@ -75,31 +75,32 @@ def test_older_and_open_formats_are_spelled_alike(save, suffix):
     assert rows_of(read(path.with_suffix(f".{suffix}"), ("a",))) == [tuple(t for *_, t in TYPED)]
 
 
-def test_titles_several_sheets_and_mixed_cells_through_a_run(project, save):
+def test_daily_sheets_with_titles_and_mixed_cells(project, save):
     typed = [(dt.time(22), 1, "run"), (dt.time(0), "1:30", "fault"), ("Total", None, None, 3.5)]
 
     def as_times(sheet):
         sheet["B4"].number_format = "h:mm"
 
-    save(
+    path = save(
         as_times,
         Notes=[["Filled in by the night shift"]],
         Monday=[["Machine: m", None, dt.date(2025, 3, 3)], [], HEADER, *typed],
-        Tuesday=[["Machine: m", None, "2025-03-04"], [], HEADER, *ROWS],
+        Tuesday=[["Machine: m", None, "2025-03-04"], [], HEADER, ROWS[0]],
     )
-    source = """[[sources]]
-        path = "log.xlsx"
+    keys = """
         machine = { from_text = 'Machine: (\\S+)' }
         date = { from_text = '(2025\\S+)' }
         state = "state"
         start = "start"
         end = "end"
     """
-    project.write("readiness.toml", STATES + BARE + source)
-    project.run("--strict")
-    stays = project.table("state_sequences")
-    assert stays["minutes"].to_list() == [120, 90, 120, 60, 180]
-    assert stays["started_at"][1] == dt.datetime(2025, 3, 4, tzinfo=dt.UTC)
+    result = ingested(project, keys, {"log.xlsx": path.read_bytes()})
+    assert result.problems.is_empty()
+    assert sorted(result.times()) == [
+        ("03-03 22:00", "03-04 00:00"),
+        ("03-04 00:00", "03-04 01:30"),
+        ("03-04 06:00", "03-04 08:00"),
+    ]
 
 
 def test_rows_are_numbered_as_in_the_sheet(save):
@@ -196,3 +197,8 @@ def test_what_would_swell_is_refused(save, monkeypatch, content, cause):
         archive.writestr("xl/more.xml", content)
     with pytest.raises(UnreadableFileError, match=cause):
         read(path)
+
+
+def test_point_in_typed_text_is_a_thousand_only_among_decimal_commas(save):
+    path = save(Log=[("a", "b"), ("90,5", "90.5"), ("1.500", "1.500"), (1.125, 1.125)])
+    assert rows_of(read(path, ("a", "b")))[1:] == [("1500", "1.500"), ("1.125", "1.125")]

@@ -1,4 +1,4 @@
-"""Prints the shift report with three programs. Each takes {path: (days, layout)} and starts once."""
+"""Three programs that print the shift report. Each starts once, for {path: (days, layout)}."""
 
 import os
 import shutil
@@ -216,7 +216,13 @@ def _writer_document(days, layout):
         style("title", "paragraph", new_page, 'text-properties fo:font-size="16pt"'),
         *(
             style(name, "table-cell", cell + extra)
-            for name, extra in dict(head=head, even=even, odd=odd, box=box, bare="").items()
+            for name, extra in {
+                "head": head,
+                "even": even,
+                "odd": odd,
+                "box": box,
+                "bare": "",
+            }.items()
         ),
         *(
             style(f"c{n}", "table-column", f'table-column-properties style:column-width="{w}pt"')
@@ -246,7 +252,8 @@ def _writer_document(days, layout):
           <style:page-layout style:name="page"><style:page-layout-properties
             fo:page-width="{size[0]}pt" fo:page-height="{size[1]}pt" fo:margin="36pt"/>
           </style:page-layout></office:automatic-styles>
-        <office:master-styles><style:master-page style:name="Standard" style:page-layout-name="page">
+        <office:master-styles>
+          <style:master-page style:name="Standard" style:page-layout-name="page">
           <style:header><text:p>{RUNNING_HEAD}</text:p></style:header>
           <style:footer><text:p>{FOOT}<text:tab/><text:page-number/></text:p></style:footer>
         </style:master-page></office:master-styles>

@@ -1,6 +1,7 @@
 """Whole files: those that cannot be read, long ones, and the example's."""
 
 import runpy
+import zlib
 
 import pypdfium2 as pdfium
 import pytest
@@ -9,7 +10,7 @@ from reportlab.lib.pdfencrypt import StandardEncryption
 from reportlab.lib.utils import ImageReader
 
 from pipelines.errors import UnreadableFileError
-from pipelines.readers.pdf import characters, document
+from pipelines.readers.pdf import characters, checks, document
 from tests.conftest import ROOT
 from tests.logs import BARE, STATES
 from tests.pipelines.readers.pdf.drawing import HEADER, ROWS, Drawing, Reading
@@ -126,3 +127,10 @@ def test_example_sheets_are_what_their_script_prints(tmp_path):
         ours.is_exactly(printed.rows)
         clocks = [map(int, row[2].split(":")) for row in ours.rows]
         assert sum(3600 * h + 60 * m + s for h, m, s in clocks) == 16 * 3600
+
+
+def test_page_that_would_swell_is_refused(path):
+    packed = zlib.compress(b" " * (checks.MAX_STREAM_BYTES + 1))
+    stream = b"99 0 obj <</Filter /FlateDecode>> stream\n" + packed + b"\nendstream endobj\n%%EOF"
+    path.write_bytes(Drawing(path).rows([HEADER, *ROWS]).save().read_bytes() + stream)
+    assert "unpacks to more than 67,108,864 bytes" in refusal(path)

@@ -126,8 +126,9 @@ def test_heading_over_two_columns_is_no_column(drawing, ruled):
 
 @ruled_or_not
 @pytest.mark.parametrize("valign", ["TOP", "MIDDLE", "BOTTOM"])
-def test_date_and_time_wrapped_in_one_cell(drawing, ruled, valign):
-    rows = [(f"2025-03-03\n{start}", f"2025-03-03\n{end}", state) for start, end, state in ROWS]
+@pytest.mark.parametrize("spell", ["2025-03-03\n{}", "{}\nPM", "3 March\n2025 {}\nPM"])
+def test_date_and_time_wrapped_in_one_cell(drawing, ruled, valign, spell):
+    rows = [(spell.format(start), spell.format(end), state) for start, end, state in ROWS]
     drawing.table([HEADER, *rows], style=[("VALIGN", (0, 0), (-1, -1), valign), *[GRID] * ruled])
     drawing.read().is_exactly(tuple(cell.replace("\n", " ") for cell in row) for row in rows)
 
@@ -226,6 +227,7 @@ def test_form_filled_in_on_screen(drawing):
         "Mar 3, 2025 {h}:00",
         "2025-03-03T{h:02}:00:00+02:00",
         "{h}h 30m",
+        "3. März 2025 {h}:00",
         "{h}",
     ],
 )
@@ -250,3 +252,16 @@ def test_value_wrapped_above_the_table_stays_with_its_label(drawing, valign):
     drawing.table(facts, style=[("VALIGN", (0, 0), (-1, -1), valign)]).skip()
     text = drawing.rows([HEADER, *ROWS]).read().sheets[0].text
     assert text == "Machine: harvester-3 Date: 3.3.2025\nSite: North"
+
+
+def test_ruled_table_at_the_side_may_share_a_name(drawing):
+    drawing.rows([HEADER, *ROWS], ruled=True)
+    drawing.y = 60
+    drawing.rows([("Start", "Litres"), ("10:30", "120")], (380, 440, 500), ruled=True)
+    drawing.read().is_exactly(ROWS)
+
+
+def test_dash_between_start_and_end_is_in_neither(drawing):
+    rows = [(start, "-", end, state) for start, end, state in ROWS]
+    drawing.rows([("Start", "", "End", "State"), *rows], (50, 90, 105, 160, 300))
+    drawing.read().is_exactly(ROWS)

@@ -171,3 +171,23 @@ def test_dates_between_the_rows_head_those_below(drawing, ruled, line):
     reading = drawing.read()
     reading.is_exactly(ROWS)
     assert reading.from_text(r"(\d)\.3\.2025") == list("33344")
+
+
+@pytest.mark.parametrize("edges", [(50, 130, 210, 330), (90, 170, 250, 370)])
+def test_rows_go_on_after_a_page_s_total_and_a_new_heading(drawing, ruled, edges):
+    drawing.rows([HEADER, *ROWS[:3], ("Page total", "6:00", "")], ruled=ruled).page()
+    drawing.rows([("Machine", "Site", "Crew"), ("Saw", "North", "Day")], edges).skip()
+    drawing.rows(ROWS[3:], edges, ruled).read().is_exactly(ROWS)
+
+
+def test_sums_by_state_under_the_total_are_no_rows(drawing, ruled):
+    sums = [("", "Total", "Run", "6:00"), ("", "", "Fault", "2:00")]
+    rows = [(*HEADER, "Hours"), *[(*row, "1:00") for row in ROWS], *sums]
+    drawing.rows(rows, (50, 130, 210, 330, 400), ruled).read().is_exactly(ROWS)
+
+
+@pytest.mark.parametrize("labels", [("S1", "S2"), ("10", "20"), ("run", "fault"), ("Start", "End")])
+def test_labels_of_any_kind(drawing, ruled, labels):
+    rows = [(start, end, labels[state == "Fault"]) for start, end, state in ROWS]
+    drawing.rows([HEADER, *rows[:3]], ruled=ruled).page()
+    drawing.rows([*rows[3:], ("Total", "8:00", "")], ruled=ruled).read().is_exactly(rows)
