@@ -30,12 +30,18 @@ def materialize(
     names = Names()
     notes: list[str] = []
     assets = [*table_assets(names), *output_assets(names, settings, notes)]
-    with refreshing(settings, full=full, prune=prune, strict=strict, progress=progress) as refresh:
+    with (
+        refreshing(settings, full=full, prune=prune, strict=strict, progress=progress) as refresh,
+        dg.DagsterInstance.ephemeral() as instance,
+    ):
+        # Nobody will read this instance's log, and keeping it is a third of Dagster's overhead.
+        instance.event_log_storage.store_event = lambda event: None  # type: ignore[method-assign]
         try:
             dg.materialize(
                 [*assets, *all_checks(names, settings)],
                 resources={names.refresh: refresh, **io_managers(names)},
                 run_config=_QUIET,
+                instance=instance,
             )
         except dg.DagsterAssetCheckFailedError as error:
             raise ReadinessError(

@@ -6,6 +6,7 @@ TRUNCATE, lets readers see the old rows until the commit.
 
 import hashlib
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -55,9 +56,19 @@ def publish_to_postgres(output: Path, postgres: Postgres) -> list[str]:
             return changed
     except dbapi.Error as error:
         if connected:
-            said = str(error).partition("ERROR:")[2].strip().partition("\n")[0]
-            cause = f"the server said: {said}." if said else "the connection broke."
+            cause = _refusal(error, postgres.schema_name)
     raise PostgresError(cause)
+
+
+def _refusal(error: Exception, schema: str) -> str:
+    said = str(error).partition("ERROR:")[2].strip().partition("\n")[0]
+    if not said:
+        return "the connection broke."
+    said = re.sub("for database .*", "for the database", said)
+    return (
+        f"the server said: {said}. See that the login may create tables in the schema {schema!r}, "
+        "and that no view or constraint of yours stands in the way."
+    )
 
 
 def _with_timeout(address: str) -> str:

@@ -4,6 +4,7 @@ import pytest
 
 from dagster_project import build_definitions
 from pipelines.alarms import alarms_of, stale_logs
+from pipelines.refresh import Refresh
 from pipelines.settings.project import load_settings
 from pipelines.store import Store
 from tests import logs, small_fleet
@@ -58,3 +59,12 @@ def test_healthy_logs_raise_no_warning(project, more, alarms):
         found = [alarm.findings(store, a_day_later) for alarm in alarms_of(settings.warnings)]
         assert found == [[]] * alarms
         assert len(stale_logs(store, a_day_later + dt.timedelta(seconds=1))) == bool(more)
+
+
+def test_a_blocking_check_that_fails_publishes_nothing(project, monkeypatch):
+    monkeypatch.setattr(
+        Refresh, "offenders", lambda _, check: ["a"] * (check.guards == "readiness")
+    )
+    printed = small_fleet.write(project).run(exit_code=1)
+    assert "Nothing was published" in printed and "hours_add_up" in printed
+    assert not list(project.folder.glob("output/*"))

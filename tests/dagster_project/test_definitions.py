@@ -1,7 +1,9 @@
+import io
 import subprocess
 import sys
 
 import dagster as dg
+import pandas as pd
 import polars as pl
 import pytest
 
@@ -81,3 +83,15 @@ def test_two_plants_share_a_run_but_not_a_warehouse(tmp_path):
     with pytest.raises(dg.DagsterResourceFunctionError) as raised:
         materialize_machines((north.folder, "a"), (north.folder, "b"))
     assert "Give each its own warehouse" in str(raised.value.__cause__)
+
+
+def test_no_step_of_a_first_run_comes_before_the_upstream_assets_delivery(project):
+    @dg.asset(key=["mes", "log"])
+    def log():
+        rows = io.StringIO(logs.csv("06:00,09:00,run; 09:00,10:00,fault"))
+        return pd.read_csv(rows, parse_dates=["start", "end"])
+
+    settings = logs.settings().replace('path = "logs/*.csv"', 'asset = "mes/log"')
+    ours = build_definitions(project.write("plant.toml", settings))
+    dg.materialize([log, *ours.assets], resources=ours.resources)
+    assert project.table("readiness", period="all")["observed_readiness"].item() == 0.75

@@ -8,7 +8,6 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from dagster_project import build_definitions
-from dagster_project.materialize import materialize
 from pipelines.publish.contents import own_tables
 from pipelines.publish.postgres import PostgresError, publish_to_postgres
 from pipelines.publish.reading import read_query
@@ -181,8 +180,8 @@ def test_no_error_shows_the_address(copy, monkeypatch):
 def test_with_the_server_down_a_run_publishes_says_so_and_tries_again(copy, monkeypatch):
     monkeypatch.setenv("BI", Server(free_port()).address())
     copy.project.write("logs/d.csv", logs.csv("06:00,09:00,run", "d"))
-    (note,) = materialize(copy.settings)
-    assert note.startswith("PostgreSQL was not updated")
+    printed = copy.project.run()
+    assert "PostgreSQL was not updated" in printed and PASSWORD not in printed
     assert "d" in copy.project.table("readiness")["machine"]
 
     job = build_definitions(copy.project.folder).resolve_job_def("refresh_readiness")
@@ -191,5 +190,5 @@ def test_with_the_server_down_a_run_publishes_says_so_and_tries_again(copy, monk
     assert PASSWORD not in str(result.all_events)
 
     monkeypatch.setenv("BI", copy.server.address())
-    assert materialize(copy.settings) == []
+    assert "PostgreSQL" not in copy.project.run()
     assert "d" in copy.frame("readiness")["machine"]
