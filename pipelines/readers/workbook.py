@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 import polars as pl
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
@@ -59,7 +60,7 @@ def _load(path: Path, sheet: str | int | None) -> dict[str, list[Row]]:
         faults = inspect(path) if head.startswith(_ZIP) else {}
         file.seek(0)
         try:
-            with CalamineWorkbook.from_filelike(file) as book:
+            with _opened(file, path) as book:
                 grids = {n: _grid(book, n, faults.get(n, {})) for n in _chosen(book, sheet)}
         except BaseException as error:
             # A panic in calamine is not an Exception.
@@ -67,6 +68,14 @@ def _load(path: Path, sheet: str | int | None) -> dict[str, list[Row]]:
                 raise _explained(error, path) from None
             raise
     return {name: rows for name, rows in grids.items() if any(map(any, rows))}
+
+
+def _opened(file: BinaryIO, path: Path) -> CalamineWorkbook:
+    """By content, since names mislead; but only by name does calamine say what is wrong."""
+    try:
+        return CalamineWorkbook.from_filelike(file)
+    except CalamineError:
+        return CalamineWorkbook.from_path(path)
 
 
 def _explained(error: BaseException, path: Path) -> UnreadableFileError:

@@ -200,11 +200,12 @@ class _Gutters:
         return any(text.overlaps(cell) for line in self._lines for text in line)
 
     def _lacks_text(self, left: Text, right: Text) -> bool:
-        """Whether a wanted column would be left empty, to fill one that is not wanted."""
+        """Whether a wanted column would be left empty, to fill one that can do without."""
         header = self._header
         end = min((cell.left for cell in header.cells if cell.left > right.left), default=_FAR)
         is_empty = not self._has_text_under(right._replace(right=end))
-        return is_empty and right in header.wanted and left not in header.wanted
+        can_spare = left not in header.wanted or self._has_text_under(left)
+        return is_empty and right in header.wanted and can_spare
 
     def _is_ragged_right(self, low: float, high: float) -> bool:
         texts = [text for line in self._lines for text in line if low < text.centre < high]

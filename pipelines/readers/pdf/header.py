@@ -110,8 +110,8 @@ def _lines_under(last: Line, lines: list[Line], page: Page) -> list[Line]:
             break
     else:
         return run[1:]
-    if units := [i for i, line in enumerate(run) if i and any(is_unit(t.text) for t in line)]:
-        return run[1 : min(units[-1] + 1, len(run) - 1)]
+    if units := [i for i, line in enumerate(run[:-1]) if i and any(is_unit(t.text) for t in line)]:
+        return run[1 : units[-1] + 1]
     gaps = [lower[0].y - upper[0].y for upper, lower in pairwise(run)]
     return run[1 : next(index for index, gap in enumerate(gaps, 1) if gap > max(gaps) - 0.8)]
 
@@ -139,13 +139,17 @@ def _cells(wanted: list[Text], lines: list[Line], page: Page) -> list[Text]:
             elif len(under) == 1 and not page.is_ruled_between(text, under[0]):
                 others[others.index(under[0])] = joined([text, under[0]])
     cells = sorted([*wanted, *others], key=lambda cell: cell.left)
-    last_lines = {text for line in lines[-1:] for text in line}
+    texts = [text for line in lines for text in line]
+
+    def top_of(cell: Text) -> float:
+        return min((t.y for t in texts if t.overlaps(cell) and t.text in cell.text), default=cell.y)
+
     spanning = [
         cell
         for before, cell, after in zip(cells, cells[1:], cells[2:], strict=False)
         if cell in others
-        and cell.y < min(before.y, after.y) - 1.3 * cell.size
-        and not any(cell.overlaps(text) for text in last_lines)
+        and cell.y < min(top_of(before), top_of(after)) - 1.3 * cell.size
+        and not any(cell.overlaps(text) for text in lines[-1])
     ]
     return [cell for cell in cells if cell not in spanning]
 

@@ -78,7 +78,7 @@ def test_real_file_with_totals_only_says_so(real_logs):
 def test_suffix_in_capitals_and_further_columns(project):
     fuel = "<OtherMachineData><FuelConsumption>12</FuelConsumption></OtherMachineData>"
     files = {"A.MOM": document(fuel + RUN, down("<Repair/>"))}
-    events = ingested(project, "where = 'FuelConsumption IS NULL'", files).events
+    events = ingested(project, "where = 'FuelConsumption IS NULL'", files, path="logs/A.MOM").events
     assert events.select("machine", "label").rows() == [("Kä-1", "Repair")]
 
 

@@ -265,3 +265,10 @@ def test_dash_between_start_and_end_is_in_neither(drawing):
     rows = [(start, "-", end, state) for start, end, state in ROWS]
     drawing.rows([("Start", "", "End", "State"), *rows], (50, 90, 105, 160, 300))
     drawing.read().is_exactly(ROWS)
+
+
+def test_short_heading_between_two_tall_ones_is_a_column(drawing):
+    header = ("Start", "End\nof\nstay", "Note", "State\nof\nsaw")
+    rows = [(start, end, "ok", state) for start, end, state in ROWS]
+    drawing.rows([header, *rows], (50, 130, 210, 290, 400))
+    drawing.read(["Start", "End of stay", "State of saw"]).is_exactly(ROWS)
