@@ -37,6 +37,11 @@ def open_warehouse(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
             f"{path}: {str(error).splitlines()[0]}. Nothing is lost: see that the disk has room "
             "and that no other program holds this file, and run again."
         ) from None
+    except duckdb.OutOfMemoryException:
+        raise ReadinessError(
+            "The machine ran out of memory while the logs were read. Nothing is lost: free some, "
+            "and run again."
+        ) from None
 
 
 def identity(connection: duckdb.DuckDBPyConnection) -> str:

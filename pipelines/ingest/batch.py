@@ -19,7 +19,7 @@ from pipelines.readers.delimited import Lines
 from pipelines.settings.sources import Source
 
 CHUNK_ROWS = 400_000
-CHUNK_BYTES = 20 * 2**20
+CHUNK_BYTES = 15 * 2**20  # Just under a block of text.
 
 
 @dataclass(frozen=True)

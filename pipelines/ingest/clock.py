@@ -11,7 +11,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from pipelines.ingest.spellings import DAY, FIRST_YEAR, HOUR, LAST_YEAR, SECOND
+from pipelines.ingest.spellings import DAY, FIRST_YEAR, HOUR, LAST_YEAR, MINUTE, SECOND
+
+_START, _END, _DURATION = pl.col("start"), pl.col("end"), pl.col("duration")
+_START_SLACK, _END_SLACK = pl.col("start_slack").clip(0), pl.col("end_slack").clip(0)
+_RUN = ("file", "machine", "night")
 
 
 @cache
@@ -81,42 +85,41 @@ def newest_first(rows: pl.DataFrame) -> pl.Series:
 
 def settle(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
     """Choose between the two passes of the clock, for the rows in question, in file order."""
-    start, end, duration = pl.col("start"), pl.col("end"), pl.col("duration")
-    start_slack, end_slack = (pl.col(f"{n}_slack").clip(0) for n in ("start", "end"))
-    position = pl.int_range(pl.len()) * pl.when(pl.col("newest_first")).then(-1).otherwise(1)
-    reach = pl.when(start_slack > 0).then(start).otherwise(end.fill_null(start + duration))
-    night = np.searchsorted(_changes(timezone)[0], rows.select(reach + DAY).to_series())
-    rows = rows.with_columns(position=position, night=night)
-    rows = rows.sort("file", "machine", "night", "position")
-    run = ("file", "machine", "night")
-
-    # The order: once a machine's rows have gone back in time, they are on the second pass.
-    steps_back = start < pl.when(start_slack > 0).then(start).forward_fill().shift().over(run)
-    rows = rows.with_columns(steps_back=(steps_back & (start_slack > 0)).fill_null(False))
-    ends_later = (end < start) & (end_slack > 0)
-    sure_end = pl.when(ends_later).then(end + end_slack).otherwise(end.fill_null(start + duration))
-    follows_on = (sure_end.shift().over(run) - start - start_slack).abs() <= 60 * SECOND
-    follows_on &= start_slack > 0
-    turned = (
-        pl.col("steps_back")
-        | follows_on.fill_null(False)
-        | ends_later.shift().over(run).fill_null(False)
+    touches = pl.when(_START_SLACK > 0).then(_START).otherwise(_END.fill_null(_START + _DURATION))
+    rows = rows.with_columns(
+        night=np.searchsorted(_changes(timezone)[0], rows.select(touches + DAY).to_series()),
+        position=pl.int_range(pl.len()) * pl.when("newest_first").then(-1).otherwise(1),
     )
-    rows = rows.with_columns(turned=turned)
-    in_order = pl.col("steps_back").sum().over(run) <= 1
-    rows = rows.with_columns(later=pl.col("turned").cum_max().over(run) & in_order)
+    rows = _with_later_by_order(rows.sort(*_RUN, "position"))
 
-    # The duration has the last word, if it fits one choice better than the other.
-    def misfit(start_time: pl.Expr) -> pl.Expr:
-        return pl.min_horizontal((e - start_time - duration).abs() for e in (end, end + end_slack))
+    def misfit(start: pl.Expr, end: pl.Expr) -> pl.Expr:
+        return (end - start - _DURATION).abs()
 
-    gain = misfit(start) - misfit(start + start_slack)
-    later = (
-        pl.when(gain != 0)
-        .then(gain > 0)
-        .otherwise(pl.col("later") & (end + end_slack >= start + start_slack).fill_null(True))
+    def least_misfit(start: pl.Expr) -> pl.Expr:
+        return pl.min_horizontal(misfit(start, _END), misfit(start, _END + _END_SLACK))
+
+    # The duration has the last word, if it fits one pass better than the other.
+    gain = least_misfit(_START) - least_misfit(_START + _START_SLACK)
+    has_room = (_END + _END_SLACK >= _START + _START_SLACK).fill_null(True)
+    starts_later = pl.when(gain != 0).then(gain > 0).otherwise(pl.col("later") & has_room)
+    rows = rows.with_columns(start=_START + _START_SLACK * starts_later)
+    fits_later = (misfit(_START, _END + _END_SLACK) < misfit(_START, _END)).fill_null(False)
+    return rows.with_columns(end=_END + _END_SLACK * (fits_later | (_END < _START)))
+
+
+def _with_later_by_order(rows: pl.DataFrame) -> pl.DataFrame:
+    """Once a machine's rows have reached the second pass, they stay on it.
+
+    Rows that go back in time more than once are in no order, and show nothing.
+    """
+    is_twice = _START_SLACK > 0
+    last_start = pl.when(is_twice).then(_START).forward_fill().shift().over(_RUN)
+    turns_inside = (_END < _START) & (_END_SLACK > 0)
+    closes = _END.fill_null(_START + _DURATION)
+    follows_on = (closes.shift().over(_RUN) - _START - _START_SLACK).abs() <= MINUTE
+    rows = rows.with_columns(
+        goes_back=(is_twice & (last_start > _START)).fill_null(False),
+        led_there=((is_twice & follows_on) | turns_inside.shift().over(_RUN)).fill_null(False),
     )
-    rows = rows.with_columns(start=start + start_slack * later)
-    by_duration = (end + end_slack - start - duration).abs() < (end - start - duration).abs()
-    rows = rows.with_columns(end=end + end_slack * (by_duration.fill_null(False) | (end < start)))
-    return rows.drop("position", "night", "steps_back", "turned", "later")
+    has_turned = (pl.col("goes_back") | pl.col("led_there")).cum_max().over(_RUN)
+    return rows.with_columns(later=has_turned & (pl.col("goes_back").sum().over(_RUN) <= 1))

@@ -11,9 +11,9 @@ _NAMES = ("machine", "state")
 
 
 def fields_query(source: Source, table: str, *, point_is_decimal: bool) -> str:
-    """`table` has the columns _0, _1, … in the order of `source.wanted`."""
+    """`table` has the columns _cell0, _cell1, … in the order of `source.wanted`."""
     number = {column_key(name): n for n, name in enumerate(source.wanted)}
-    cells = {name: f"_{number[column_key(name)]}" for name in source.mentioned}
+    cells = {name: f"_cell{number[column_key(name)]}" for name in source.mentioned}
     spellings = {name.lower(): name for name in cells}.values()
     texts = _flags(source, cells)
     results, typed, failures = list(texts), ["*"], []
@@ -41,10 +41,10 @@ def fields_query(source: Source, table: str, *, point_is_decimal: bool) -> str:
 def _flags(source: Source, cells: dict[str, str]) -> dict[str, str]:
     trimmed = {name: f"cell({column})" for name, column in cells.items()}
     parts = [trimmed[name] for name in source.machine.columns] if source.machine else []
-    kept = ", ".join(f"{literal(name)}: {trimmed[name]}" for name in dict.fromkeys(source.keep))
+    kept = ", ".join(f"{literal(name)}: {trimmed[name]}" for name in source.keep)
     return {
         # A first cell that begins with no space spares trimming them all.
-        "is_empty": f"CASE WHEN _0 >= '!' THEN false ELSE coalesce({', '.join(trimmed.values())}) "
+        "is_empty": f"CASE WHEN _cell0 >= '!' THEN false ELSE coalesce({', '.join(trimmed.values())}) "
         "IS NULL END",
         "is_wanted": f"try(coalesce(({source.where or 'true'}\n)::BOOLEAN, false))",
         "partial_name": " OR ".join(f"{part} IS NULL" for part in parts) if parts[1:] else "false",

@@ -114,7 +114,7 @@ class Scanner:
         return (
             query("ingest/read_lines")
             .format(
-                picked=", ".join(f"f{position} AS _{n}" for n, position in enumerate(picked)),
+                picked=", ".join(f"f{position} AS _cell{n}" for n, position in enumerate(picked)),
                 path=literal(re.sub(r"[\[*?]", r"[\g<0>]", str(path))),
                 columns=", ".join(
                     f"f{position}: 'VARCHAR'" for position in range(len(layout.names))
@@ -134,7 +134,7 @@ class Scanner:
     def _sheets(self, sheets: dict[int, Sheet], point_is_decimal: bool) -> pl.DataFrame:
         """Each sheet has just the wanted columns, in their order."""
         cells = pl.concat(sheet.cells for sheet in sheets.values())
-        cells.columns = [f"_{n}" for n in range(cells.width)]
+        cells.columns = [f"_cell{n}" for n in range(cells.width)]
         self._connection.register("cells", cells.rechunk())
         numbers = [_row_numbers(sheet) for sheet in sheets.values()]
         return self._fields("cells", point_is_decimal).with_columns(
@@ -159,7 +159,7 @@ class Scanner:
     def _typed(self, name: str, texts: pl.Series) -> list[pl.Series]:
         alone = Source.model_construct(time_format=self._source.time_format)
         alone = alone.model_copy(update={name: FieldSpec(columns=("text",))})
-        self._connection.register("texts", texts.to_frame("_0"))
+        self._connection.register("texts", texts.to_frame("_cell0"))
         rows = self._connection.sql(fields_query(alone, "texts", point_is_decimal=True)).pl()
         return [column for column in rows if column.name.startswith(name)]
 

@@ -39,11 +39,8 @@ class Updater:
         """A file that cannot be read keeps its stored reading, and is tried again next time."""
         recipe = recipe_of(self.settings, source)
         # Another release may read the same file otherwise.
-        found = {
-            f.name: f._replace(stamp=f"{f.stamp} {release}")
-            for release in [fingerprint()]
-            for f in files
-        }
+        release = fingerprint()
+        found = {file.name: file._replace(stamp=f"{file.stamp} {release}") for file in files}
 
         def read(orders: Mapping[str, bool | None], likely: bool | None) -> dict[str, Attempt]:
             attempts = [

@@ -4,7 +4,7 @@ import gzip
 import lzma
 import zipfile
 import zlib
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO
 from uuid import uuid4
@@ -16,6 +16,8 @@ ALLOWANCE_BYTES = 256 * 2**20
 MAX_RATIO = 200
 MAX_MEMBERS = 100_000
 MAX_DEPTH = 3
+
+Stream = IO[bytes] | gzip.GzipFile
 
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeError)
 
@@ -32,9 +34,7 @@ def is_clutter(name: str) -> bool:
 def unpacked(path: Path, name: str, scratch: Path) -> Generator[tuple[Path, str], None, None]:
     """Each file inside, as a temporary file and a name such as logs.zip/may.csv."""
     try:
-        yield from _Unpacker(max(ALLOWANCE_BYTES, MAX_RATIO * path.stat().st_size), scratch).files(
-            path, name, 0
-        )
+        yield from _Unpacker(path.stat().st_size, scratch).files(path, name, 0)
     except _DAMAGE as error:
         raise UnreadableFileError(
             f"the archive is empty, truncated or damaged ({error}). Copy or pack it again."
@@ -46,8 +46,9 @@ def unpacked(path: Path, name: str, scratch: Path) -> Generator[tuple[Path, str]
 
 
 class _Unpacker:
-    def __init__(self, limit_bytes: int, scratch: Path) -> None:
-        self._limit_bytes, self._scratch = limit_bytes, scratch
+    def __init__(self, packed_bytes: int, scratch: Path) -> None:
+        self._packed_bytes: Callable[[], int] = lambda: packed_bytes
+        self._scratch = scratch
         self._bytes = self._members = 0
 
     def files(self, path: Path, name: str, depth: int) -> Iterator[tuple[Path, str]]:
@@ -56,7 +57,7 @@ class _Unpacker:
             return
         if depth == MAX_DEPTH:
             raise UnreadableFileError(f"archives lie more than {MAX_DEPTH} deep in it. Unpack it.")
-        for stream, inner in self._streams(path, name):
+        for stream, inner in self._streams(path, name, depth):
             copy = self._scratch / f"{uuid4().hex}{PurePosixPath(inner).suffix[:10]}"
             try:
                 self._copy(stream, copy)
@@ -64,10 +65,12 @@ class _Unpacker:
             finally:
                 copy.unlink(missing_ok=True)
 
-    def _streams(self, path: Path, name: str) -> Iterator[tuple[IO[bytes] | gzip.GzipFile, str]]:
+    def _streams(self, path: Path, name: str, depth: int) -> Iterator[tuple[Stream, str]]:
         if name.lower().endswith(".gz"):
-            with gzip.open(path) as packed:
-                yield packed, name[:-3]
+            with path.open("rb") as file, gzip.open(file) as stream:
+                if depth == 0:  # Gzip states no size, so it is judged by what has been read of it.
+                    self._packed_bytes = file.tell
+                yield stream, name[:-3]
             return
         with zipfile.ZipFile(path) as archive:
             members = [
@@ -86,7 +89,7 @@ class _Unpacker:
                 with archive.open(member) as stream:
                     yield stream, f"{name}/{member.filename}"
 
-    def _copy(self, stream: IO[bytes] | gzip.GzipFile, copy: Path) -> None:
+    def _copy(self, stream: Stream, copy: Path) -> None:
         with copy.open("wb") as file:
             while data := stream.read(2**20):
                 self._bytes += len(data)
@@ -98,8 +101,8 @@ class _Unpacker:
             raise UnreadableFileError(
                 f"it holds more than the limit of {MAX_MEMBERS:,} files. Unpack it."
             )
-        if self._bytes + coming_bytes > self._limit_bytes:
+        if self._bytes + coming_bytes > max(ALLOWANCE_BYTES, MAX_RATIO * self._packed_bytes()):
             raise UnreadableFileError(
-                f"it unpacks to more than the limit of {self._limit_bytes // 2**20:,} MiB for an "
-                "archive of its size. If it is a real log, unpack it yourself."
+                f"it unpacks to more than {ALLOWANCE_BYTES // 2**20} MiB, and more than "
+                f"{MAX_RATIO} times its size. If it is a real log, unpack it yourself."
             )

@@ -78,8 +78,8 @@ class Draft:
             tasks.append(
                 "timezone: the times carry no offset, so name their zone unless it is UTC."
             )
-        guessed = dict.fromkeys(key for proposal in self.proposals for key in proposal.guesses)
-        if guessed := [*guessed, *(["the classes"] if any(map(class_of, self.hours)) else [])]:
+        keys = dict.fromkeys(key for proposal in self.proposals for key in proposal.guesses)
+        if guessed := [*keys, *(["the classes"] if any(map(class_of, self.hours)) else [])]:
             tasks.append(f"Check the guesses: {', '.join(guessed)}.")
         return tasks
 

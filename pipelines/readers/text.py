@@ -10,7 +10,7 @@ import numpy as np
 
 from pipelines.errors import UnreadableFileError
 
-BLOCK_BYTES = 24 * 2**20
+BLOCK_BYTES = 16 * 2**20
 MAX_LINE_BYTES = 2**20
 
 _MARKS = {

@@ -147,6 +147,13 @@ class Source(Section):
             defaults.pop("duration_unit", None)
         return defaults | table
 
+    @field_validator("keep")
+    @classmethod
+    def _each_once(cls, keep: tuple[str, ...]) -> tuple[str, ...]:
+        if len(set(map(column_key, keep))) < len(keep):
+            raise ValueError("a column stands twice. Keep it once.")
+        return keep
+
     @field_validator("format")
     @classmethod
     def _known_format(cls, name: str) -> str:

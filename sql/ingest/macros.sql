@@ -9,7 +9,9 @@ CREATE MACRO has_offset(text) AS
 -- Microseconds since 1970: in UTC if the text has an offset, else on the local clock.
 CREATE MACRO iso_time(text) AS
     CASE WHEN regexp_full_match(
-        text, '(19[5-9]\d|20\d\d)-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d|\+\d\d)?)?'
+        text,
+        '(19[5-9]\d|20\d\d)-\d\d-\d\d[T ]\d\d:\d\d'
+        || '(:\d\d(\.\d+)?(Z|[+-](0\d|1[0-3]):[0-5]\d|\+(0\d|1[0-3]))?)?'
     ) THEN epoch_us(try_cast(text AS TIMESTAMPTZ)) END;
 
 -- A format without a date gives the first day of 1900.

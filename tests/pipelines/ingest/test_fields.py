@@ -100,3 +100,11 @@ def test_time_format(project, time_format, text, meant):
     result = ingested(project, keys, log, timezone="Europe/Helsinki")
     assert result.times() == [(meant, None), ("03-05 00:00", None)]
     assert list(result.rejected()) == [3]
+
+
+def test_duckdb_types_only_what_it_reads_rightly(project):
+    texts = ["06:00:00+99:00", "06:00:00 PM", "06:00:00-05:00", "06:00:00+02", "06:00+14:00", "06:"]
+    log = "machine,state,start\n" + "".join(f"m,run,2025-03-03 {text}\n" for text in texts)
+    result = ingested(project, CHANGES, log, timezone="Etc/GMT-1")
+    assert [start for start, _ in result.times("%d %H")] == ["03 17", "03 11", "03 04", "02 16"]
+    assert list(result.rejected()) == [2, 7]

@@ -24,6 +24,7 @@ from tests.ingesting import CHANGES, configure
         (CHANGES + "time_format = 'dd.MM.yyyy'", "no directive"),
         (CHANGES + "time_format = '%Q'", "time_format"),
         (CHANGES + "columns = ['machine', 'stat', 'start']", "Did you mean 'stat'"),
+        (CHANGES + "keep = ['Fuel', 'fuel']", "stands twice"),
         (CHANGES + "asset = 'events'", "exactly one of path"),
         (CHANGES + "database = 'a.db'", "table goes with"),
     ],
