@@ -47,9 +47,10 @@ def _hash(script: str) -> str:
 def _packed(frames: Mapping[str, pl.DataFrame]) -> str:
     """`{frame: {column: [values]}}` in gzip and Base64, where no user's text can be markup."""
     rounded = pl.col(pl.Float64).round_sig_figs(_SIGNIFICANT_DIGITS)
-    columns = (
-        f'"{name}":{frame.with_columns(rounded).select(pl.all().implode()).write_ndjson()}'
+    lists = pl.struct(pl.all().implode())
+    columns = [
+        frame.lazy().with_columns(rounded).select(lists.alias(name))
         for name, frame in frames.items()
-    )
-    text = "{" + ",".join(columns) + "}"
+    ]
+    text = pl.concat(columns, how="horizontal").collect(engine="in-memory").write_ndjson()
     return b64encode(gzip.compress(text.encode(), compresslevel=2, mtime=0)).decode()

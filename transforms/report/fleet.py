@@ -31,8 +31,10 @@ def first_few(rows: pl.LazyFrame, group: str, most: int) -> pl.LazyFrame:
 
 def _totals() -> list[pl.Expr]:
     hours = pl.col("counted_hours", "ready_hours", "failed_hours", "unknown_hours")
+    stopped = (_HOURS - pl.col("ready_hours") - pl.col("failed_hours")).round(8)
     return [
         steady_sum(hours),
+        steady_sum(stopped).alias("stopped_hours"),
         (steady_sum(pl.col("readiness") * _HOURS) / steady_sum(_HOURS)).alias("readiness"),
         pl.col("failures").sum(),
         pl.col("period_start").min(),

@@ -13,7 +13,7 @@ _LEVERS_A_MACHINE = 4
 
 
 def fullest_periods(readiness: pl.LazyFrame, machines: pl.Series, kind: str) -> pl.DataFrame:
-    """Each machine's row for the period of this kind with most counted time; of equals, the last."""
+    """Each machine's period of this kind with most counted time; of equals, the last."""
     return (
         readiness.filter(pl.col("machine").is_in(machines.implode()), period=kind)
         .sort("machine", pl.col("counted_hours").round(3), "period_start")

@@ -23,18 +23,19 @@ def timelines_and_histograms(
     most = min(MOST_STAYS_A_TIMELINE, MOST_TIMELINE_STAYS // max(periods.height, 1))
     tails, counts = [], []
     for batch in batches:
-        runs = batch["machine"].rle().struct.unnest()
-        tails.append(_tails(batch, runs["len"], most))
+        tails.append(_tails(batch, most))
         counts.append(_bin_counts(_ended_in(batch, periods, timezone)))
     return _timelines(pl.concat(tails), most, timezone), _histograms(pl.concat(counts))
 
 
-def _tails(stays: pl.DataFrame, run_lengths: pl.Series, most: int) -> pl.DataFrame:
-    """The last stays of each machine. The very last carries the count of them all."""
-    lengths = run_lengths.to_numpy().astype(np.int64)
-    from_end = np.repeat(lengths.cumsum(), lengths) - np.arange(stays.height)
-    of = np.where(from_end == 1, np.repeat(lengths, lengths), 0)
-    return stays.with_columns(of=of).filter(from_end <= most)
+def _tails(stays: pl.DataFrame, most: int) -> pl.DataFrame:
+    """The last stays of each machine. The very last carries the count `of` them all."""
+    length, end = pl.col("len").cast(pl.Int64), pl.col("len").cum_sum()
+    runs = stays["machine"].rle().struct.unnest().with_columns(end=end)
+    rows = runs.select(length, "end", row=pl.int_ranges(end - length.clip(0, most), end))
+    rows = rows.explode("row")
+    of = rows.select(of=length * (pl.col("row") == pl.col("end") - 1))
+    return stays[rows["row"]].hstack(of)
 
 
 def _timelines(tails: pl.DataFrame, most: int, timezone: str) -> pl.DataFrame:
@@ -42,21 +43,23 @@ def _timelines(tails: pl.DataFrame, most: int, timezone: str) -> pl.DataFrame:
     start, end, state = pl.col("started_at"), pl.col("ended_at"), pl.col("state")
     counted_ms = (pl.col("minutes") * 60_000).round().cast(pl.Int64)
     paused = (end - start).dt.total_milliseconds() - counted_ms > 1
-    first_of_each = (
-        state.tail(most).arg_unique().sort_by(state.tail(most).unique(maintain_order=True))
-    )
     return (
-        tails.with_columns(paused=paused.cast(pl.Int8))
-        .with_columns(wall_clock("started_at", timezone), wall_clock("ended_at", timezone))
+        tails.with_columns(pl.col("of").sum().over("machine"))
+        .filter(pl.int_range(pl.len(), 0, -1).over("machine") <= most)
+        .with_columns(
+            wall_clock("started_at", timezone),
+            wall_clock("ended_at", timezone),
+            paused=paused.cast(pl.Int8),
+        )
         .with_columns(span_ms=end - start, uncounted_ms=end - start - counted_ms)
         .group_by("machine", maintain_order=True)
         .agg(
-            pl.col("of").sum(),
-            pl.col("span_ms", "uncounted_ms", "paused").tail(most),
-            gap_ms=start.tail(most) - end.tail(most).shift(fill_value=0),
-            state=state.tail(most).rank("dense") - 1,
-            states=state.tail(most).unique().sort(),
-            classes=pl.col("state_class").tail(most).gather(first_of_each),
+            pl.col("of").first(),
+            pl.col("span_ms", "uncounted_ms", "paused"),
+            gap_ms=start - end.shift(fill_value=0),
+            state=state.rank("dense") - 1,
+            states=state.unique().sort(),
+            classes=pl.col("state_class").sort_by(state).gather(state.sort().arg_unique()),
         )
     )
 
@@ -71,13 +74,14 @@ def _ended_in(stays: pl.DataFrame, periods: pl.DataFrame, timezone: str) -> pl.D
 
 def _bin_counts(stays: pl.DataFrame) -> pl.DataFrame:
     """Bin b holds lengths from 2^(b / BINS_AN_OCTAVE) minutes. Cut-off stays are in none."""
-    octaves = (pl.col("minutes").log(2) * BINS_AN_OCTAVE + 1e-9).floor().cast(pl.Int16)
-    return stays.group_by(*_STATE, bin=pl.when(~pl.col("censored")).then(octaves)).len("stays")
+    bins = (pl.col("minutes").log(2) * BINS_AN_OCTAVE + 1e-9).floor().cast(pl.Int16)
+    counts = stays.group_by(*_STATE, bin=pl.when(~pl.col("censored")).then(bins)).len("stays")
+    return counts.drop_nulls("bin")
 
 
 def _histograms(counts: pl.DataFrame) -> pl.DataFrame:
     """A row for each bin from a state's first to its last, empty ones too."""
-    counts = counts.drop_nulls("bin").group_by(*_STATE, "bin").agg(pl.col("stays").sum())
+    counts = counts.group_by(*_STATE, "bin").agg(pl.col("stays").sum())
     every_bin = pl.int_range(pl.col("bin").min(), pl.col("bin").max() + 1, dtype=pl.Int16)
     bins = counts.group_by(_STATE).agg(bin=every_bin).explode("bin")
     filled = bins.join(counts, on=[*_STATE, "bin"], how="left")
@@ -108,9 +112,8 @@ def with_laws(histograms: pl.DataFrame, laws: pl.DataFrame) -> pl.DataFrame:
             pl.col("family", "censored_stays", "fits_badly").first(),
             stays,
             expected=(pl.col("share") * stays.sum()).round_sig_figs(3).round(2),
-            edges=2 ** (pl.col("bin").first() / BINS_AN_OCTAVE),
+            least_minutes=2 ** (pl.col("bin").first() / BINS_AN_OCTAVE),
         )
-        .rename({"edges": "least_minutes"})
         .with_columns(bin_ratio=2 ** (1 / BINS_AN_OCTAVE))
     )
 

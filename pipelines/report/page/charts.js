@@ -84,7 +84,7 @@ function tooltips(list, lines) {
 function laneAxis(names, width) {
   return {
     tickvals: names.map((_, i) => i),
-    ticktext: names.map((name) => shortened(name, width < 500 ? 14 : 24)),
+    ticktext: names.map((name) => shortened(name, width < 500 ? 16 : 24)),
     range: [names.length - 0.5, -0.5],
     showgrid: false,
   };

@@ -72,7 +72,8 @@ function lawsCheck(model, tests) {
   const text =
     `The best law passes its test in ${fitted.length - bad} of ${count(fitted.length, "state")} tested.` +
     (readiness === null ? "" : ` With the laws’ means, readiness would be ${percent(readiness)}.`);
-  return { title, verdict: bad ? "doubtful" : "passed", text };
+  // One right law in twenty fails its test.
+  return { title, verdict: bad > 0.1 * fitted.length ? "doubtful" : "passed", text };
 }
 
 function checksSection(checks) {

@@ -34,4 +34,12 @@ const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const descending = (list, column) => [...list].sort((a, b) => b[column] - a[column]);
 const coverage = (row) => row.counted_hours / (row.counted_hours + row.unknown_hours);
 
+/** The first `most`, taken by turns from the ready and the rest, so that downtime is never lost. */
+function leading(list, most, classOfRow) {
+  const seen = [0, 0];
+  const turns = new Map(list.map((row) => [row, seen[Number(classOfRow(row) === "ready")]++]));
+  const chosen = new Set([...list].sort((a, b) => turns.get(a) - turns.get(b)).slice(0, most));
+  return list.filter((row) => chosen.has(row));
+}
+
 const LOW_COVERAGE = 0.9;

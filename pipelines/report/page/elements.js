@@ -35,7 +35,7 @@ function cautions(sentences) {
   return items.length > 0 && h("ul", { className: "cautions" }, items);
 }
 
-/** Columns are [title, cell of a row, classes]: name, plot, and wide for what a phone leaves out. */
+/** Columns are [title, cell of a row, classes]. A phone leaves out those of class wide. */
 function table(list, columns) {
   const shown = columns.filter(Boolean);
   const head = shown.map(([title, , className = ""]) => h("th", { className }, title));

@@ -5,7 +5,7 @@ function fleetView() {
   const machines = rows("machines");
   const sections = [
     fleet && [
-      trendSection(),
+      trendSection(fleet),
       rankingSection(machines),
       downtimeSection(machines),
       leverSection("levers", rows("levers"), fleet),
@@ -105,7 +105,7 @@ function modelCautions(machines) {
   ];
 }
 
-function trendSection() {
+function trendSection(fleet) {
   const list = rows("trend");
   if (list.length < 2) return false;
   const periods = rows("trend_periods");
@@ -121,7 +121,7 @@ function trendSection() {
   return section(
     "trend",
     `By ${kind}`,
-    `Readiness was ${at(last)}, after ${at(before)}.`,
+    `Readiness was ${at(before)} and ${at(last)}${soFar(kind, last.period_start, fleet)}.`,
     periodChart(kind, [{ list, share: "readiness", hollow: isThin, tooltip }]),
     note(
       "Each machine weighs by its counted hours.",

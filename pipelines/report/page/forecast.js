@@ -22,7 +22,8 @@ function fleetForecastSection() {
   const next = nearestToADay(list);
   const others = count(next.machines_without_forecast, "machine");
   const leftOut =
-    next.machines_without_forecast > 0 && ` Left out for want of a recent, known state: ${others}.`;
+    next.machines_without_forecast > 0 &&
+    ` Left out, as retired or with no recent known state: ${others}.`;
   if (next.machines === 1) {
     const finding =
       `One machine has a forecast. The chance that it is ready ${hours(next.horizon_hours)} ` +
@@ -39,7 +40,7 @@ function fleetForecastSection() {
     `${number(next.ready_now)} of ${count(next.machines, "machine")} ${next.ready_now === 1 ? "was" : "were"} ` +
       `ready when last seen. Expect ${expected(next)} to be ready ${hours(next.horizon_hours)} later.`,
     table(list, [
-      ["After", (row) => hours(row.horizon_hours), "name"],
+      ["After", (row) => hours(row.horizon_hours), "label"],
       [scaleTitle(scale, number), plot, "plot"],
       ["Ready", expected],
       ["95% range", (row) => aside(interval(row.ready_low, row.ready_high, number))],
@@ -98,7 +99,7 @@ function machineForecastSection(name) {
       `${hours(next.horizon_hours)} later is ${chance(next.ready_probability)}.`,
     ],
     table(list, [
-      ["After", (row) => hours(row.horizon_hours), "name"],
+      ["After", (row) => hours(row.horizon_hours), "label"],
       ["Chance of being ready", (row) => chance(row.ready_probability)],
       ["Ready share until then", (row) => chance(row.mean_readiness)],
       !isFailed && ["Chance of a failure by then", (row) => chance(1 - row.no_failure_probability)],

@@ -1,13 +1,17 @@
 // The transition graph: states on a ring, and a bowed arrow for each change that was seen.
 
-const MOST_NODES = 12;
+const MOST_NODES = 10;
+const MOST_ARROWS = 36;
 
 function graphSection(transitions, states, classOf) {
   if (transitions.length === 0) {
     return section("transitions", "What follows what", false, note("No change of state was seen."));
   }
-  const drawn = states.slice(0, MOST_NODES);
+  const drawn = leading(states, MOST_NODES, (row) => row.state_class);
   const ranked = descending(transitions, "transitions");
+  const isDrawn = (state) => drawn.some((row) => row.state === state);
+  const between = ranked.filter((row) => isDrawn(row.from_state) && isDrawn(row.to_state));
+  const edges = leading(between, MOST_ARROWS, (row) => classOf(row.to_state));
   const entersDowntime = (row) =>
     classOf(row.from_state) === "ready" && classOf(row.to_state) !== "ready";
   const way = ranked.find(entersDowntime);
@@ -22,10 +26,10 @@ function graphSection(transitions, states, classOf) {
     "transitions",
     "What follows what",
     finding,
-    graphChart(drawn, ranked),
+    graphChart(drawn, edges),
     note(
       "A larger circle holds more time, a thicker arrow more changes. Arrows have the colour of the state entered.",
-      states.length > drawn.length && ` Only the ${drawn.length} states with most time are drawn.`,
+      edges.length < ranked.length && " Only the main states and changes are drawn.",
     ),
     folded(
       `All ${count(ranked.length, "kind")} of change`,
@@ -40,14 +44,11 @@ function graphSection(transitions, states, classOf) {
   );
 }
 
-function graphChart(states, transitions) {
+function graphChart(states, edges) {
   const height = states.length > 2 ? 400 : 170;
   return chart("The changes between states", height, (width) => {
     const nodes = onRing(states, width, height);
     const byState = new Map(nodes.map((node) => [node.state, node]));
-    const edges = transitions.filter(
-      (row) => byState.has(row.from_state) && byState.has(row.to_state),
-    );
     const arrows = edges.map((row) =>
       arrow(row, byState.get(row.from_state), byState.get(row.to_state), edges[0].transitions),
     );

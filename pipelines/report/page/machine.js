@@ -12,7 +12,7 @@ function machineView(name) {
   const checks = modelChecks(model);
   return [
     h("header", {}, machineHeader(whole, model, checks)),
-    historySection(name),
+    historySection(whole),
     timeline && timelineSection(timeline),
     machineForecastSection(name),
     statesSection(model, states),
@@ -60,8 +60,8 @@ function neighbours(name) {
   );
 }
 
-function historySection(name) {
-  const list = rowsOf("periods", name);
+function historySection(whole) {
+  const list = rowsOf("periods", whole.machine);
   if (list.length < 2) return false;
   const periods = rows("trend_periods");
   const kind = periods[0].period;
@@ -72,7 +72,7 @@ function historySection(name) {
   return section(
     "machine-trend",
     `By ${kind}`,
-    `Readiness was ${at(list.at(-1))}.` +
+    `Readiness was ${at(list.at(-1))}${soFar(kind, list.at(-1).period_start, whole)}.` +
       (ranked.at(-1).readiness < list.at(-1).readiness
         ? ` Its lowest was ${at(ranked.at(-1))}.`
         : ""),

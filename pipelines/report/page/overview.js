@@ -2,11 +2,9 @@
 
 /** The counted hours by class. It is also the legend of the page's colours. */
 function hoursByClass(row) {
-  const stopped = Number((row.counted_hours - row.ready_hours - row.failed_hours).toPrecision(6));
   const parts = [
     ["ready", "Ready", row.ready_hours],
-    // The totals are rounded, so a difference in their last digits is no time at all.
-    ["stopped", "Stopped", stopped > row.counted_hours * 2e-8 ? stopped : 0],
+    ["stopped", "Stopped", row.stopped_hours],
     ["failed", "Failed", row.failed_hours],
   ].filter(([, , time]) => time > 0);
   const bars = parts.map(([name, , time]) => bar(time / row.counted_hours, name));
@@ -70,7 +68,7 @@ function leverSection(id, levers, span) {
       ["Hours gained", (row) => amount(row.hours_gained)],
     ]),
     note(
-      `What the model expects of each change by itself, over ${dateRange(span)}. Gains do not add up.`,
+      `What the model expects of each change by itself, from ${dateRange(span)}. Gains do not add up.`,
     ),
   );
 }

@@ -73,10 +73,11 @@ function systemsSection() {
 
 function systemBlock(row) {
   const parts = rowsOf("components", row.system, "system");
+  const when = row.period === "all" ? "" : ` of ${periodPhrase(row.period, row.period_start)}`;
   const modelled =
     row.availability === null
       ? " has no figure from its model, since one of its machines has no record. "
-      : ` is up ${percent(row.availability)} of the time, by its model. `;
+      : ` is up ${percent(row.availability)} of the time, by its model${when}. `;
   const observed =
     row.observed_availability !== null &&
     `The logs show ${percent(row.observed_availability)} over ${hours(row.observed_hours)}. `;

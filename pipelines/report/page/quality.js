@@ -64,6 +64,11 @@ function uncountedSentence() {
   return h("p", {}, "With no counted time, and so in no figure above: ", names, more, ".");
 }
 
+// Paper cannot be clicked.
+addEventListener("beforeprint", () => {
+  for (const list of document.querySelectorAll("#data details")) list.open = true;
+});
+
 function problemList(list) {
   const [{ kind, of }] = list;
   const place = ({ file, row }) => file && aside(named(file), row !== null && `, row ${row}`, ":");

@@ -24,7 +24,7 @@ function histogramSection(name, states, classOf) {
     return section("stays", "How long stays last", false, note("No stay was seen to its end."));
   }
   const { period, period_start } = find("histogram_periods", name);
-  const shown = list.slice(0, MOST_HISTOGRAMS);
+  const shown = leading(list, MOST_HISTOGRAMS, (row) => classOf(row.state));
   const hasLine = (row) => row.expected.some((value) => value !== null);
   const panels = shown.map((row) => histogram(row, classOf(row.state)));
   return section(
@@ -42,7 +42,8 @@ function histogramSection(name, states, classOf) {
       shown.some((row) => hasLine(row) && row.censored_stays > 0) &&
         "It also allows for stays that were cut off, which have no bar. ",
       !facts().fits_enabled && "Fits are turned off in the project’s settings. ",
-      list.length > shown.length && `Only the ${shown.length} states with most time are drawn.`,
+      list.length > shown.length &&
+        `Only the main ${shown.length} of ${list.length} states are drawn.`,
     ),
   );
 }

@@ -11,8 +11,7 @@ function unpackStays(timeline) {
     const start = clock + timeline.gap_ms[i];
     clock = start + timeline.span_ms[i];
     const minutes = (timeline.span_ms[i] - timeline.uncounted_ms[i]) / 60_000;
-    // When the clocks go back, a stay may end before it began.
-    return { state, start, end: Math.max(start, clock), minutes, paused: timeline.paused[i] };
+    return { state, start, end: clock, minutes, paused: timeline.paused[i] };
   });
 }
 
@@ -39,7 +38,8 @@ function timelineSection(timeline) {
     type: "bar",
     orientation: "h",
     base: stays.map((stay) => clock(stay.start)),
-    x: stays.map((stay) => stay.end - stay.start),
+    // When the clocks go back, a stay may end before it began.
+    x: stays.map((stay) => Math.max(stay.end - stay.start, 0)),
     y: stays.map((stay) => laneOf(stay.state)),
     width: 0.62,
     // The outline keeps a short stay in sight.

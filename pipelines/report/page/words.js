@@ -19,7 +19,10 @@ const MONTHS = [
 
 function number(value, digits = 0) {
   if (value === null) return NOT_KNOWN;
-  const [whole, fraction] = value.toFixed(digits).split(".");
+  // An exact half goes to the even digit, as it does in the terminal.
+  const isHalf = (value * 2 ** (digits + 1)) % 2 === 1;
+  const rounded = isHalf ? (2 * Math.round((value * 10 ** digits) / 2)) / 10 ** digits : value;
+  const [whole, fraction] = rounded.toFixed(digits).split(".");
   return whole.replace(/\B(?=(\d{3})+$)/g, ",") + (fraction ? `.${fraction}` : "");
 }
 
@@ -41,7 +44,7 @@ function percent(share) {
   if (share === 0 || share === 1) return `${100 * share}%`;
   const shows = (d) => Number((100 * share).toFixed(d - 1)) < 100 && share >= 10 ** -(d + 2);
   const digits = [1, 2, 3].find(shows) ?? 4;
-  return `${Math.min(100 * share, 99.9999).toFixed(digits)}%`;
+  return `${number(Math.min(100 * share, 99.9999), digits)}%`;
 }
 
 function interval(low, high, say = percent) {
@@ -87,6 +90,11 @@ function periodPhrase(kind, start) {
   if (kind === "all") return "the whole history";
   if (kind === "month") return `${MONTHS[new Date(start).getUTCMonth()]} ${start.slice(0, 4)}`;
   return (kind === "week" ? "the week of " : "") + periodName(kind, start);
+}
+
+/** For a period that the history, `span`, does not fill. */
+function soFar(kind, start, span) {
+  return nextPeriod(kind, start) > span.period_end ? ", as far as the logs go" : "";
 }
 
 const during = (kind, start) => `${kind === "day" ? "on" : "in"} ${periodPhrase(kind, start)}`;

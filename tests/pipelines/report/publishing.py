@@ -1,0 +1,12 @@
+from pipelines.refresh import refreshing
+from pipelines.report import write_report
+from pipelines.settings.project import load_settings
+
+
+def publish(project):
+    """As `readiness report` on a new project, without the cost of Dagster."""
+    settings = load_settings(project.folder)
+    with refreshing(settings) as refresh:
+        refresh.ingest()
+        refresh.publish()
+        write_report(settings)
