@@ -12,8 +12,9 @@ from dagster_project.outputs import output_assets
 from dagster_project.resources import io_managers
 from pipelines.alarms import stale_logs
 from pipelines.errors import ReadinessError
-from pipelines.refresh import refreshing
+from pipelines.refresh import failed_check, refreshing
 from pipelines.settings.project import Settings
+from pipelines.stages import STAGES
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
@@ -43,9 +44,10 @@ def materialize(
                 run_config=_QUIET,
                 instance=instance,
             )
-        except dg.DagsterAssetCheckFailedError as error:
-            raise ReadinessError(
-                f"Nothing was published. {error}. Run again with --full; if it still fails, that "
-                "is a fault in fleet-readiness, so please report it."
-            ) from None
+        except dg.DagsterError:
+            # Dagster has no public class for a failed blocking check.
+            for check in (stage for stage in STAGES.values() if stage.guards):
+                if offenders := refresh.offenders(check):
+                    raise ReadinessError(failed_check(check, offenders)) from None
+            raise
         return [*stale_logs(refresh.store, dt.datetime.now(dt.UTC)), *notes]
