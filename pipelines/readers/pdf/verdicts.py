@@ -104,9 +104,9 @@ class Judge:
         if follows and entry.record.anchor and len(entry.wanted) > 1 and entry.in_place():
             return Verdict.ROW  # Its odd values are rejected by name when they are typed.
         is_above_row = bool(following and gap_below <= _ADJACENT and following.is_row())
-        is_stray = (follows or (is_above_row and entry.record.anchor)) and self._is_stray(
-            entry, is_above_row
-        )
+        may_run_on = self._at_top and not self._progress.is_closed
+        is_among_rows = follows or (is_above_row and (entry.record.anchor or may_run_on))
+        is_stray = is_among_rows and self._is_stray(entry, is_above_row)
         is_first = entry.record.anchor and len(entry.wanted) > 1 and not self._has_rows
         is_lost = is_stray or (is_first and not self._at_top) or self._is_misplaced(entry)
         return Verdict.DOUBTFUL if is_lost else Verdict.TEXT

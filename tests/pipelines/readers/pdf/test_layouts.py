@@ -272,3 +272,10 @@ def test_short_heading_between_two_tall_ones_is_a_column(drawing):
     rows = [(start, end, "ok", state) for start, end, state in ROWS]
     drawing.rows([header, *rows], (50, 130, 210, 290, 400))
     drawing.read(["Start", "End of stay", "State of saw"]).is_exactly(ROWS)
+
+
+def test_line_that_may_end_the_last_page_s_row_is_a_problem(drawing):
+    drawing.rows([HEADER, *ROWS[:3]]).page()
+    reading = drawing.rows([("", "", "Slowly"), *ROWS[3:]]).read()
+    assert reading.rows == ROWS
+    assert [problem.startswith("'Slowly'") for problem in reading.problems] == [True]
