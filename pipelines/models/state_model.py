@@ -182,9 +182,10 @@ def _forecasts(model: StateModel, at_hours: list[float]) -> pl.DataFrame:
 
 def _long_run(model: StateModel) -> dict[str, pl.DataFrame]:
     probabilities = model.probabilities
-    mean_minutes = np.zeros(len(model.names))
+    mean_minutes, inverse_means = np.zeros(len(model.names)), np.zeros_like(probabilities)
     for (i, j), law in model.laws.items():
         mean_minutes[i] += probabilities[i, j] * law.mean()
+        inverse_means[i, j] = 1 / law.mean()
     pi = chains.stationary(probabilities)
     limits = chains.limit_probabilities(pi, mean_minutes)
 
@@ -203,7 +204,9 @@ def _long_run(model: StateModel) -> dict[str, pl.DataFrame]:
         "mtbf_hours": [hours_per_failure[ready].sum() if failures_per_stay else np.nan],
         "mttr_hours": [hours_per_failure[failed].sum() if failures_per_stay else np.nan],
     }
+    checks = {"inverse_mean_readiness": [chains.stationary(inverse_means)[ready].sum()]}
     return {
         "state_probabilities": pl.DataFrame(states),
         "readiness": pl.DataFrame(readiness).fill_nan(None),
+        "model_checks": pl.DataFrame(checks),
     }

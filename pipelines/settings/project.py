@@ -103,6 +103,15 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
+    def _fitted_periods_exist(self) -> Self:
+        if missing := [kind for kind in self.fits.periods or () if kind not in self.periods]:
+            raise ValueError(
+                f"fits.periods: {missing[0]!r} is not among the project's periods "
+                f"({', '.join(self.periods)}). Add it to `periods`, or remove it here."
+            )
+        return self
+
+    @model_validator(mode="after")
     def _states_are_classed(self) -> Self:
         known = self.states.classes
         meanings: dict[str, str] = {}

@@ -4,7 +4,6 @@ import polars as pl
 
 import transforms.fits
 import transforms.model_checks
-from pipelines.errors import SettingsError
 from pipelines.settings.fits import Fits
 from pipelines.stages.stage import stage
 from pipelines.tables.fits import (
@@ -17,14 +16,7 @@ from pipelines.tables.fits import (
 
 
 @stage(SOJOURN_FITS, FITTED_MEANS, per="period", switch="fits")
-def sojourn_fits(
-    sojourns: pl.DataFrame, *, fits: Fits, periods: tuple[str, ...]
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    if missing := [kind for kind in fits.periods or () if kind not in periods]:
-        raise SettingsError(
-            f"readiness.toml: fits.periods: {missing[0]!r} is not among the project's periods "
-            f"({', '.join(periods)}). Add it to `periods`, or remove it here."
-        )
+def sojourn_fits(sojourns: pl.DataFrame, *, fits: Fits) -> tuple[pl.DataFrame, pl.DataFrame]:
     chosen = sojourns.filter(pl.col("period").is_in(fits.periods)) if fits.periods else sojourns
     return transforms.fits.sojourn_fits(chosen, fits.families, fits.min_stays, fits.best_by)
 

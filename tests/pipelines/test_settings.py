@@ -20,6 +20,7 @@ SOUND = settings(more="")
         (SOUND + "[aliases]\nrun = ['x']\nfault = ['X']", "'X' means 'run' and 'fault'"),
         (SOUND + "[[calendars]]\nshifts = [{ days = ['Mo'] }]", "shifts[1].days[1]: unknown day"),
         (SOUND + "[[calendars]]\nshifts = [{ end = '25:00' }]", "'25:00' is not a time of day"),
+        (SOUND + "[fits]\nperiods = ['week']", "fits.periods: 'week' is not among the project's"),
         (SOUND.replace('"run", "standby"', ""), "no state is ready"),
         ("[states]\nready = ['run']", "there is no source"),
         ("timezone = UTC", "not valid TOML: Invalid value (at line 1, column 12)"),

@@ -4,7 +4,6 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from pipelines.errors import SettingsError
 from pipelines.settings.fits import Fits
 from pipelines.stages.fits import sojourn_fits
 from pipelines.tables.fits import FITTED_MEANS, SOJOURN_FITS
@@ -16,7 +15,7 @@ def fitted(rows, **settings):
     """Rows are (from_state, to_state, minutes), of one machine's whole history."""
     key = ("m", "all", dt.date(2025, 1, 1), dt.date(2026, 1, 1))
     sojourns = pl.DataFrame([(*key, *row) for row in rows], SOJOURNS.schema, orient="row")
-    fits, means = sojourn_fits.compute(sojourns, fits=Fits(**settings), periods=("all", "month"))
+    fits, means = sojourn_fits.compute(sojourns, fits=Fits(**settings))
     return SOJOURN_FITS.conform(fits), FITTED_MEANS.conform(means)
 
 
@@ -67,7 +66,5 @@ def test_settings_choose_what_is_fitted():
     assert fitted([])[0].is_empty() and fitted(rows)[0].is_empty()
     assert fitted(rows, min_stays=3, periods=["month"])[0].is_empty()
     assert fitted(rows, min_stays=3, families=["empirical"])[0]["mean_minutes"][0] == approx(7 / 3)
-    with pytest.raises(SettingsError, match=r"fits\.periods: 'week' is not among"):
-        fitted(rows, periods=["week"])
     with pytest.raises(ValueError, match="Did you mean 'weibull'"):
         Fits(families=["weibul"])

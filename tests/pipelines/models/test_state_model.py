@@ -23,6 +23,7 @@ def test_the_welder_gives_the_figures_recomputed_from_the_paper():
     assert stationary == approx([0.27585, 0.03999, 0.04598, 0.27567, 0.27484, 0.08767], abs=6e-6)
     assert limits == approx([0.65810, 0.03961, 0.07397, 0.16670, 0.02793, 0.03369], abs=6e-6)
     assert tables["readiness"]["readiness"].item() == approx(0.852734, abs=5e-7)
+    assert tables["model_checks"]["inverse_mean_readiness"].item() == approx(0.461593, abs=5e-7)
 
 
 def test_the_harvester_gives_the_figures_recomputed_from_the_paper():

@@ -1,0 +1,94 @@
+"""The commands, code, settings, SQL and links of the README and the docs all work."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import tomllib
+
+import pytest
+
+from pipelines.models.state_model import StateModel
+from pipelines.models.system_model import SystemModel
+from pipelines.settings.project import Settings
+from pipelines.settings.section import validate
+from pipelines.tables.manual import page
+from tests.conftest import ROOT, Project
+from tests.logs import settings
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A command is one line, or a line with its here-document.
+COMMAND = re.compile(r"^.*<<'END'\n(?s:.*?)^END$|^.+$", re.MULTILINE)
+
+
+def blocks(path, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", path.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def pages_with(language):
+    pages = [path for path in PAGES if blocks(path, language)]
+    return pytest.mark.parametrize("path", pages, ids=[path.name for path in pages])
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The example fleet, published, in a copy of the examples that all pages share."""
+    examples = tmp_path_factory.mktemp("clone") / "examples"
+    shutil.copytree(ROOT / "examples", examples, ignore=shutil.ignore_patterns(".*", "output"))
+    return Project(examples / "fleet").refresh()
+
+
+@pytest.fixture
+def in_clone(example, monkeypatch):
+    monkeypatch.chdir(example.folder.parent.parent)
+
+
+@pages_with("sh")
+def test_commands(path, example, in_clone):
+    for command in COMMAND.findall("".join(blocks(path, "sh"))):
+        ours = re.fullmatch(r"(?:uv run )?readiness (.*?)(?: > (\S+))?", command)
+        if not ours:
+            subprocess.run(["bash", "-ec", command], check=True)
+            continue
+        output = example.command(*shlex.split(ours[1], comments=True))
+        assert output.strip()
+        if ours[2]:
+            Project(example.folder.parent.parent).write(ours[2], output)
+        if command == "readiness run plant":
+            assert "87.5%" in output and "87.5%" in path.read_text()
+
+
+@pages_with("python")
+def test_python(path, in_clone):
+    for block in blocks(path, "python"):
+        exec(compile(block, path.name, "exec", dont_inherit=True), {"__name__": "manual"})
+
+
+@pages_with("sql")
+def test_queries_give_rows(path, example):
+    for block in blocks(path, "sql"):
+        assert example.sql(block), block
+
+
+@pages_with("toml")
+def test_settings_and_models(path):
+    for block in blocks(path, "toml"):
+        table = tomllib.loads(block)
+        kinds = {"transitions": StateModel, "components": SystemModel}
+        kind = next((kinds[key] for key in table if key in kinds), Settings)
+        rest = tomllib.loads(settings(top="", more="")) if kind is Settings else {}
+        validate(kind, rest | table, path)
+
+
+@pytest.mark.parametrize("path", PAGES, ids=[path.name for path in PAGES])
+def test_links(path):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text()):
+        target = path.parent / file if file else path
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_page_on_tables_is_the_registry():
+    assert (ROOT / "docs" / "tables.md").read_text() == page()
