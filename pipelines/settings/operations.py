@@ -14,7 +14,7 @@ class Refresh(Section):
 
     cron: str | None = None
     watch: bool = False
-    settle_seconds: float = Field(60, ge=0)
+    settle_seconds: float = Field(default=60, ge=0)
 
     @field_validator("cron")
     @classmethod
@@ -27,11 +27,11 @@ class Refresh(Section):
 class Warnings(Section):
     """A limit of 0 hours, or a least share of 0, turns its warning off."""
 
-    silent_hours: float = Field(168, ge=0)
-    min_coverage: float = Field(0, ge=0, le=1)
-    min_readiness: float = Field(0, ge=0, le=1)
-    max_rejected_share: float = Field(0.05, ge=0, le=1)
-    max_age_hours: float = Field(0, ge=0)
+    silent_hours: float = Field(default=168, ge=0)
+    min_coverage: float = Field(default=0, ge=0, le=1)
+    min_readiness: float = Field(default=0, ge=0, le=1)
+    max_rejected_share: float = Field(default=0.05, ge=0, le=1)
+    max_age_hours: float = Field(default=0, ge=0)
 
 
 class Postgres(Section):
