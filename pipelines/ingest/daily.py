@@ -59,7 +59,9 @@ def _oldest_first(rows: pl.DataFrame) -> pl.DataFrame:
     joins_back, joins_on = count(closes == opens.shift()), count(opens == closes.shift())
     falls, rises = count(_START.diff() < 0), count(_START.diff() > 0)
     is_joined = 2 * pl.max_horizontal(joins_back, joins_on) >= pl.len().over(SHEET)
-    mostly_falls = (falls >= 2) & (falls > rises)
+    dates_fall = (pl.col("date").diff().sign().sum() < 0).over("file", "machine")
+    # One fall may be midnight, unless the file's dates run backwards too.
+    mostly_falls = (falls > rises) & ((falls >= 2) | dates_fall)
     backwards = pl.when(is_joined).then(joins_back > joins_on).otherwise(mostly_falls)
     return rows.sort(pl.when(backwards).then(-pl.col("position")).otherwise("position"))
 

@@ -40,12 +40,12 @@ def fields_query(source: Source, table: str, *, point_is_decimal: bool) -> str:
 
 def _flags(source: Source, cells: dict[str, str]) -> dict[str, str]:
     trimmed = {name: f"cell({column})" for name, column in cells.items()}
+    every = ", ".join(trimmed.values())
     parts = [trimmed[name] for name in source.machine.columns] if source.machine else []
     kept = ", ".join(f"{literal(name)}: {trimmed[name]}" for name in source.keep)
     return {
         # A first cell that begins with no space spares trimming them all.
-        "is_empty": f"CASE WHEN _cell0 >= '!' THEN false ELSE coalesce({', '.join(trimmed.values())}) "
-        "IS NULL END",
+        "is_empty": f"CASE WHEN _cell0 >= '!' THEN false ELSE coalesce({every}) IS NULL END",
         "is_wanted": f"try(coalesce(({source.where or 'true'}\n)::BOOLEAN, false))",
         "partial_name": " OR ".join(f"{part} IS NULL" for part in parts) if parts[1:] else "false",
         **({"kept": f"{{{kept}}}"} if kept else {}),

@@ -47,9 +47,10 @@ class Ledger:
         self._write(
             "INSERT INTO reading_problems FROM given", pl.DataFrame(problems, schema, orient="row")
         )
-        self._write(
-            query("warehouse/keep_readings"), pl.DataFrame(rows, self._stored.schema, orient="row")
-        )
+        # Arrow takes the lists of labels from Python much faster than Polars does.
+        named = [dict(zip(_FIELDS, row, strict=True)) for row in rows]
+        table = pa.Table.from_pylist(named, self._stored.to_arrow().schema)
+        self._write(query("warehouse/keep_readings"), pl.DataFrame(table))
         self._connection.execute("UPDATE warehouse SET last_file_id = ?", [self._last_id])
         self._connection.execute("COMMIT")
         self._is_writing = False

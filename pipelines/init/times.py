@@ -143,7 +143,11 @@ def _propose_duration(
 
 def _propose_date(proposal: Proposal, columns: list[str]) -> None:
     if columns:
-        proposal.keys["date"] = (named_for("date", columns) or columns)[0]
+        date = (named_for("date", columns) or columns)[0]
+        reason = "times roll over at midnight, in the order of the rows"
+        if start := proposal.keys.get("start"):
+            reason += f'; if rows are in no order, write start = ["{date}", "{start}"] instead'
+        proposal.guess("date", date, reason if start else "the durations are laid end to end")
         return
     group = proposal.group
     labelled = re.search(r"\b(?:date|day|datum)\b:?", group.texts[0], re.IGNORECASE)

@@ -107,3 +107,12 @@ def test_durations_are_laid_end_to_end(project):
         (5, "rejected_row"),
         (6, "overlong_sheet"),
     ]
+
+
+def test_falling_dates_show_that_a_short_sheet_runs_backwards(project):
+    keys = 'machine = "machine"\nstate = "state"\ndate = "date"\nstart = "at"'
+    rows = ["a,4 Mar 2025,9:00", "a,4 Mar 2025,7:00", "a,3 Mar 2025,8:00"]
+    rows += ["b,3 Mar 2025,22:00", "b,3 Mar 2025,2:00", "b,4 Mar 2025,8:00"]
+    result = ingested(project, keys, "state,machine,date,at\nrun," + "\nrun,".join(rows))
+    starts = [start for start, _ in result.times("%dT%H")]
+    assert starts == ["04T09", "04T07", "03T08", "03T22", "04T02", "04T08"]
