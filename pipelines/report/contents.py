@@ -30,7 +30,7 @@ def contents(tables: Tables, settings: Settings) -> Frames:
     readiness = tables["readiness"]
     periods = fleet.period_kinds(readiness)
     kind = fleet.longest_kind(periods["period"])
-    ranking = fleet.machine_totals(readiness, min(periods["period"].unique(), default=kind))
+    ranking = fleet.machine_totals(readiness, kind)
     models = machines.models(readiness, tables["transition_counts"], ranking, kind)
     shown = fleet.trend_periods(periods, models.height)
     return {

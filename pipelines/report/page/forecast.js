@@ -1,5 +1,7 @@
 // The forecast, of the fleet and of a machine.
 
+const FORECASTS_OFF =
+  "Forecasts are turned off in the project’s settings, and with them the estimates of what would help.";
 const NO_FORECAST = {
   unknown_state: "its log ends in unknown time",
   stale_log: "its log ended long before the others",
@@ -16,7 +18,7 @@ function fleetForecastSection() {
   if (list.length === 0) {
     const why = facts().forecasts_enabled
       ? "There is no forecast: no machine’s log ends in a recent, known state."
-      : "Forecasts are turned off in the project’s settings.";
+      : FORECASTS_OFF;
     return section("forecast", "Forecast", false, note(why));
   }
   const next = nearestToADay(list);
@@ -82,9 +84,7 @@ function machineForecastSection(name) {
   const list = rowsOf("forecasts", name);
   if (list.length === 0 || list[0].reason) {
     const reason = NO_FORECAST[list[0]?.reason] ?? list[0]?.reason;
-    const why = reason
-      ? `There is no forecast: ${reason}.`
-      : "Forecasts are turned off in the project’s settings.";
+    const why = reason ? `There is no forecast: ${reason}.` : FORECASTS_OFF;
     return section("machine-forecast", "Forecast", false, note(why));
   }
   const next = nearestToADay(list);

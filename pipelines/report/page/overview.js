@@ -52,7 +52,14 @@ function leverName({ lever, from_state, to_state }) {
 function leverSentence(levers, span) {
   if (levers.length === 0) return false;
   const gained = h("strong", {}, gain(levers[0].hours_gained, span));
-  return [leverName(levers[0]), " would gain about ", gained, ". "];
+  return h(
+    "span",
+    { className: "sentence" },
+    leverName(levers[0]),
+    " would gain about ",
+    gained,
+    ". ",
+  );
 }
 
 function leverSection(id, levers, span) {

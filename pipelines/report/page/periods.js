@@ -133,7 +133,8 @@ function heatMap(machines) {
     },
     onClick: (point) => (location.hash = machineAddress(names[point.y])),
   });
-  const scale = `Darker is less ready: from ${percent(palest)} to ${percent(Math.max(darkest, 0))} or less.`;
+  const beyond = shares[0] < darkest ? " or less" : "";
+  const scale = `Darker is less ready: from ${percent(palest)} to ${percent(Math.max(darkest, 0))}${beyond}.`;
   return h(
     "figure",
     {},

@@ -24,7 +24,7 @@ function rankingSection(machines) {
   const [worst, best] = [machines[0], machines.at(-1)];
   const finding = worst.readiness < best.readiness && [
     `From ${percent(worst.readiness)} to ${percent(best.readiness)}, least ready first. `,
-    h("span", { className: "on-screen" }, "Each name leads to the machine’s own page."),
+    h("span", { className: "on-screen" }, "An underlined name leads to its own page."),
   ];
   return section(
     "machines",

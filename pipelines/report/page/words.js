@@ -42,6 +42,7 @@ const hours = (value) => plural(amount(value), "hour");
 function percent(share) {
   if (share === null) return NOT_KNOWN;
   if (share === 0 || share === 1) return `${100 * share}%`;
+  if (share < 1e-6) return "<0.0001%";
   const shows = (d) => Number((100 * share).toFixed(d - 1)) < 100 && share >= 10 ** -(d + 2);
   const digits = [1, 2, 3].find(shows) ?? 4;
   return `${number(Math.min(100 * share, 99.9999), digits)}%`;
