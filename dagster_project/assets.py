@@ -48,8 +48,7 @@ def _ingested(names: Names, upstream: Sequence[Source]) -> dg.AssetsDefinition:
 
 
 def _derived(names: Names, stage: Stage) -> dg.AssetsDefinition:
-    # A stage that reads no table also waits for ingest, which it would otherwise start too soon.
-    deps = [names.key(name) for name in stage.inputs or ["raw_events"]]
+    deps = [names.key(name) for name in stage.inputs]
     return _step(names, stage.outputs, lambda refresh: refresh.update(stage), deps=deps)
 
 

@@ -15,7 +15,7 @@ def reachable(weights: np.ndarray) -> np.ndarray:
 
 def is_irreducible(weights: np.ndarray) -> np.ndarray:
     """Whether all states reach each other."""
-    return reachable(weights).all(axis=(-2, -1))
+    return np.asarray(reachable(weights).all(axis=(-2, -1)))
 
 
 def stationary(weights: np.ndarray) -> np.ndarray:

@@ -9,9 +9,9 @@ from transforms.forecasts import forecast_stays
 from transforms.spans import (
     LENGTH,
     MICROSECONDS_PER_HOUR,
-    MICROSECONDS_PER_MINUTE,
     as_spans,
     continues,
+    in_minutes,
 )
 from transforms.stays import state_sequences
 
@@ -60,7 +60,7 @@ def origins_and_outcomes(
         pl.col("machine").cast(pl.String),
         "state",
         origin=pl.Series(origin).cast(stay_pieces.schema["started_at"]),
-        minutes_in_state=(pl.Series(clock) - pl.col("stay_opens")) / MICROSECONDS_PER_MINUTE,
+        minutes_in_state=in_minutes(pl.lit(pl.Series(clock)) - pl.col("stay_opens")),
     )
     scored = known.any(axis=1)
     return origins.filter(scored), outcomes[scored]

@@ -51,7 +51,9 @@ def off_shift(extents: pl.DataFrame, calendars: Sequence[ShiftCalendar]) -> pl.D
     """The spans outside shifts, within each machine's extent. Its first calendar holds."""
     spans = [extents.clear()]
     for calendar in calendars:
-        covered = pl.Series([calendar.covers(name) for name in extents["machine"]], dtype=bool)
+        covered = pl.Series(
+            [calendar.covers(name) for name in extents["machine"]], dtype=pl.Boolean
+        )
         own, extents = extents.filter(covered), extents.filter(~covered)
         if own.height:
             between = list(calendar.breaks(*own.select(START.min(), END.max()).row(0)))

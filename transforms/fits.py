@@ -50,13 +50,9 @@ def _samples(sojourns: pl.DataFrame) -> pl.DataFrame:
     if sojourns.select((minutes.list.first() <= 0).any()).item():
         sojourns = sojourns.with_columns(minutes.list.filter(pl.element() > 0))
     by_transition = sojourns.filter(~is_censored).with_columns(censored=nothing)
-    by_state = (
-        sojourns.group_by(*KEY, "from_state")
-        .agg(
-            minutes.filter(~is_censored).explode(),
-            censored=minutes.filter(is_censored).explode(),
-        )
-        .with_columns(pl.col("minutes", "censored").list.drop_nulls().list.sort())
+    by_state = sojourns.group_by(*KEY, "from_state").agg(
+        minutes.filter(~is_censored).explode().drop_nulls().sort(),
+        censored=minutes.filter(is_censored).explode().drop_nulls().sort(),
     )
     censored_stays = pl.col("censored").list.len()
     return (

@@ -6,7 +6,7 @@ import polars as pl
 
 from reliability_ops import life_tables
 from transforms.periods import KEY
-from transforms.spans import MICROSECONDS_PER_HOUR
+from transforms.spans import MICROSECONDS_PER_HOUR, in_hours
 
 _STEPS = {"month": "1mo", "quarter": "1q", "year": "1y"}
 _MONTH, _FAILURES = pl.col("month"), pl.col("failures")
@@ -55,5 +55,5 @@ def _totals(table: pl.DataFrame, kind: str) -> pl.DataFrame:
     return (
         table.with_columns(period=pl.lit(kind), period_start=start, period_end=end)
         .group_by(KEY, maintain_order=True)
-        .agg(microseconds.sum() / MICROSECONDS_PER_HOUR, _FAILURES.sum(), mean_hazard=mean_hazard)
+        .agg(in_hours(microseconds.sum()), _FAILURES.sum(), mean_hazard=mean_hazard)
     )

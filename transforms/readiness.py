@@ -7,7 +7,10 @@ import polars as pl
 
 from reliability_ops.readiness import StayTotals, solve_readiness
 from transforms.periods import KEY
-from transforms.spans import MICROSECONDS_PER_HOUR, MICROSECONDS_PER_MINUTE
+from transforms.spans import (
+    in_hours,
+    in_minutes,
+)
 
 _TIME = pl.col("microseconds")
 _MOVES = pl.when(pl.col("to_state").is_not_null()).then("stays")
@@ -54,7 +57,7 @@ def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFra
 
 def _models(totals: pl.DataFrame) -> pl.DataFrame:
     """One row for each machine and period, with all that needs no solving."""
-    state_class = pl.col("state_class")
+    state_class, times = pl.col("state_class"), ("counted", "unknown", "ready", "failed")
     sums = (
         totals.with_columns(
             counted=pl.when(state_class.is_not_null()).then(_TIME),
@@ -66,13 +69,13 @@ def _models(totals: pl.DataFrame) -> pl.DataFrame:
         .group_by("model", maintain_order=True)
         .agg(
             pl.col(KEY).first(),
-            pl.col("counted", "unknown", "ready", "failed").sum(),
+            pl.col(times).sum(),
             pl.col("transitions", "failures", "down_spells").sum(),
         )
     )
     counted, failures = pl.col("counted"), pl.col("failures")
-    hours = pl.col("counted", "unknown", "ready", "failed") / MICROSECONDS_PER_HOUR
-    return sums.with_columns(hours.name.suffix("_hours")).with_columns(
+    hours = {f"{name}_hours": in_hours(pl.col(name)) for name in times}
+    return sums.with_columns(**hours).with_columns(
         observed_readiness=pl.col("ready") / counted,
         coverage=counted / (counted + pl.col("unknown")),
         mtbf_hours=pl.when(failures > 0).then(pl.col("ready_hours") / failures),
@@ -92,8 +95,8 @@ def _states(totals: pl.DataFrame) -> pl.DataFrame:
         .sort("model", "state")
         .with_columns(
             place=pl.int_range(pl.len()).over("model"),
-            hours=_TIME / MICROSECONDS_PER_HOUR,
-            mean_minutes=pl.when(exits > 0).then(_TIME / MICROSECONDS_PER_MINUTE / exits),
+            hours=in_hours(_TIME),
+            mean_minutes=pl.when(exits > 0).then(in_minutes(_TIME) / exits),
             observed_share=_TIME / _TIME.sum().over("model"),
         )
     )
@@ -111,7 +114,7 @@ def _batches(
     )
     model, source = cells["model"].to_numpy(), cells["place"].to_numpy()
     target = cells["to_place"].fill_null(-1).to_numpy()
-    sums = cells.select("stays", _TIME / MICROSECONDS_PER_HOUR, "squared_hours").to_numpy()
+    sums = cells.select("stays", in_hours(_TIME), "squared_hours").to_numpy()
 
     sizes = np.bincount(states["model"].to_numpy())
     first_rows = np.cumsum(sizes) - sizes

@@ -65,4 +65,4 @@ def without_repeats(rows: pl.DataFrame) -> pl.DataFrame:
         return rows
     same = ("machine", "start", "end", "state")
     repeats = tied.sort(*same, "source", "file", "row").filter(continues(*same))["place"]
-    return rows.filter(~pl.int_range(pl.len(), dtype=repeats.dtype).is_in(repeats.implode()))
+    return rows.filter(~pl.row_index().is_in(repeats.implode()))

@@ -12,9 +12,14 @@ from transforms.spans import as_spans
 
 def sojourns(state_sequences: pl.DataFrame, periods: Sequence[str], timezone: str) -> pl.DataFrame:
     stays = as_spans(state_sequences.drop("state_class"), "state", "next_state")
-    by = {"from_state": "state", "to_state": "next_state"}
+    by = [
+        "machine",
+        "slot",
+        pl.col("state").alias("from_state"),
+        pl.col("next_state").alias("to_state"),
+    ]
     return pl.concat(
-        calendar.keyed(slotted.group_by("machine", "slot", **by).agg(pl.col("minutes").sort()))
+        calendar.keyed(slotted.group_by(by).agg(pl.col("minutes").sort()))
         for calendar, slotted in finishing_slots(stays, periods, timezone)
     )
 

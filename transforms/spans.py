@@ -10,6 +10,21 @@ MACHINE, START, END = pl.col("machine"), pl.col("start"), pl.col("end")
 LENGTH = END - START
 
 
+def divided(numbers: pl.Expr, by: float) -> pl.Expr:
+    """Polars multiplies by the inverse of a constant, unless there is just one row. The last bit
+    would then depend on the shards, so the constant is made a column.
+    """
+    return numbers / (numbers * 0 + by)
+
+
+def in_minutes(microseconds: pl.Expr) -> pl.Expr:
+    return divided(microseconds, MICROSECONDS_PER_MINUTE)
+
+
+def in_hours(microseconds: pl.Expr) -> pl.Expr:
+    return divided(microseconds, MICROSECONDS_PER_HOUR)
+
+
 def coded(texts: pl.Series) -> pl.Series:
     """Text as an Enum that sorts as the text does, and many times faster."""
     if isinstance(texts.dtype, pl.Enum):

@@ -4,9 +4,9 @@ import polars as pl
 
 from transforms.spans import (
     LENGTH,
-    MICROSECONDS_PER_MINUTE,
     as_spans,
     continues,
+    in_minutes,
     merged,
     with_instants,
 )
@@ -49,7 +49,7 @@ def state_sequences(pieces: pl.DataFrame) -> pl.DataFrame:
     next_states = counted.filter(~continues("machine", "stay", by=-1))["next_state"]
     stays = merged(counted, "stay").with_columns(
         next_states,
-        minutes=pl.col("microseconds") / MICROSECONDS_PER_MINUTE,
+        minutes=in_minutes(pl.col("microseconds")),
         censored=next_states.is_null(),
     )
     return with_instants(stays)

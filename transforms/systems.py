@@ -10,7 +10,14 @@ import polars as pl
 
 from reliability_ops.systems.rules import Rules
 from transforms.periods import KEY, Periods
-from transforms.spans import END, LENGTH, MICROSECONDS_PER_HOUR, START, as_spans, continues
+from transforms.spans import (
+    END,
+    LENGTH,
+    START,
+    as_spans,
+    continues,
+    in_hours,
+)
 from transforms.states import COUNTED_CLASSES
 
 PERIOD = KEY[1:]
@@ -114,8 +121,8 @@ def _hours_by_period(
             calendar.cut(spans)
             .group_by("machine", "slot", maintain_order=True)
             .agg(
-                up_hours=LENGTH.filter(~_DOWN).sum() / MICROSECONDS_PER_HOUR,
-                down_hours=LENGTH.filter(_DOWN).sum() / MICROSECONDS_PER_HOUR,
+                up_hours=in_hours(LENGTH.filter(~_DOWN).sum()),
+                down_hours=in_hours(LENGTH.filter(_DOWN).sum()),
                 **more,
             )
         )

@@ -4,7 +4,12 @@ import numpy as np
 import polars as pl
 
 from reliability_ops.hazards import AGE_BINS, age_bins
-from transforms.spans import LENGTH, MICROSECONDS_PER_MINUTE, as_spans, continues
+from transforms.spans import (
+    LENGTH,
+    as_spans,
+    continues,
+    in_minutes,
+)
 
 
 def stay_tallies(sojourns: pl.DataFrame) -> pl.DataFrame:
@@ -37,7 +42,7 @@ def last_stays(stay_pieces: pl.DataFrame) -> pl.DataFrame:
     last = (
         as_spans(stay_pieces.filter(pl.col("stay") == last_stay).with_columns(as_of="ended_at"))
         .group_by(pl.col("machine").cast(pl.String), "state")
-        .agg(pl.col("as_of").max(), minutes_in_state=LENGTH.sum() / MICROSECONDS_PER_MINUTE)
+        .agg(pl.col("as_of").max(), minutes_in_state=in_minutes(LENGTH.sum()))
     )
     unknown = (
         stay_pieces.filter(stay == 0)

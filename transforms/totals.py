@@ -8,11 +8,11 @@ from transforms.periods import Periods
 from transforms.spans import (
     END,
     LENGTH,
-    MICROSECONDS_PER_HOUR,
     START,
     as_spans,
     coded,
     continues,
+    in_hours,
     merged,
 )
 from transforms.stays import counted_pieces
@@ -67,9 +67,7 @@ def _sums(parts: pl.DataFrame) -> pl.DataFrame:
             failures=pl.col("failure").sum(),
             down_spells=pl.col("down_spell").sum(),
         )
-        .with_columns(
-            squared_hours=pl.col("squared").cast(pl.Float64) / float(MICROSECONDS_PER_HOUR) ** 2
-        )
+        .with_columns(squared_hours=in_hours(in_hours(pl.col("squared").cast(pl.Float64))))
         .drop("squared")
     )
 
@@ -93,7 +91,7 @@ def _unknown_sums(unknown: pl.DataFrame, known: pl.DataFrame, calendar: Periods)
 
 def transition_counts(period_totals: pl.DataFrame) -> pl.DataFrame:
     state = ["machine", "period", "period_start", "state"]
-    hours = _TIME.sum().over(state) / MICROSECONDS_PER_HOUR
+    hours = in_hours(_TIME.sum().over(state))
     transitions = pl.col("stays")
     return (
         period_totals.with_columns(hours=hours)

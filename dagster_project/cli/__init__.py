@@ -27,7 +27,7 @@ class Commands(click.Group):
         except ReadinessError as error:
             message, exit_code = str(error), error.exit_code
         except OSError as error:
-            message, exit_code = f"{error}. Check the path, its permissions and the free space.", 1
+            message, exit_code = f"{error}. Check the path, and that the disk has room.", 1
         click.echo(f"Error: {message}", err=True)
         ctx.exit(exit_code)
 

@@ -31,7 +31,7 @@ _FILE_COLUMNS = (
     Column("status", TEXT, "read, unreadable, or gone (its rows are kept until --prune)."),
     Column("rows_read", COUNT, "Rows found: used + filtered + dropped + rejected."),
     Column("rows_filtered", COUNT, "Rows that the source's where left out."),
-    Column("rows_rejected", COUNT, "Rows that could not be read; each is in problems."),
+    Column("rows_rejected", COUNT, "Rows that could not be read; problems has the first 10,000."),
 )
 
 RAW_EVENTS = Table(

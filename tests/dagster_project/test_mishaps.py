@@ -63,7 +63,7 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(evening, tmp_path, most_
     process = mishaps.started(mishaps.run_without_room, project.folder, most_bytes)
     assert mishaps.exit_code(process) == 1
     errors = (project.folder / "errors").read_text()
-    assert errors.startswith("Error: ") and "space" in errors and "Traceback" not in errors
+    assert errors.startswith("Error: ") and "room" in errors and "Traceback" not in errors
     assert_same_tables(project.tables(), before)
     assert_readable_then_mended(project, before, after)
 
