@@ -1,14 +1,10 @@
 """Where a source's files are read: here, on processes of this machine, or on a cluster."""
 
-import os
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import replace
-from multiprocessing import current_process, get_context
-from types import ModuleType
 from typing import Any
 
 import polars as pl
@@ -16,9 +12,10 @@ import polars as pl
 from pipelines.errors import ReadinessError
 from pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
 from pipelines.ingest.readings import Attempt
+from pipelines.processes import free_cores, on_processes
 from pipelines.readers import reader_by_suffix
+from pipelines.workers import Spread
 
-Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 Keeper = Callable[[pl.DataFrame], None]
 
 # Rough seconds for a file and for a megabyte of it. Starting processes costs about one second.
@@ -76,7 +73,7 @@ def _seconds(batch: Batch, attempt: Attempt) -> float:
 
 def _pays_for_processes(batch: Batch) -> bool:
     slow = [_seconds(batch, a) for a in batch.attempts if _format(batch, a) in _PYTHON_COSTS]
-    return _cores() > 1 and sum(slow) - max(slow, default=0) > _WORTH_PROCESSES_SECONDS
+    return free_cores() > 1 and sum(slow) - max(slow, default=0) > _WORTH_PROCESSES_SECONDS
 
 
 def _divided(batch: Batch) -> list[Batch]:
@@ -92,26 +89,10 @@ def _divided(batch: Batch) -> list[Batch]:
 
 
 def _on_processes(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-    # Not by fork, which hangs once Polars has started its threads.
-    pool = ProcessPoolExecutor(min(_cores(), len(items), 8), get_context("spawn"))
     try:
-        # A spawned process first runs the main script, which might wait for this very run.
-        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-        try:
-            results = pool.map(function, items)
-        finally:
-            sys.modules["__main__"] = main
-        yield from results
+        yield from on_processes(function, items)
     except BrokenProcessPool:
         raise ReadinessError(
             "A process that read the files died, perhaps for lack of memory. Nothing is lost: "
             "run again, and if it recurs, split the largest files."
         ) from None
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _cores() -> int:
-    if current_process().daemon:  # It may have no children.
-        return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

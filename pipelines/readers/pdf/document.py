@@ -1,10 +1,7 @@
 """Opens a PDF and gives its pages, each read once; those of a long one in several processes."""
 
-import multiprocessing
-import os
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager
 from functools import partial
@@ -14,6 +11,7 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from pipelines.errors import UnreadableFileError
+from pipelines.processes import free_cores, on_processes
 from pipelines.readers.pdf.characters import Characters
 from pipelines.readers.pdf.checks import check_bytes
 from pipelines.readers.pdf.drawings import Drawings
@@ -35,27 +33,18 @@ def read_pages(path: Path) -> Iterator[Page]:
         range(first, min(first + _PAGES_PER_BATCH, count))
         for first in range(0, count, _PAGES_PER_BATCH)
     ]
-    processes = min(_free_cores(), count // PAGES_PER_PROCESS)
+    processes = min(free_cores(), count // PAGES_PER_PROCESS)
     if processes < 2:
         for batch in batches:
             yield from _read_batch(path, batch)
         return
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"))
     try:
-        for pages in pool.map(partial(_read_batch, path), batches):
+        for pages in on_processes(partial(_read_batch, path), batches, processes):
             yield from pages
     except BrokenProcessPool:
         raise UnreadableFileError(
             "a process that read its pages died, perhaps for lack of memory. Split the file."
         ) from None
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _free_cores() -> int:
-    if multiprocessing.parent_process() is not None:
-        return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """Whole files: those that cannot be read, long ones, and the example's."""
 
 import runpy
+import subprocess
+import sys
 import zlib
 
 import pypdfium2 as pdfium
@@ -113,9 +115,27 @@ def test_several_processes_give_the_pages_in_order(path, monkeypatch):
         drawing.rows([row]).page()
     for name, value in {"PAGES_PER_PROCESS": 2, "_PAGES_PER_BATCH": 2}.items():
         monkeypatch.setattr(document, name, value)
-    monkeypatch.setattr(document, "_free_cores", lambda: 2)
+    monkeypatch.setattr(document, "free_cores", lambda: 2)
     monkeypatch.delattr(document, "_read_page")  # Only a fresh process has it.
     drawing.read().is_exactly(ROWS)
+
+
+def test_a_script_without_a_main_guard_runs_once(path):
+    drawing = Drawing(path).rows([HEADER])
+    for row in ROWS:
+        drawing.rows([row]).page()
+    script = path.with_name("unguarded.py")
+    script.write_text(
+        "import pathlib, sys\n"
+        "from pipelines.readers.pdf import document\n"
+        "print('started', flush=True)\n"
+        "document.PAGES_PER_PROCESS, document.free_cores = 1, lambda: 2\n"
+        "print(next(document.read_pages(pathlib.Path(sys.argv[1]))).number)\n"
+    )
+    ran = subprocess.run(
+        [sys.executable, script, drawing.save()], capture_output=True, text=True, timeout=60
+    )
+    assert ran.stdout.split() == ["started", "1"], ran.stderr
 
 
 def test_example_sheets_are_what_their_script_prints(tmp_path):
