@@ -34,7 +34,7 @@ def measure(folder: Path) -> Iterator[Figure]:
     yield Figure(
         f"scipy.stats / ours: {len(IN_SCIPY)} families on {SAMPLES:,} samples of 30 to 50 stays",
         theirs / ours,
-        "at least 300",
+        "≥ 300",
         f"{theirs:,.0f} s (from {TIMED} samples) against {ours:.2f} s",
     )
 

@@ -24,7 +24,7 @@ def measure(folder: Path) -> Iterator[Figure]:
         yield Figure(
             f"forecasts and levers / run without them or fits, {MACHINES:,} machines, {days} days",
             ours / rest,
-            "< 1",
+            "≤ 1",
             f"{ours:.1f} s / {rest:.1f} s",
         )
 

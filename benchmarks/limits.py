@@ -183,4 +183,4 @@ def measure(folder: Path) -> Iterator[Figure]:
         (own / name).unlink()
         if exit_code not in (1, 2) or refusal not in said or "Traceback" in said:
             raise RuntimeError(f"{case}: not refused as it should be (exit {exit_code}): {said}")
-        yield compared(f"refusal of {case} / a log of two rows", cost, base, "at most 2")
+        yield compared(f"refusal of {case} / a log of two rows", cost, base, "≤ 2")

@@ -44,7 +44,7 @@ def _cost(case: str, project: Path) -> Iterator[Figure]:
         times.append(time.perf_counter() - started)
     detail = f"{min(times):.2f} s / {run.seconds:.1f} s"
     yield Figure(f"report of {case} / its first run", min(times) / run.seconds, "≤ 0.1", detail)
-    yield Figure("its size / 15 MB", size / MAILABLE_BYTES, "< 1", f"{size / 1e6:.1f} MB")
+    yield Figure("its size / 15 MB", size / MAILABLE_BYTES, "≤ 1", f"{size / 1e6:.1f} MB")
 
 
 def _browser_seconds(project: Path) -> dict[str, float]:

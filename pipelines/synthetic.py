@@ -1,7 +1,6 @@
 """Synthetic logs from a state model, with the settings that read them."""
 
 import datetime as dt
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ import polars as pl
 from pipelines.errors import SettingsError
 from pipelines.models.state_model import StateModel
 from pipelines.settings.project import SETTINGS_FILE
+from pipelines.settings.writing import as_toml
 from reliability_ops.chains import stationary
 from reliability_ops.laws import Law
 from reliability_ops.simulate import simulate_stays
@@ -105,9 +105,7 @@ def _laws(fleet: Fleet) -> dict[tuple[int, int], Law]:
 
 def _settings(model: StateModel) -> str:
     classes = "".join(
-        f"{state_class} = {json.dumps(states, ensure_ascii=False)}\n"
-        for state_class, states in model.states
-        if states
+        f"{state_class} = {as_toml(states)}\n" for state_class, states in model.states if states
     )
     return (
         f"# Synthetic logs, written by `readiness simulate`.\n\n[states]\n{classes}\n"

@@ -2,17 +2,19 @@
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
+from typing import get_args
 
 import polars as pl
 
 from transforms.clock import microseconds
 from transforms.findings import Finding
+from transforms.periods import PeriodKind
 from transforms.rows import SourceRules
 
 # One bad row in a file of five is no pattern, and is among the problems anyway.
 FEWEST_REJECTED_ROWS = 10
 
-_SHORTEST_FIRST = ("day", "week", "month", "quarter", "year", "all")
+_SHORTEST_FIRST = get_args(PeriodKind)
 
 
 def silent_machines(

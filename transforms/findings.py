@@ -17,6 +17,12 @@ def as_problems(findings: Iterable[Finding]) -> pl.DataFrame:
     return frame.with_columns(file=None, row=None)
 
 
+def located(file: str | None, row: int | None, message: str) -> str:
+    """A row of `problems` as a line of text."""
+    place = f"{file}, row {row}" if row else file
+    return f"{place}: {message}" if file else message
+
+
 def some_of(names: Sequence[str] | pl.Series, most: int = 5) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(repr(name) for name in names[:most]) + more

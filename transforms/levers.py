@@ -1,12 +1,11 @@
 """The table levers, from the totals of each period."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import polars as pl
 
 from reliability_ops.levers import lever_gains
 from reliability_ops.sorted_rows import rows_of
+from reliability_ops.stacks import equal_stacks
 from transforms.periods import KEY
 from transforms.spans import continues
 
@@ -75,7 +74,8 @@ def _gains(
         column.to_numpy() for column in moves["model", "place", "to_place", "stays"]
     )
     shorter, rarer = np.empty(states.height), np.empty(moves.height)
-    for batch, state_rows in _batches(np.bincount(states["model"].to_numpy())):
+    sizes = np.bincount(states["model"].to_numpy())
+    for batch, state_rows in equal_stacks(sizes, _CELLS_IN_A_BATCH):
         chain, rows = rows_of(model, batch)
         cells = chain, source[rows], target[rows]
         stack = np.zeros((*state_rows.shape, state_rows.shape[1]))
@@ -83,13 +83,3 @@ def _gains(
         gains = lever_gains(stack, time[state_rows], ready[state_rows], observed[batch])
         shorter[state_rows], rarer[rows] = gains[0], gains[1][cells]
     return shorter, rarer
-
-
-def _batches(sizes: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Stacks of models with equally many states: their numbers, and the rows of their states."""
-    first_rows = np.cumsum(sizes) - sizes
-    for size in np.unique(sizes[sizes > 0]):
-        alike = np.flatnonzero(sizes == size)
-        count = min(1 + len(alike) * size**2 // _CELLS_IN_A_BATCH, len(alike))
-        for batch in np.array_split(alike, count):
-            yield batch, first_rows[batch, None] + np.arange(size)

@@ -7,7 +7,10 @@ from typing import Any
 import polars as pl
 
 from dagster_project.cli.printing import as_table, printable
+from pipelines.publish.contents import scan_published
+from transforms.findings import located
 from transforms.report.fleet import fleet_totals, longest_kind, machine_totals
+from transforms.report.plant import latest_rows, least_available
 
 _MOST_ROWS = 5
 _PROBLEMS_OF_A_KIND = 3
@@ -29,7 +32,7 @@ def unreadable_files(output: Path) -> int:
 
 
 def _read(output: Path, table: str) -> pl.DataFrame:
-    return pl.read_parquet(output / f"{table}.parquet", glob=False, hive_partitioning=False)
+    return scan_published(output, table).collect()
 
 
 def _count(number: float, noun: str) -> str:
@@ -100,7 +103,7 @@ def _plant(counts: pl.DataFrame, systems: pl.DataFrame) -> Iterator[str]:
                 "95% interval": _interval(row, "availability"),
                 "failures": row["failures"],
             }
-            for row in _latest(counts, "machine").sort("availability").head(_MOST_ROWS).to_dicts()
+            for row in least_available(counts.lazy(), "machine", _MOST_ROWS).to_dicts()
         )
     if systems.height:
         yield _table(
@@ -112,14 +115,8 @@ def _plant(counts: pl.DataFrame, systems: pl.DataFrame) -> Iterator[str]:
                 if row["period"] == "all"
                 else f"from {row['period_start']}",
             }
-            for row in _latest(systems, "system").to_dicts()
+            for row in latest_rows(systems.lazy(), "system").collect().to_dicts()
         )
-
-
-def _latest(table: pl.DataFrame, name: str) -> pl.DataFrame:
-    """The last period of the longest kind: the whole history, if that is among the periods."""
-    longest = table.filter(period=longest_kind(table["period"].unique()))
-    return longest.unique(name, keep="last", maintain_order=True)
 
 
 def _problems(problems: pl.DataFrame) -> Iterator[str]:
@@ -129,8 +126,7 @@ def _problems(problems: pl.DataFrame) -> Iterator[str]:
     lines = [f"{_count(problems.height, 'problem')} (all are in the table problems):"]
     for _, alike in problems.group_by("kind", maintain_order=True):
         for file, row, _, message in alike.head(_PROBLEMS_OF_A_KIND).iter_rows():
-            place = f"{file}{f', row {row}' if row else ''}: " if file else ""
-            lines.append(printable(f"- {place}{message}"))
+            lines.append(printable(f"- {located(file, row, message)}"))
         if (more := alike.height - _PROBLEMS_OF_A_KIND) > 0:
             lines.append(f"  … and {more:,} more of the kind {alike['kind'][0]}.")
     yield "\n".join(lines)

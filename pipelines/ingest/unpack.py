@@ -10,6 +10,7 @@ from typing import IO
 from uuid import uuid4
 
 from pipelines.errors import UnreadableFileError
+from pipelines.readers import PACKED_SUFFIXES
 
 # Logs pack 10 to 50 times. A file may unpack to the allowance, or to this multiple of its size.
 ALLOWANCE_BYTES = 256 * 2**20
@@ -23,7 +24,7 @@ _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOF
 
 
 def is_packed(name: str) -> bool:
-    return name.lower().endswith((".gz", ".zip"))
+    return name.lower().endswith(PACKED_SUFFIXES)
 
 
 def is_clutter(name: str) -> bool:

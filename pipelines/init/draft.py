@@ -1,6 +1,5 @@
 """Write proposals down: as commented settings, and as a summary for the terminal."""
 
-import json
 import re
 import textwrap
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from pipelines.init.proposal import Proposal
 from pipelines.init.survey import Survey
 from pipelines.init.trial import Trial
 from pipelines.init.words import class_of
+from pipelines.settings.writing import as_toml
 from transforms.states import folded
 
 _CLASSES = {
@@ -102,19 +102,19 @@ class Draft:
         yield 'timezone = "UTC"'
         yield 'periods = ["month", "all"]  # also day, week, quarter, year'
         if self.survey.register:
-            yield f"machines = {_toml(self.survey.register)}  # guess: the register of machines"
+            yield f"machines = {as_toml(self.survey.register)}  # guess: the register of machines"
 
     def _states(self) -> Iterator[str]:
         yield "[states]"
         for state_class, meaning in _CLASSES.items():
             yield f"{state_class} = [  # {meaning}"
             for label in self._labels(state_class):
-                yield f"    {_toml(label)},  # {'; '.join(['guess', *self._time(label)])}"
+                yield f"    {as_toml(label)},  # {'; '.join(['guess', *self._time(label)])}"
             yield "]"
         if unclassed := self._labels(None):
             yield "# TO DO: move each of these into a class. Until then, its time is unknown."
             for label in unclassed:
-                yield "  # ".join([f"#   {_toml(label)},", *self._time(label)])
+                yield "  # ".join([f"#   {as_toml(label)},", *self._time(label)])
 
 
 def _description(proposal: Proposal, trial: Trial) -> str:
@@ -127,7 +127,7 @@ def _source(proposal: Proposal, trial: Trial) -> Iterator[str]:
     yield f"[[sources]]  # {_description(proposal, trial)}"
     for key in sorted(proposal.keys, key=lambda key: (*_ORDER, key).index(key)):
         reason = _CONTROL.sub(" ", proposal.guesses.get(key, ""))
-        yield f"{key} = {_toml(proposal.keys[key])}" + (f"  # guess: {reason}" if reason else "")
+        yield f"{key} = {as_toml(proposal.keys[key])}" + (f"  # guess: {reason}" if reason else "")
     for advice, lines in proposal.missing.values():
         yield from _comment(f"TO DO: {advice}.")
         yield from (f"# {line}" for line in lines)
@@ -143,14 +143,3 @@ def _comment(text: str) -> list[str]:
     return textwrap.wrap(
         _CONTROL.sub(" ", text), 100, initial_indent="# ", subsequent_indent="#   "
     )
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
-    text = str(value)
-    if "\\" in text and "'" not in text and not _CONTROL.search(text):
-        return f"'{text}'"
-    return _CONTROL.sub(lambda c: f"\\u{ord(c[0]):04x}", json.dumps(text, ensure_ascii=False))

@@ -11,6 +11,7 @@ from pipelines.queries import query
 from pipelines.settings.project import SETTINGS_FILE, Settings
 from pipelines.settings.section import validate
 from pipelines.warehouse import open_warehouse
+from transforms.findings import located
 
 _PROBLEMS_SHOWN = 3
 
@@ -56,7 +57,7 @@ def _read(settings: Settings) -> Trial:
     problems = []
     for (kind,), own in ingested.problems.group_by("kind", maintain_order=True):
         for file, row, _, message in own.head(_PROBLEMS_SHOWN).iter_rows():
-            problems.append(f"{file}{f', row {row}' if row else ''}: {message}")
+            problems.append(located(file, row, message))
         if own.height > _PROBLEMS_SHOWN:
             problems.append(f"There are {own.height - _PROBLEMS_SHOWN:,} more of the kind {kind}.")
     return Trial(hours, rows, machines, problems)

@@ -1,7 +1,6 @@
 """A machine's published model as a model file, to edit and solve."""
 
 import datetime as dt
-import json
 import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -11,7 +10,9 @@ import numpy as np
 import polars as pl
 
 from pipelines.errors import ReadinessError, SettingsError
+from pipelines.publish.contents import scan_published
 from pipelines.settings.section import suggestion
+from pipelines.settings.writing import as_toml
 from reliability_ops.chains import is_irreducible
 from reliability_ops.laws import FAMILIES
 from reliability_ops.levers import closing_moves
@@ -25,10 +26,10 @@ def export_model(output: Path, machine: str, period: str, day: dt.date | None) -
     """The text of a state model whose readiness is the one published for the machine in the
     period of this kind that holds `day`, or else in the latest.
     """
-    chosen = _choose_period(_scan(output, "readiness"), machine, period, day)
+    chosen = _choose_period(scan_published(output, "readiness"), machine, period, day)
     key = {name: chosen[name] for name in KEY}
     states, counts, sojourns, fits = (
-        _scan(output, table).filter(**key).collect()
+        scan_published(output, table).filter(**key).collect()
         for table in (
             "state_probabilities",
             "transition_counts",
@@ -49,23 +50,16 @@ def export_model(output: Path, machine: str, period: str, day: dt.date | None) -
     lines = [*_heading(chosen), "[states]"]
     for state_class in COUNTED_CLASSES:
         if own := states.filter(state_class=state_class)["state"].to_list():
-            lines.append(f"{state_class} = {_toml(own)}")
+            lines.append(f"{state_class} = {as_toml(own)}")
     for i, j in np.argwhere(moves):
         assumed = moves[i, j] - seen[i, j]
         note = f"  # {assumed:.3g} assumed, to join the period's loose ends" if assumed else ""
-        lines += ["", "[[transitions]]", f"from = {_toml(names[i])}", f"to = {_toml(names[j])}"]
-        lines += [f"count = {_toml(moves[i, j])}{note}"]
+        lines += ["", "[[transitions]]", f"from = {as_toml(names[i])}", f"to = {as_toml(names[j])}"]
+        lines += [f"count = {as_toml(moves[i, j])}{note}"]
         law = _fitted_law(fits, sojourns, names[i], names[j], minutes[i, j])
-        mean = f"mean_minutes = {_toml(minutes[i, j])}"
-        lines += [f"law = {_toml(law)}", f"# {mean}"] if law else [mean]
+        mean = f"mean_minutes = {as_toml(minutes[i, j])}"
+        lines += [f"law = {as_toml(law)}", f"# {mean}"] if law else [mean]
     return "\n".join(lines) + "\n"
-
-
-def _scan(output: Path, table: str) -> pl.LazyFrame:
-    path = output / f"{table}.parquet"
-    if not path.is_file():
-        raise ReadinessError(f"{path}: there is no such file. Run `readiness run` first.")
-    return pl.scan_parquet(path, glob=False, hive_partitioning=False)
 
 
 def _choose_period(
@@ -132,18 +126,7 @@ def _fitted_law(
 
 def _heading(chosen: Mapping[str, Any]) -> Iterator[str]:
     last_day = chosen["period_end"] - dt.timedelta(days=1)
-    yield f"# The model of {_toml(chosen['machine'])}, {chosen['period_start']} to {last_day}."
+    yield f"# The model of {as_toml(chosen['machine'])}, {chosen['period_start']} to {last_day}."
     yield f"# Unedited, it solves to the published readiness, {chosen['readiness']:.6f}."
     yield "# To change a mean stay, edit the law or put the mean_minutes line in its place."
     yield ""
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
-    if isinstance(value, str):
-        quoted = json.dumps(value, ensure_ascii=False)
-        return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in quoted)
-    return f"{value:.12g}"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from pipelines.errors import ReadinessError
 from pipelines.queries import identifier, literal
 from pipelines.tables import TABLES
 from pipelines.tables.table import Table
@@ -39,6 +40,12 @@ class Published:
 
 def own_tables(output: Path) -> list[Published]:
     return [Published(t, output / f"{t.name}.parquet") for t in TABLES.values() if t.published]
+
+
+def scan_published(output: Path, table: str) -> pl.LazyFrame:
+    if not (file := output / f"{table}.parquet").is_file():
+        raise ReadinessError(f"{file}: there is no such file. Run `readiness run` first.")
+    return Published(TABLES[table], file).scan()
 
 
 def users_results(output: Path) -> list[Published]:

@@ -1,14 +1,17 @@
 """The fleet as a whole. Machines and periods weigh by their counted hours."""
 
 from collections.abc import Iterable
+from typing import get_args
 
 import polars as pl
+
+from transforms.periods import PeriodKind
 
 MOST_PERIODS = 400
 MOST_HEAT_MAP_CELLS = 100_000
 MOST_BARS = 12
 
-_SHORTEST_FIRST = ("day", "week", "month", "quarter", "year", "all")
+_SHORTEST_FIRST = get_args(PeriodKind)
 _PERIODS_AT_A_GLANCE = 120
 _HOURS = pl.col("counted_hours")
 # With two states, both levers gain the same but for rounding; the plainer one then leads.

@@ -9,12 +9,16 @@ MOST_COUNTED_MACHINES = 50
 _COMPONENTS_A_SYSTEM = 12
 
 
-def least_available(table: pl.LazyFrame, name: str, most: int) -> pl.DataFrame:
-    """For each `name`, its latest row of the longest kind of period, and the count `of` names."""
+def latest_rows(table: pl.LazyFrame, name: str) -> pl.LazyFrame:
+    """For each `name`, its last period of the longest kind: its whole history, if there is one."""
     kind = longest_kind(period_kinds(table)["period"])
+    return table.filter(period=kind).unique(name, keep="last", maintain_order=True)
+
+
+def least_available(table: pl.LazyFrame, name: str, most: int) -> pl.DataFrame:
+    """The worst of the `latest_rows`, with the count `of` them all."""
     return (
-        table.filter(period=kind)
-        .unique(name, keep="last", maintain_order=True)
+        latest_rows(table, name)
         .with_columns(of=pl.len())
         .sort("availability", name, nulls_last=True)
         .head(most)
