@@ -18,11 +18,11 @@ from pipelines.ingest.scan import outside_fields
 from pipelines.ingest.spellings import DAY, HOUR, parse_times, tidy
 from pipelines.readers import reader_of
 from pipelines.readers.reader import Request, Sheet, column_key, positions
+from pipelines.readers.totals import mentions_total, says_only_total
 from pipelines.settings.systems import FailureCounts
 from pipelines.tables.systems import COUNT_PROBLEMS, LIFE_TABLE
 from transforms.clock import microseconds
 
-_TOTAL = r"(?i)\b(totals?|sum)\b"
 _NUMBERS = ("failures", "repair_hours", "hours")
 
 Problem = tuple[str, int | None, str, str]
@@ -123,8 +123,16 @@ def _texts(source: FailureCounts, sheet: Sheet, file: str) -> pl.DataFrame:
         place=pl.lit(f"{sheet.place}: " if sheet.place else ""),
     )
     filled = pl.any_horizontal(pl.col(fields.keys() - outside.keys()).is_not_null())
-    is_total = pl.col("month").fill_null(pl.col("machine")).str.contains(_TOTAL)
-    return texts.filter(filled, ~is_total.fill_null(False))
+    texts = texts.filter(filled)
+    machines = texts["machine"].clear(texts.height) if "machine" in outside else texts["machine"]
+    return texts.filter(~pl.Series(map(_is_total, machines, texts["month"]), dtype=pl.Boolean))
+
+
+def _is_total(machine: str | None, month: str | None) -> bool:
+    """Beside a month, "Total" is that month's sum, but "Sum 1" may be a machine."""
+    if machine and says_only_total(machine) and not re.search(r"\d", machine):
+        return True
+    return mentions_total(month or machine or "")
 
 
 def _months(texts: pl.Series, year: int | None) -> pl.Series:

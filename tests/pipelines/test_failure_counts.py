@@ -53,6 +53,17 @@ def test_semicolons_decimal_commas_clock_times_and_totals(read):
     assert ([count[3:] for count in counts], problems) == ([(3, 2.5), (1, 1.5)], [])
 
 
+@pytest.mark.parametrize("total", ["Total,2019-05", "Total:,", ",Summe", "Mill,Yhteensä"])
+def test_a_row_of_totals_is_no_machine_and_no_problem(read, total):
+    counts, problems = read(f"{HEADER}Mill,2019-05,3,2\nSum 1,2019-05,1,1\n{total},4,3\n")
+    assert ([count[0] for count in counts], problems) == (["Mill", "Sum 1"], [])
+
+
+def test_totals_under_a_month_that_stands_outside_the_table(read):
+    counts, problems = read("Machine,Failures,Repair\nMill,3,2\nTotal,3,2\n", month={"value": MAY})
+    assert (counts, problems) == ([("Mill", MAY, 744, 3, 2)], [])
+
+
 def test_a_workbook(read, project):
     book = openpyxl.Workbook()
     book.active.append(["Month", "Failures", "Repair", "Run"])
