@@ -16,8 +16,9 @@ import pypdfium2 as pdfium
 from benchmarks.figure import Figure
 from benchmarks.processes import READINESS, Cost, compared
 from pipelines.ingest import events, project, unpack
-from pipelines.readers import stanford, text, workbook_zip
+from pipelines.readers import stanford, text
 from pipelines.readers.pdf import characters, checks, document
+from pipelines.readers.workbook import archive as workbook_archive
 
 # The cap counts memory that is only reserved, too. Each figure gives what was used.
 CAP_BYTES, CAP_CPU_SECONDS = 4 * 2**30, 60
@@ -138,7 +139,7 @@ CASES = (
     (
         "unpacked size, workbook",
         "log.xlsx",
-        _zip_of("xl/worksheets/sheet1.xml", workbook_zip.MAX_UNPACKED_BYTES),
+        _zip_of("xl/worksheets/sheet1.xml", workbook_archive.MAX_UNPACKED_BYTES),
         "unpacks to more",
     ),
     ("cells of a sheet", "log.xlsx", _far_cell, "spans more than"),

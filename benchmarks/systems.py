@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from benchmarks.figure import Figure
-from pipelines.models.system_model import SystemModel
+from pipelines.models.systems.model import SystemModel
 from reliability_ops.systems.exact import solve
 from reliability_ops.systems.histories import Player
 from reliability_ops.systems.rules import Rules

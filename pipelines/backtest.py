@@ -17,10 +17,10 @@ from pipelines.store import Store, scan_parts
 from pipelines.tables.forecasts import BACKTEST_FORECASTS, STAY_TALLIES
 from pipelines.tables.stays import SOJOURNS
 from pipelines.workers import on_threads
-from transforms import pools, scores
-from transforms.backtest import origins_and_outcomes, ready_probabilities, stays_before
 from transforms.clock import microseconds
-from transforms.forecasts import by_horizon
+from transforms.forecasts import pools, scores
+from transforms.forecasts.backtest import origins_and_outcomes, ready_probabilities, stays_before
+from transforms.forecasts.figures import by_horizon
 from transforms.sojourns import sojourns
 from transforms.spans import MICROSECONDS_PER_HOUR
 from transforms.tallies import stay_tallies

@@ -8,8 +8,8 @@ import tomllib
 
 import pytest
 
-from pipelines.models.state_model import StateModel
-from pipelines.models.system_model import SystemModel
+from pipelines.models.states.model import StateModel
+from pipelines.models.systems.model import SystemModel
 from pipelines.settings.project import Settings
 from pipelines.settings.section import validate
 from pipelines.tables.manual import page

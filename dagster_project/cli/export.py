@@ -21,7 +21,7 @@ def command(
     machine: str, project: Path, out: Path | None, period: str, on: dt.datetime | None
 ) -> None:
     """Print a machine's model as a model file, to edit and solve."""
-    from pipelines.models.export import export_model
+    from pipelines.models.states.export import export_model
     from pipelines.settings.project import load_settings
 
     output = out or load_settings(project).output

@@ -85,12 +85,12 @@ def command(
 
     keys = read_toml(model).keys()
     if keys & {"transitions", "states"}:
-        from pipelines.models.state_model import solve_state_model
+        from pipelines.models.states.solver import solve_state_model
 
         _refuse(*options, because=f"is for systems, and {model} is a state model")
         tables = solve_state_model(model, at_hours, start)
     elif keys & {"components", "system"}:
-        from pipelines.models.system_solver import Question, solve_system
+        from pipelines.models.systems.solver import Question, solve_system
 
         _refuse("start", because=f"is for state models, and {model} is a system")
         if not options["simulate"]:

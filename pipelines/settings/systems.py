@@ -9,7 +9,7 @@ from pipelines.settings.section import LocalPath, Section
 from pipelines.settings.sources import FieldSpec, Name, SourceField
 
 if TYPE_CHECKING:
-    from pipelines.models.system_model import SystemModel
+    from pipelines.models.systems.model import SystemModel
 
 
 class System(Section):
@@ -29,7 +29,7 @@ class System(Section):
 
     def read_model(self) -> "SystemModel":
         # Projects without a system need not wait for SciPy.
-        from pipelines.models.system_model import SystemModel
+        from pipelines.models.systems.model import SystemModel
 
         return SystemModel.read(self.model)
 

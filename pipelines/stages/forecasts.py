@@ -2,7 +2,6 @@
 
 import polars as pl
 
-import transforms.levers
 from pipelines.errors import SettingsError
 from pipelines.settings.forecasts import Forecasts
 from pipelines.settings.section import suggestion
@@ -17,8 +16,10 @@ from pipelines.tables.forecasts import (
     POOLED_TALLIES,
     STAY_TALLIES,
 )
-from transforms import outlook, pools, tallies
-from transforms.forecasts import FIGURES, by_horizon, forecast_stays
+from transforms import tallies
+from transforms.forecasts import outlook, pools
+from transforms.forecasts.figures import FIGURES, by_horizon, forecast_stays
+from transforms.forecasts.levers import levers as lever_table
 from transforms.rows import SourceRules
 from transforms.states import Classing, folded
 
@@ -80,7 +81,7 @@ def forecasts(
 
 @stage(LEVERS, switch="forecasts")
 def levers(period_totals: pl.DataFrame, readiness: pl.DataFrame) -> pl.DataFrame:
-    return transforms.levers.levers(period_totals, readiness)
+    return lever_table(period_totals, readiness)
 
 
 def groups_of(machines: pl.DataFrame, forecasts: Forecasts) -> pl.DataFrame:

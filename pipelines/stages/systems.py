@@ -4,8 +4,8 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.failure_counts import read_counts
-from pipelines.models.system_periods import Fleet
+from pipelines.ingest.failure_counts import read_counts
+from pipelines.models.systems.periods import Fleet
 from pipelines.settings.systems import FailureCounts, System
 from pipelines.stages.stage import stage
 from pipelines.tables.systems import (
@@ -17,7 +17,7 @@ from pipelines.tables.systems import (
     SYSTEM_PROBLEMS,
 )
 from pipelines.tables.table import Table
-from transforms import life_tables
+from transforms.systems import life_tables
 
 
 @stage(LIFE_TABLE, COUNT_PROBLEMS, per="fleet", reads_files=True)

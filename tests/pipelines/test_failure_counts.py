@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from pipelines.errors import SettingsError
-from pipelines.failure_counts import read_counts
+from pipelines.ingest.failure_counts import read_counts
 from pipelines.settings.systems import FailureCounts
 
 HEADER = "Machine,Month,Failures,Repair\n"

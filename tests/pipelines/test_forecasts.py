@@ -7,7 +7,7 @@ from pytest import approx
 
 from pipelines.errors import SettingsError
 from tests.histories import at, cycles, machines_of, pieces_of, run_stages, settings
-from transforms.forecasts import FIGURES
+from transforms.forecasts.figures import FIGURES
 
 
 def exponential(mean):

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 from scipy.special import expit, logit
 
-from pipelines.models.state_model import StateModel
+from pipelines.models.states.model import StateModel
 from reliability_ops.simulate import simulate_stays
 from tests.conftest import ROOT
 from transforms.events import readiness_from_events

@@ -6,7 +6,7 @@ from scipy.linalg import null_space
 
 from pipelines.tables import TABLES
 from tests.histories import STATES, pieces_of
-from transforms.levers import levers
+from transforms.forecasts.levers import levers
 from transforms.periods import KEY
 from transforms.readiness import solve_periods
 from transforms.totals import period_totals

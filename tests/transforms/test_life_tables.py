@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from reliability_ops import life_tables
-from transforms.life_tables import availability_by_period, life_table
+from transforms.systems.life_tables import availability_by_period, life_table
 
 
 def table(failures, repair_hours):

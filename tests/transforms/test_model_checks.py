@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from pipelines.models.state_model import StateModel
+from pipelines.models.states.model import StateModel
 from pipelines.tables.fits import EARLIER_TRANSITIONS, FITTED_MEANS, STATE_TRIPLES
 from pipelines.tables.readiness import TRANSITION_COUNTS
 from reliability_ops.chains import stationary

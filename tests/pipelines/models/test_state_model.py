@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from pipelines.errors import SettingsError
-from pipelines.models.state_model import solve_state_model
+from pipelines.models.states.solver import solve_state_model
 from tests.conftest import ROOT
 
 STATES = '[states]\nready = ["Run"]\nstopped = ["Setup"]\nfailed = ["Repair"]\nexcluded = ["Off"]\n'

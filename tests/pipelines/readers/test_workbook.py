@@ -7,8 +7,9 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from pipelines.errors import UnreadableFileError
-from pipelines.readers import Request, workbook_zip
+from pipelines.readers import Request
 from pipelines.readers.workbook import READER
+from pipelines.readers.workbook import archive as workbook_archive
 from tests.ingesting import ingested
 from tests.pipelines.readers.pdf.printers import convert
 
@@ -191,7 +192,7 @@ def test_stray_value_far_from_the_log_is_refused(save):
     ids=["size", "entity"],
 )
 def test_what_would_swell_is_refused(save, monkeypatch, content, cause):
-    monkeypatch.setattr(workbook_zip, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(workbook_archive, "MAX_UNPACKED_BYTES", 10**6)
     path = save(Log=[HEADER, *ROWS])
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/more.xml", content)

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 from benchmarks.systems import CENTRE, MISSION_HOURS, plain_loop
-from pipelines.models.system_model import SystemModel
+from pipelines.models.systems.model import SystemModel
 from reliability_ops.laws import Law
 from reliability_ops.systems import monte_carlo
 from reliability_ops.systems.exact import solve

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from pipelines.errors import SettingsError
-from pipelines.models.state_model import StateModel
+from pipelines.models.states.model import StateModel
 from pipelines.settings.project import SETTINGS_FILE
 from pipelines.settings.writing import as_toml
 from reliability_ops.chains import stationary

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import polars as pl
 
 from pipelines.errors import SettingsError
-from pipelines.models.system_model import MachineLaws, SystemModel
-from pipelines.models.system_tables import entering_by_mean
+from pipelines.models.systems.model import MachineLaws, SystemModel
 from pipelines.settings import systems as settings
 from pipelines.settings.section import suggestion
 from reliability_ops.systems.chain import Chain, TooLargeError
 from reliability_ops.systems.exact import Solution
 from reliability_ops.systems.rules import Rules
 from reliability_ops.systems.structure import System, exponential
-from transforms import systems
 from transforms.findings import Finding, as_problems, some_of
-from transforms.systems import PERIOD
+from transforms.systems import observed
+from transforms.systems.observed import PERIOD
+from transforms.systems.tables import entering_by_mean
 
 _FIGURES = ("availability", "failures_per_year", "cost_per_year")
 # Stands for no time at all, since a rate must be finite.
@@ -49,7 +49,7 @@ class Fleet:
         model = section.read_model()
         machines = list(model.machines.values())
         pieces = self.stay_pieces.filter(pl.col("machine").is_in(machines)).collect()
-        spans = systems.up_and_down(pieces, section.down_classes)
+        spans = observed.up_and_down(pieces, section.down_classes)
         records = self._records(spans, machines)
         findings = [*self._strangers(model), *_assumptions(model)]
 
@@ -66,8 +66,8 @@ class Fleet:
         # Unless every component has a log, no time shows the state of the system.
         timeline = spans.clear()
         if len(machines) == len(model.used):
-            timeline = systems.system_timeline(spans, machines, Rules(_outline(model)))
-        rows = systems.with_observed(rows, timeline, self.periods, self.timezone)
+            timeline = observed.system_timeline(spans, machines, Rules(_outline(model)))
+        rows = observed.with_observed(rows, timeline, self.periods, self.timezone)
 
         component = pl.col("machine").replace(machines, list(model.machines))
         return (
@@ -77,11 +77,11 @@ class Fleet:
         )
 
     def _records(self, spans: pl.DataFrame, machines: list[str]) -> pl.DataFrame:
-        logged = systems.logged_records(spans, self.periods, self.timezone)
+        logged = observed.logged_records(spans, self.periods, self.timezone)
         others = set(machines) - set(logged["machine"])
         counted = self.counts.filter(pl.col("machine").is_in(others))
-        counted = systems.counted_records(counted.filter(pl.col("period").is_in(self.periods)))
-        return systems.with_means(pl.concat([logged, counted]))
+        counted = observed.counted_records(counted.filter(pl.col("period").is_in(self.periods)))
+        return observed.with_means(pl.concat([logged, counted]))
 
     def _strangers(self, model: SystemModel) -> Iterator[Finding]:
         """Only a finding, since the machine's file may be late or unreadable tonight."""

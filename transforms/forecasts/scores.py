@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy.linalg import expm
 
-from transforms.backtest import is_ready
+from transforms.forecasts.backtest import is_ready
 from transforms.spans import MICROSECONDS_PER_HOUR, MICROSECONDS_PER_MINUTE
 
 METHODS = ("ready_probability", "stays_as_it_is", "long_run_share", "markov_chain")

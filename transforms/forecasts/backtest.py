@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from transforms.forecasts import forecast_stays
+from transforms.forecasts.figures import forecast_stays
 from transforms.spans import (
     LENGTH,
     MICROSECONDS_PER_HOUR,

@@ -10,12 +10,12 @@ from typing import Any
 import polars as pl
 
 from pipelines.errors import SettingsError
-from pipelines.models import system_tables as tables
-from pipelines.models.system_model import MachineLaws, SystemModel
+from pipelines.models.systems.model import MachineLaws, SystemModel
 from pipelines.settings.section import read_toml, validate
 from reliability_ops.systems.chain import TooLargeError
 from reliability_ops.systems.exact import Solution, solve
 from reliability_ops.systems.structure import System, exponential
+from transforms.systems import tables
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Workbooks: xlsx, xls and ods. Every sheet that has the wanted columns is read."""
+"""The tables of a workbook. Every sheet that has the wanted columns is read."""
 
 import re
 from collections.abc import Iterator
@@ -11,10 +11,16 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 
 from pipelines.errors import UnreadableFileError
 from pipelines.readers.header import HEAD_LINES, find_layout
-from pipelines.readers.reader import Reader, Request, Sheet, column_key, positions
+from pipelines.readers.reader import Request, Sheet, column_key, positions
 from pipelines.readers.totals import says_only_total
-from pipelines.readers.workbook_cells import spell_column
-from pipelines.readers.workbook_zip import MAX_CELLS, UNCALCULATED, Faults, inspect, too_many_cells
+from pipelines.readers.workbook.archive import (
+    MAX_CELLS,
+    UNCALCULATED,
+    Faults,
+    inspect,
+    too_many_cells,
+)
+from pipelines.readers.workbook.cells import spell_column
 
 Row = list[str]
 
@@ -227,6 +233,3 @@ def _sheet(name: str, names: Row, body: dict[int, Row], wanted: list[int], text:
     }
     cells = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
     return Sheet(cells, list(body), text, f"sheet '{name}'", tuple((n, cause) for n in rejected))
-
-
-READER = Reader("workbook", (".xlsx", ".xlsm", ".xls", ".ods"), read)

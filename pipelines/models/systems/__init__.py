@@ -1,0 +1,1 @@
+"""Systems: the file, what `solve` does with one, and what a run does in each period."""

@@ -1,0 +1,1 @@
+"""Systems of components, and machines that are known only by their monthly counts."""
