@@ -1,8 +1,12 @@
 """Logs printed as PDF.
 
-`document` turns a file into pages of text and rules. On each, `names` and `header` find the
-header, `columns` and `table` learn the layout under it, `records` gathers wrapped lines, and
-`verdicts` picks the rows. `sheets` follows the table from page to page.
+1. `document` turns a file that passes the `checks` into a `page` at a time, from its `characters`
+   and `drawings`.
+2. `names` finds the wanted columns, or `guess` picks some, and `header` the rest of their header.
+3. `columns` and `table` learn the layout under it, by what `wording` makes of each text.
+4. `records` gathers lines, with `wrapping` where no rules part them, and `verdicts` picks the rows
+   by what each `entry` looks like.
+5. `sheets` follows the table and the `heading` above it from page to page, and fills the `drafts`.
 """
 
 from collections.abc import Iterator
