@@ -10,9 +10,9 @@ import dagster as dg
 
 from dagster_project.names import Names
 from pipelines.errors import SettingsError
+from pipelines.operations.watch import Watch, input_stamp
 from pipelines.settings.operations import CRON_HINT
 from pipelines.settings.project import Settings, load_settings
-from pipelines.watch import Watch, input_stamp
 
 _NIGHTLY = "0 2 * * *"
 _LOOK_SECONDS = 30

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import dagster as dg
 
 from dagster_project.names import Names
-from pipelines.alarms import Alarm, alarms_of
+from pipelines.operations.alarms import Alarm, alarms_of
 from pipelines.settings.project import Settings
 from pipelines.stages import STAGES
 from pipelines.stages.stage import Stage

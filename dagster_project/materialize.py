@@ -10,8 +10,8 @@ from dagster_project.checks import all_checks
 from dagster_project.names import Names
 from dagster_project.outputs import output_assets
 from dagster_project.resources import io_managers
-from pipelines.alarms import stale_logs
 from pipelines.errors import ReadinessError
+from pipelines.operations.alarms import stale_logs
 from pipelines.refresh import failed_check, refreshing
 from pipelines.settings.project import Settings
 from pipelines.stages import STAGES

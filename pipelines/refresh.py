@@ -17,7 +17,7 @@ from pipelines.store import Part, Store, write_part
 from pipelines.tasks import Task, run_task, stored_names
 from pipelines.warehouse import open_warehouse
 from pipelines.workers import Spread, on_cluster, on_threads
-from transforms.findings import some_of
+from transforms.problems.findings import some_of
 
 LOST_INPUT = ("unreadable_file", "rejected_row")
 

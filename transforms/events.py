@@ -7,9 +7,10 @@ from typing import get_args
 
 import polars as pl
 
-from transforms import findings, stays
+from transforms import stays
 from transforms.clock import microseconds
 from transforms.periods import KEY, PeriodKind
+from transforms.problems import findings
 from transforms.readiness import solve_periods
 from transforms.rows import SourceRules
 from transforms.states import CLASSES, Classing, folded

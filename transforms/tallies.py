@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from reliability_ops.hazards import AGE_BINS, age_bins
+from reliability_ops.forecasts.hazards import AGE_BINS, age_bins
 from transforms.spans import (
     LENGTH,
     as_spans,

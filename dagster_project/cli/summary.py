@@ -8,7 +8,7 @@ import polars as pl
 
 from dagster_project.cli.printing import as_table, printable
 from pipelines.publish.contents import scan_published
-from transforms.findings import located
+from transforms.problems.findings import located
 from transforms.report.fleet import fleet_totals, longest_kind, machine_totals
 from transforms.report.plant import latest_rows, least_available
 

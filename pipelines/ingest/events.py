@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from pipelines.ingest import clock, daily, day_order, faults, values
-from pipelines.ingest.durations import LONGEST
+from pipelines.ingest import day_order, faults, values
 from pipelines.ingest.readings import MOST_PROBLEMS, Attempt
 from pipelines.settings.sources import Source
+from transforms.parsing import clock, daily
+from transforms.parsing.durations import LONGEST
 
 MAX_LABELS = 10_000
 

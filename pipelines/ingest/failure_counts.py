@@ -13,15 +13,15 @@ import polars as pl
 
 from pipelines.errors import SettingsError, UnreadableFileError
 from pipelines.ingest.discover import matching_paths
-from pipelines.ingest.durations import parse_durations
 from pipelines.ingest.scan import outside_fields
-from pipelines.ingest.spellings import DAY, HOUR, parse_times, tidy
 from pipelines.readers import reader_of
 from pipelines.readers.reader import Request, Sheet, column_key, positions
 from pipelines.readers.totals import mentions_total, says_only_total
 from pipelines.settings.systems import FailureCounts
 from pipelines.tables.systems import COUNT_PROBLEMS, LIFE_TABLE
 from transforms.clock import microseconds
+from transforms.parsing.durations import parse_durations
+from transforms.parsing.spellings import DAY, HOUR, parse_times, tidy
 
 _NUMBERS = ("failures", "repair_hours", "hours")
 

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from pipelines.ingest.durations import LONGEST
 from pipelines.ingest.values import TIMES
 from pipelines.readers.totals import says_only_total
 from pipelines.settings.sources import Source
+from transforms.parsing.durations import LONGEST
 
 Fault = tuple[pl.Expr, pl.Expr]
 

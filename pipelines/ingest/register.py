@@ -5,13 +5,13 @@ from pathlib import Path
 import polars as pl
 
 from pipelines.errors import SettingsError, UnreadableFileError
-from pipelines.ingest.clock import localize
-from pipelines.ingest.spellings import parse_times, tidy
 from pipelines.readers import reader_of
 from pipelines.readers.reader import Request, column_key, positions
 from pipelines.settings.project import Settings
 from pipelines.settings.section import suggestion
 from pipelines.tables.table import INSTANT, TEXT
+from transforms.parsing.clock import localize
+from transforms.parsing.spellings import parse_times, tidy
 
 _OWN = {"machine": TEXT, "source": TEXT, "in_service": INSTANT, "out_of_service": INSTANT}
 

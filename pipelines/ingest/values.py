@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import polars as pl
 
-from pipelines.ingest.durations import LONGEST, UNITS, parse_durations, unit_named_in
-from pipelines.ingest.spellings import DAY, parse_times, tidy
 from pipelines.settings.sources import Source
+from transforms.parsing.durations import LONGEST, UNITS, parse_durations, unit_named_in
+from transforms.parsing.spellings import DAY, parse_times, tidy
 
 TIMES = ("date", "start", "end")
 

@@ -11,7 +11,7 @@ from pipelines.queries import query
 from pipelines.settings.project import SETTINGS_FILE, Settings
 from pipelines.settings.section import validate
 from pipelines.warehouse import open_warehouse
-from transforms.findings import located
+from transforms.problems.findings import located
 
 _PROBLEMS_SHOWN = 3
 

@@ -6,8 +6,9 @@ from pipelines.settings.operations import Warnings
 from pipelines.stages.stage import stage
 from pipelines.tables.logs import MACHINES
 from pipelines.tables.operations import MACHINE_ATTRIBUTES, WARNING_PROBLEMS
-from transforms import alerts, attributes
-from transforms.findings import Finding, as_problems
+from transforms import attributes
+from transforms.problems import alerts
+from transforms.problems.findings import Finding, as_problems
 from transforms.rows import SourceRules
 
 

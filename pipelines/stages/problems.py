@@ -6,8 +6,8 @@ from pipelines.stages.stage import Stage, stage
 from pipelines.tables import TABLES
 from pipelines.tables.logs import PROBLEMS, SOURCE_FILES
 from pipelines.tables.stays import TIMELINE_PROBLEMS
-from transforms import findings
 from transforms.calendars import ShiftCalendar
+from transforms.problems import findings
 from transforms.rows import SourceRules
 
 

@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 from dagster_project import build_definitions
-from pipelines.alarms import alarms_of, stale_logs
+from pipelines.operations.alarms import alarms_of, stale_logs
 from pipelines.refresh import Refresh
 from pipelines.settings.project import load_settings
 from pipelines.store import Store

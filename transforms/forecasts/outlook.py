@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from reliability_ops.forecasts import count_range
+from reliability_ops.forecasts.figures import count_range
 from transforms.rows import SourceRules
 from transforms.spans import MICROSECONDS_PER_HOUR
 

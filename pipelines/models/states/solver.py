@@ -11,7 +11,7 @@ from pipelines.models.states.model import StateModel
 from pipelines.settings.forecasts import MOST_HORIZON_HOURS
 from pipelines.settings.section import suggestion
 from reliability_ops import chains
-from reliability_ops.forecasts import forecast_from_laws
+from reliability_ops.forecasts.figures import forecast_from_laws
 from transforms.forecasts.figures import FIGURES, by_horizon
 from transforms.states import folded
 

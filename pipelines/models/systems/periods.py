@@ -13,7 +13,7 @@ from reliability_ops.systems.chain import Chain, TooLargeError
 from reliability_ops.systems.exact import Solution
 from reliability_ops.systems.rules import Rules
 from reliability_ops.systems.structure import System, exponential
-from transforms.findings import Finding, as_problems, some_of
+from transforms.problems.findings import Finding, as_problems, some_of
 from transforms.systems import observed
 from transforms.systems.observed import PERIOD
 from transforms.systems.tables import entering_by_mean

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 
 from pipelines.ingest import batch
-from pipelines.ingest.clock import localize
 from pipelines.readers import text
 from tests.ingesting import CHANGES, DURATIONS, INTERVALS, ingested
+from transforms.parsing.clock import localize
 
 
 @pytest.mark.parametrize(

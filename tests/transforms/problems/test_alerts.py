@@ -3,7 +3,7 @@ import datetime as dt
 import polars as pl
 import pytest
 
-from transforms import alerts
+from transforms.problems import alerts
 from transforms.rows import SourceRules
 
 SOURCES = [

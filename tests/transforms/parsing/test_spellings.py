@@ -2,8 +2,8 @@ import datetime as dt
 
 import polars as pl
 
-from pipelines.ingest.durations import parse_durations, unit_named_in
-from pipelines.ingest.spellings import parse_times, tidy
+from transforms.parsing.durations import parse_durations, unit_named_in
+from transforms.parsing.spellings import parse_times, tidy
 
 LOCAL = {
     "2025-03-04 18:05": (

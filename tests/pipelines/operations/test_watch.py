@@ -1,5 +1,5 @@
+from pipelines.operations.watch import Watch, input_stamp
 from pipelines.settings.project import load_settings
-from pipelines.watch import Watch, input_stamp
 from tests import small_fleet
 
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from reliability_ops import hazards
-from reliability_ops.hazards import AGES, Tally
+from reliability_ops.forecasts import hazards
+from reliability_ops.forecasts.hazards import AGES, Tally
+from reliability_ops.forecasts.renewal import Bins, Exits, Models, Origins, forecast
 from reliability_ops.laws import Law
-from reliability_ops.renewal import Bins, Exits, Models, Origins, forecast
 
 
 def forecast_from_tallies(

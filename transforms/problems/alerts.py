@@ -7,8 +7,8 @@ from typing import get_args
 import polars as pl
 
 from transforms.clock import microseconds
-from transforms.findings import Finding
 from transforms.periods import PeriodKind
+from transforms.problems.findings import Finding
 from transforms.rows import SourceRules
 
 # One bad row in a file of five is no pattern, and is among the problems anyway.

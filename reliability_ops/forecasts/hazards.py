@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability_ops.renewal import Bins, Exits
+from reliability_ops.forecasts.renewal import Bins, Exits
 from reliability_ops.sorted_rows import rows_of, sum_by
 
 AGES = Bins(first=1.0, per_octave=12)

@@ -1,0 +1,1 @@
+"""Running unattended: when to refresh, and what to warn of."""

@@ -1,0 +1,4 @@
+"""Forecasts of semi-Markov models.
+
+`hazards` learns how stays end, `renewal` solves the equations, and `figures` joins the two.
+"""
