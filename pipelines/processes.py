@@ -1,15 +1,18 @@
-"""More processes of this machine, for readers that work in Python, where threads do not help."""
+"""More processes of this machine, for work in Python and in small arrays, where threads do not help."""
 
 import os
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from multiprocessing import current_process, get_context
+from multiprocessing import current_process, get_context, parent_process
 from types import ModuleType
 from typing import Any
 
 _MOST_PROCESSES = 8
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
 _is_worker = False
 
 
@@ -20,24 +23,44 @@ def free_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@contextmanager
+def process_pool(
+    count: int,
+) -> Iterator[Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]]:
+    """A map whose results come in order. It raises BrokenProcessPool if a process dies."""
+    # Not by fork, which hangs once Polars has started its threads.
+    pool = ProcessPoolExecutor(min(count, _MOST_PROCESSES), get_context("spawn"), _become_worker)
+
+    def spread(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        with _main_hidden():
+            return pool.map(function, items)
+
+    try:
+        yield spread
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def on_processes(
     function: Callable[[Any], Any], items: Sequence[Any], most: int = _MOST_PROCESSES
 ) -> Iterator[Any]:
-    """The results in order. Raises BrokenProcessPool if a process dies."""
-    count = min(free_cores(), len(items), most, _MOST_PROCESSES)
-    # Not by fork, which hangs once Polars has started its threads.
-    pool = ProcessPoolExecutor(count, get_context("spawn"), _become_worker)
-    try:
-        with _main_hidden():
-            results = pool.map(function, items)
-        yield from results
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with process_pool(min(free_cores(), len(items), most)) as spread:
+        yield from spread(function, items)
 
 
 def _become_worker() -> None:
     global _is_worker
     _is_worker = True
+    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    # Ctrl+C is the parent's to handle, and a worker must not outlive a parent that is killed.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
 
 
 @contextmanager

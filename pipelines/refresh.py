@@ -8,6 +8,7 @@ from uuid import uuid4
 from pipelines.errors import ReadinessError
 from pipelines.fingerprints import fingerprint
 from pipelines.ingest import ingest
+from pipelines.processes import free_cores
 from pipelines.publish import publish
 from pipelines.settings.project import Settings
 from pipelines.shards import load_shards
@@ -16,10 +17,12 @@ from pipelines.stages.stage import Stage
 from pipelines.store import Part, Store, write_part
 from pipelines.tasks import Task, run_task, stored_names
 from pipelines.warehouse import open_warehouse
-from pipelines.workers import Spread, on_cluster, on_threads
+from pipelines.workers import Spread, on_cluster, on_this_machine
 from transforms.problems.findings import some_of
 
 LOST_INPUT = ("unreadable_file", "rejected_row")
+# These are computed sooner than processes start.
+_FEW_ROWS = 200_000
 
 
 @contextmanager
@@ -102,6 +105,18 @@ class Refresh:
         scheduler = self.settings.compute.dask_scheduler
         return self._exits.enter_context(on_cluster(scheduler)) if scheduler else None
 
+    @cached_property
+    def _processes(self) -> Spread:
+        return self._exits.enter_context(on_this_machine())
+
+    def _spread(self, tasks: list[Task]) -> Spread:
+        if tasks[0].shard is None:
+            return map
+        if self._cluster:
+            return self._cluster
+        is_large = self.store.rows("raw_events") + self.store.rows("period_totals") > _FEW_ROWS
+        return self._processes if is_large and len(tasks) > 1 and free_cores() > 1 else map
+
     def _compute(self, stage: Stage) -> None:
         shards = (
             [None] if stage.per == "fleet" else [p.shard for p in self.store.parts("raw_events")]
@@ -113,7 +128,7 @@ class Refresh:
             if task.earlier and all(p.made_from == task.made_from for p in task.earlier.values())
         }
         if todo := [task for task in tasks if task.shard not in done]:
-            spread = on_threads if stage.per == "fleet" else self._cluster or on_threads
+            spread = self._spread(todo)
             done |= zip((task.shard for task in todo), spread(run_task, todo), strict=True)
         self.store.commit({name: [done[s][name] for s in shards] for name in stored_names(stage)})
 

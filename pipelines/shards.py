@@ -155,13 +155,14 @@ def _export(
     stale = [n for n, part in enumerate(parts) if full or not part.path(store.folder).is_file()]
     machines = machine_rows.select("machine").unique()
     machines = machines.with_columns(shard=_shard_numbers(machines["machine"], shards))
-    warehouse.register("stale_machines", machines.filter(pl.col("shard").is_in(stale)))
+    machines = machines.filter(pl.col("shard").is_in(stale))
+    warehouse.register("stale_machines", machines)
 
     folder = store.folder / "export"
     shutil.rmtree(folder, ignore_errors=True)
     (store.folder / RAW_EVENTS.name).mkdir(parents=True, exist_ok=True)
     columns = "".join(f", kept[{literal(key)}] AS {identifier(name)}" for key, name in kept.items())
-    if stale:
+    if machines.height:
         warehouse.execute(query("shards/export").format(kept=columns, folder=literal(folder)))
     empty = RAW_EVENTS.empty().with_columns(pl.lit(None, TEXT).alias(n) for n in kept.values())
     for number in stale:

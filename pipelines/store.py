@@ -12,6 +12,7 @@ from pathlib import Path
 from uuid import uuid4
 
 import polars as pl
+import polars.selectors as cs
 from filelock import FileLock, Timeout
 
 from pipelines.files import drafted
@@ -44,15 +45,23 @@ def write_part(
     (folder / table).mkdir(parents=True, exist_ok=True)
     unnamed = folder / table / f".{uuid4().hex}"
     with drafted(unnamed) as draft, draft.open("wb") as file:
-        frame.write_parquet(file, compression="lz4", statistics=False)
+        frame.write_parquet(file, compression="uncompressed", statistics=False)
     part = Part(table, shard, made_from, file_digest(unnamed), frame.height)
     unnamed.replace(part.path(folder))
     return part
 
 
+def read_parts(folder: Path, parts: Sequence[Part]) -> pl.DataFrame:
+    """The parts as they are stored, with any Enums of theirs."""
+    return pl.concat(_scan(folder, part) for part in parts).collect().rechunk()
+
+
 def scan_parts(folder: Path, parts: Sequence[Part]) -> pl.LazyFrame:
-    paths = [part.path(folder) for part in parts]
-    return pl.scan_parquet(paths, glob=False, hive_partitioning=False)
+    return pl.concat(_scan(folder, part).cast({cs.enum(): pl.String}) for part in parts)
+
+
+def _scan(folder: Path, part: Part) -> pl.LazyFrame:
+    return pl.scan_parquet(part.path(folder), glob=False, hive_partitioning=False)
 
 
 class Store:

@@ -9,8 +9,7 @@ import polars as pl
 
 from pipelines.stages import STAGES
 from pipelines.stages.stage import Stage
-from pipelines.store import Part, scan_parts, write_part
-from pipelines.tables import TABLES
+from pipelines.store import Part, read_parts, scan_parts, write_part
 from transforms.periods import KEY
 
 
@@ -36,16 +35,9 @@ def stored_names(stage: Stage) -> list[str]:
 
 def run_task(task: Task) -> dict[str, Part]:
     stage = STAGES[task.stage]
-    scans = [
-        scan_parts(task.folder, parts) if parts else TABLES[name].empty().lazy()
-        for name, parts in task.inputs.items()
-    ]
-    if stage.per == "fleet":
-        frames = _compute(stage, task, scans)
-    elif stage.per == "shard":
-        frames = _compute(stage, task, [scan.collect().rechunk() for scan in scans])
-    else:
-        frames = _compute_changed_periods(stage, task, [scan.collect() for scan in scans])
+    read = scan_parts if stage.per == "fleet" else read_parts
+    inputs: list[Any] = [read(task.folder, parts) for parts in task.inputs.values()]
+    frames = (_compute_changed_periods if stage.per == "period" else _compute)(stage, task, inputs)
     return {
         name: write_part(task.folder, name, task.shard, task.made_from, frame)
         for name, frame in zip(stored_names(stage), frames, strict=True)
@@ -65,7 +57,7 @@ def _compute_changed_periods(
     *names, periods_name = stored_names(stage)
 
     def earlier(name: str) -> pl.DataFrame:
-        return scan_parts(task.folder, [task.earlier[name]]).collect()
+        return read_parts(task.folder, [task.earlier[name]])
 
     known = earlier(periods_name) if task.earlier else periods.clear()
     same = periods.join(known, on=periods.columns, how="semi")

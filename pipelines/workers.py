@@ -1,27 +1,31 @@
-"""Where shards are computed: on this machine's threads, or on a Dask cluster."""
+"""Where shards are computed: on processes of this machine, or on a Dask cluster."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any
 
 from pipelines.errors import ReadinessError, SettingsError
+from pipelines.processes import free_cores, process_pool
 
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
-# Each thread holds a shard in memory, and Polars spreads a shard's work over all cores anyway.
-_MOST_THREADS = 4
 
+@contextmanager
+def on_this_machine() -> Iterator[Spread]:
+    """A map over a process for each core. Threads would queue for the interpreter in the fits."""
+    with process_pool(free_cores()) as pool:
 
-def on_threads(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    if len(items) < 2:
-        return [function(item) for item in items]
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
-    try:
-        return list(pool.map(function, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
+        def spread(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+            try:
+                return list(pool(function, items))
+            except BrokenProcessPool:
+                raise ReadinessError(
+                    "A process that computed a shard died, perhaps for lack of memory. Nothing "
+                    "is lost: lower compute.shard_rows, and run again."
+                ) from None
+
+        yield spread
 
 
 @contextmanager

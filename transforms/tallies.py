@@ -46,6 +46,7 @@ def last_stays(stay_pieces: pl.DataFrame) -> pl.DataFrame:
     )
     unknown = (
         stay_pieces.filter(stay == 0)
+        .cast({"machine": pl.String})
         .join(last, on="machine")
         .filter(pl.col("started_at") >= pl.col("as_of"), state_class="unknown")
         .group_by("machine")

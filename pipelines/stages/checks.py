@@ -11,7 +11,7 @@ _STARTED, _ENDED = pl.col("started_at"), pl.col("ended_at")
 
 
 def _offenders(*frames: pl.DataFrame) -> pl.DataFrame:
-    names = pl.concat(frame.select(offender="machine") for frame in frames)
+    names = pl.concat(frame.select(offender=pl.col("machine").cast(pl.String)) for frame in frames)
     return names.unique().sort("offender")
 
 
@@ -54,6 +54,7 @@ def hours_add_up(
         moves=(~pl.col("censored")).sum(),
         failed=pl.col("failure").sum(),
     )
+    of_stays = of_stays.cast({"machine": pl.String})
     of_periods = readiness.group_by("machine", "period").agg(
         pl.col("counted_hours", "transitions", "failures").sum()
     )

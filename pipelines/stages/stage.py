@@ -35,7 +35,7 @@ def stage(
     `Settings`. Nothing else may sway the result, since it is reused while those stay the same.
 
     per="shard": called for each shard of machines, with DataFrames. Tables of the whole fleet
-        come whole.
+        come whole, and `coded` ones with Enums for text.
     per="period": likewise, but given only the machines and periods whose input rows changed.
         Inputs and outputs all have the key of a table by period.
     per="fleet": called once, with LazyFrames over all shards.

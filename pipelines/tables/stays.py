@@ -32,6 +32,7 @@ STAY_PIECES = Table(
         Column("stay", COUNT, "The number of its stay in the machine's history, if counted."),
     ),
     published=False,
+    coded=True,
 )
 
 STATE_SEQUENCES = Table(
@@ -48,6 +49,7 @@ STATE_SEQUENCES = Table(
         Column("censored", FLAG, "Whether the stay's end was not seen."),
         Column("failure", FLAG, "Whether the stay is failed and the one before it is not."),
     ),
+    coded=True,
 )
 
 DOUBTFUL_HOURS = Table(

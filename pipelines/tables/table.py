@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import polars as pl
+import polars.selectors as cs
 
 TEXT = pl.String()
 COUNT = pl.Int64()
@@ -26,7 +27,7 @@ class Table:
     """`order` sorts the rows; without it, the stage that makes them answers for their order.
 
     A table that is not `published` is an asset only. One that is `open_ended` has columns of
-    the user's after its own.
+    the user's after its own. A `coded` one is large, so its parts keep their text as Enums.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Table:
     order: tuple[str, ...] = ()
     published: bool = True
     open_ended: bool = False
+    coded: bool = False
 
     @property
     def schema(self) -> pl.Schema:
@@ -56,7 +58,10 @@ class Table:
 
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame with this table's columns, types and order, and null for NaN."""
-        own = [pl.col(column.name).cast(column.dtype) for column in self.columns]
+        as_they_are = frame.select(cs.enum()).columns if self.coded else []
+        own = [
+            c.name if c.name in as_they_are else pl.col(c.name).cast(c.dtype) for c in self.columns
+        ]
         more = [name for name in frame.columns if self.open_ended and name not in self.schema]
         frame = frame.select(*own, *(frame[name] for name in more)).fill_nan(None)
         return frame.sort(self.order, maintain_order=True) if self.order else frame

@@ -1,5 +1,6 @@
 """All families side by side on each sample, and the best of them."""
 
+import os
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from typing import Literal
@@ -18,7 +19,8 @@ Columns = dict[str, np.ndarray]
 # Work is counted in values, and a sample costs as much as this many more.
 _VALUES_A_SAMPLE = 100
 _WORK_A_PART = (200_000, 1_200_000)
-_THREADS = 2
+# More would only queue for the interpreter. Workers that have a core each ask for one.
+_THREADS = 1 if os.environ.get("OMP_NUM_THREADS") == "1" else 2
 
 
 def compare_families(

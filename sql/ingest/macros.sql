@@ -4,11 +4,14 @@
 CREATE MACRO cell(text) AS nullif(trim(text), '');
 
 CREATE MACRO has_offset(text) AS
-    strlen(text) > 19 AND (suffix(text, 'Z') OR contains(text, '+') OR text[-6] = '-');
+    CASE WHEN strlen(text) > 19 THEN suffix(text, 'Z') OR contains(text, '+') OR text[-6] = '-' END;
 
 -- Microseconds since 1970: in UTC if the text has an offset, else on the local clock.
 CREATE MACRO iso_time(text) AS
-    CASE WHEN regexp_full_match(
+    -- The commonest spelling comes first, at half the cost.
+    CASE WHEN strlen(text) = 19 AND text LIKE '20__-__-__ __:__:__'
+    THEN epoch_us(try_strptime(text, '%Y-%m-%d %H:%M:%S'))
+    WHEN regexp_full_match(
         text,
         '(19[5-9]\d|20\d\d)-\d\d-\d\d[T ]\d\d:\d\d'
         || '(:\d\d(\.\d+)?(Z|[+-](0\d|1[0-3]):[0-5]\d|\+(0\d|1[0-3]))?)?'

@@ -1,8 +1,25 @@
 -- The rows of all stale shards, in one scan of the warehouse: a folder for each shard.
+-- Names go as enums, whose dictionaries Parquet's writer takes as they are, in a third of the time.
+CREATE OR REPLACE TEMP TYPE machine_name AS ENUM (SELECT machine FROM stale_machines);
+CREATE OR REPLACE TEMP TYPE source_name AS ENUM (SELECT source FROM counting_files);
+CREATE OR REPLACE TEMP TYPE file_name AS ENUM (SELECT file FROM counting_files);
+
+CREATE OR REPLACE TEMP TABLE coded_machines AS
+SELECT shard, machine, machine::machine_name AS name FROM stale_machines;
+
+CREATE OR REPLACE TEMP TABLE coded_files AS
+SELECT file_id, source::source_name AS source, file::file_name AS file FROM counting_files;
+
 COPY (
-    SELECT shard, machine, label, started_at, ended_at, source, file, row {kept}
+    SELECT shard, name AS machine, label, started_at, ended_at, source, file, row {kept}
     FROM raw_events
-    JOIN stale_machines USING (machine)
-    JOIN counting_files USING (file_id)
+    JOIN coded_machines USING (machine)
+    JOIN coded_files USING (file_id)
 )
-TO {folder} (FORMAT parquet, PARTITION_BY (shard), COMPRESSION lz4_raw)
+TO {folder} (
+    FORMAT parquet,
+    PARTITION_BY (shard),
+    COMPRESSION uncompressed,
+    DICTIONARY_SIZE_LIMIT 1024,
+    WRITE_BLOOM_FILTER false
+)
