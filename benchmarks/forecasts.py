@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.figure import Figure
 from benchmarks.processes import MODELS, configure, first_run, simulate
-from pipelines.refresh import refreshing
+from pipelines.refresh.run import refreshing
 from pipelines.settings.project import load_settings
 from pipelines.stages import MAKERS
 

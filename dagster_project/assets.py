@@ -8,9 +8,9 @@ import dagster as dg
 from dagster_project.names import Names
 from pipelines.frames import write_frame
 from pipelines.ingest import asset_file
-from pipelines.refresh import Refresh
+from pipelines.refresh.run import Refresh
+from pipelines.refresh.shards import LOADED
 from pipelines.settings.sources import Source
-from pipelines.shards import LOADED
 from pipelines.stages import MAKERS, STAGES
 from pipelines.stages.stage import Stage
 from pipelines.tables import TABLES

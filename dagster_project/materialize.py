@@ -12,7 +12,7 @@ from dagster_project.outputs import output_assets
 from dagster_project.resources import io_managers
 from pipelines.errors import ReadinessError
 from pipelines.operations.alarms import stale_logs
-from pipelines.refresh import failed_check, refreshing
+from pipelines.refresh.run import failed_check, refreshing
 from pipelines.settings.project import Settings
 from pipelines.stages import STAGES
 

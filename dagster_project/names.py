@@ -5,7 +5,7 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines.refresh import Refresh
+from pipelines.refresh.run import Refresh
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import dagster as dg
 from dagster_project.assets import MADE
 from dagster_project.names import Names
 from pipelines.publish.postgres import PostgresError, publish_to_postgres
-from pipelines.refresh import Refresh
+from pipelines.refresh.run import Refresh
 from pipelines.report import write_report
 from pipelines.settings.project import Settings
 from pipelines.tables import TABLES

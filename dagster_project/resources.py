@@ -14,7 +14,7 @@ from pipelines.publish.catalogue import CATALOGUE
 from pipelines.publish.contents import result_in
 from pipelines.publish.postgres import PostgresError, publish_to_postgres
 from pipelines.publish.results import publish_result
-from pipelines.refresh import Refresh, refreshing
+from pipelines.refresh.run import Refresh, refreshing
 from pipelines.settings.project import load_settings
 from pipelines.stages import MAKERS
 from pipelines.tables import TABLES

@@ -21,9 +21,9 @@ from transforms.clock import microseconds
 from transforms.forecasts import pools, scores
 from transforms.forecasts.backtest import origins_and_outcomes, ready_probabilities, stays_before
 from transforms.forecasts.figures import by_horizon
+from transforms.forecasts.tallies import stay_tallies
 from transforms.sojourns import sojourns
 from transforms.spans import MICROSECONDS_PER_HOUR
-from transforms.tallies import stay_tallies
 
 # The table is put together in memory, at some 50 bytes a row.
 MOST_FORECASTS = 50_000_000

@@ -37,7 +37,7 @@ class Project:
 
     def refresh(self, **flags):
         """The work of `run` without Dagster around it, which takes a third of the time."""
-        from pipelines.refresh import refreshing
+        from pipelines.refresh.run import refreshing
         from pipelines.settings.project import load_settings
 
         with refreshing(load_settings(self.folder), **flags) as refresh:

@@ -3,20 +3,19 @@
 import datetime as dt
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import get_args
 
 import polars as pl
 
 from transforms import stays
 from transforms.clock import microseconds
-from transforms.periods import KEY, PeriodKind
+from transforms.periods import KEY, SHORTEST_FIRST, PeriodKind
 from transforms.problems import findings
 from transforms.readiness import solve_periods
-from transforms.rows import SourceRules
 from transforms.states import CLASSES, Classing, folded
-from transforms.timeline import build_timeline
+from transforms.timeline.build import build_timeline
+from transforms.timeline.rows import SourceRules
+from transforms.timeline.windows import machine_windows
 from transforms.totals import period_totals
-from transforms.windows import machine_windows
 
 _INSTANT = pl.Datetime("us", "UTC")
 _NO_REGISTER = pl.DataFrame(
@@ -51,8 +50,8 @@ def readiness_from_events(
     rules = SourceRules("events", "ended_at" not in events.columns, gaps, tolerance_seconds)
     if rules.assumes_state and not classing.state_of(gaps):
         raise ValueError(f"gaps: {gaps!r} is neither unknown, excluded nor one of the states.")
-    if not periods or not set(periods) <= set(get_args(PeriodKind)):
-        raise ValueError(f"periods: give a list with some of {get_args(PeriodKind)}.")
+    if not periods or not set(periods) <= set(SHORTEST_FIRST):
+        raise ValueError(f"periods: give a list with some of {SHORTEST_FIRST}.")
 
     rows = _raw_events(events, timezone)
     machine_rows = rows.group_by("machine", "source").agg(

@@ -3,15 +3,16 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 import numpy as np
 import polars as pl
 
 from transforms.clock import local_day, microseconds
-from transforms.spans import END, LENGTH, START, as_spans, with_instants
+from transforms.spans import END, LENGTH, START
 
 PeriodKind = Literal["day", "week", "month", "quarter", "year", "all"]
+SHORTEST_FIRST = get_args(PeriodKind)
 KEY = ["machine", "period", "period_start", "period_end"]
 
 _STEPS = {"day": "1d", "week": "1w", "month": "1mo", "quarter": "1q", "year": "1y"}
@@ -92,12 +93,3 @@ def finishing_slots(
     for kind in periods:
         calendar = Periods.over(stays, kind, timezone)
         yield calendar, stays.with_columns(slot=calendar.slot_of(instants))
-
-
-def stays_by_period(
-    state_sequences: pl.DataFrame, periods: Sequence[str], timezone: str
-) -> pl.DataFrame:
-    """Each stay once for each kind, under the key of the period in which it is finished."""
-    slotted = finishing_slots(as_spans(state_sequences), periods, timezone)
-    keyed = pl.concat(calendar.keyed(stays) for calendar, stays in slotted)
-    return with_instants(keyed).with_columns(pl.col("machine").cast(pl.String))

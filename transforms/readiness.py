@@ -6,6 +6,8 @@ import numpy as np
 import polars as pl
 
 from reliability_ops.readiness import StayTotals, solve_readiness
+from reliability_ops.sorted_rows import rows_of
+from reliability_ops.stacks import equal_stacks
 from transforms.periods import KEY
 from transforms.spans import (
     in_hours,
@@ -112,18 +114,14 @@ def _batches(
         on=["model", "to_state"],
         how="left",
     )
+    cells = cells.sort("model")
     model, source = cells["model"].to_numpy(), cells["place"].to_numpy()
     target = cells["to_place"].fill_null(-1).to_numpy()
     sums = cells.select("stays", in_hours(_TIME), "squared_hours").to_numpy()
 
     sizes = np.bincount(states["model"].to_numpy())
-    first_rows = np.cumsum(sizes) - sizes
-    for size in np.unique(sizes):
-        alike = np.flatnonzero(sizes == size)
-        for batch in np.array_split(alike, 1 + len(alike) * size**2 // _CELLS_IN_A_BATCH):
-            position = np.full(len(sizes), -1)
-            position[batch] = np.arange(len(batch))
-            own = position[model] >= 0
-            stack = np.zeros((3, len(batch), size, size + 1))
-            stack[:, position[model[own]], source[own], target[own]] = sums[own].T
-            yield batch, first_rows[batch, None] + np.arange(size), StayTotals(*stack)
+    for batch, state_rows in equal_stacks(sizes, _CELLS_IN_A_BATCH):
+        chain, rows = rows_of(model, batch)
+        stack = np.zeros((3, *state_rows.shape, state_rows.shape[1] + 1))
+        stack[:, chain, source[rows], target[rows]] = sums[rows].T
+        yield batch, state_rows, StayTotals(*stack)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from unicodedata import normalize
 
 import polars as pl
 
@@ -13,7 +14,8 @@ COUNTED_CLASSES = ("ready", "stopped", "failed")
 
 
 def folded(label: str) -> str:
-    return label.strip().casefold()
+    """Labels that differ in case, in spacing or in how accents are composed are one label."""
+    return " ".join(normalize("NFC", label).split()).casefold()
 
 
 @dataclass(frozen=True)

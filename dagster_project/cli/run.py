@@ -1,3 +1,4 @@
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,13 +20,14 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
 
     PROJECT is a folder with readiness.toml.
     """
-    from pipelines.settings.project import load_settings
-
-    settings = load_settings(project, out)
     with _progress() as progress:
         progress("starting")
-        from dagster_project.cli.summary import summary, unreadable_files
-        from dagster_project.materialize import materialize
+        with _importing():
+            from pipelines.settings.project import load_settings
+
+            settings = load_settings(project, out)
+            from dagster_project.cli.summary import summary, unreadable_files
+            from dagster_project.materialize import materialize
 
         notes = materialize(settings, full=full, prune=prune, strict=strict, progress=progress)
     click.echo(summary(settings.output))
@@ -35,6 +37,17 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
         click.echo(f"Warning: {note}", err=True)
     if unreadable_files(settings.output):
         sys.exit(1)
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """What is imported stays, so looking for garbage in it would waste a fifth of the start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

@@ -21,7 +21,8 @@ def with_names(rows: pl.DataFrame) -> pl.DataFrame:
         clean = given.str.normalize("NFC").str.replace_all(
             r"^[\s\x00\u200b\ufeff]+|[\s\x00\u200b]+$", ""
         )
-        clean = clean.str.replace_all(r"[\n\u00a0\u202f]", " ")
+        spaces = r"[\u00a0\u202f]" if name == "machine" else r"[\n\u00a0\u202f]"
+        clean = clean.str.replace_all(spaces, " ")
         missing = ("", "-", "n/a", "N/A", "#N/A") if name == "machine" else ("",)
         clean = clean.set(clean.is_in(missing), None)
         if not clean.equals(given):

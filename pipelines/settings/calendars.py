@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from pipelines.settings.section import Section, TimeZone, suggestion
-from transforms.calendars import ShiftCalendar
+from transforms.timeline.calendars import ShiftCalendar
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 

@@ -15,10 +15,10 @@ from pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
 from pipelines.settings.sources import Source
 from pipelines.settings.states import States
 from pipelines.settings.systems import FailureCounts, System
-from transforms.calendars import ShiftCalendar
 from transforms.periods import PeriodKind
-from transforms.rows import SourceRules
 from transforms.states import Classing, folded
+from transforms.timeline.calendars import ShiftCalendar
+from transforms.timeline.rows import SourceRules
 
 SETTINGS_FILE = "readiness.toml"
 

@@ -16,12 +16,11 @@ from pipelines.tables.forecasts import (
     POOLED_TALLIES,
     STAY_TALLIES,
 )
-from transforms import tallies
-from transforms.forecasts import outlook, pools
+from transforms.forecasts import outlook, pools, tallies
 from transforms.forecasts.figures import FIGURES, by_horizon, forecast_stays
 from transforms.forecasts.levers import levers as lever_table
-from transforms.rows import SourceRules
 from transforms.states import Classing, folded
+from transforms.timeline.rows import SourceRules
 
 
 @stage(STAY_TALLIES, LAST_STAYS, switch="forecasts")

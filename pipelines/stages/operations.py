@@ -9,7 +9,7 @@ from pipelines.tables.operations import MACHINE_ATTRIBUTES, WARNING_PROBLEMS
 from transforms import attributes
 from transforms.problems import alerts
 from transforms.problems.findings import Finding, as_problems
-from transforms.rows import SourceRules
+from transforms.timeline.rows import SourceRules
 
 
 @stage(WARNING_PROBLEMS, per="fleet")

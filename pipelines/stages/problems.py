@@ -6,9 +6,9 @@ from pipelines.stages.stage import Stage, stage
 from pipelines.tables import TABLES
 from pipelines.tables.logs import PROBLEMS, SOURCE_FILES
 from pipelines.tables.stays import TIMELINE_PROBLEMS
-from transforms.calendars import ShiftCalendar
 from transforms.problems import findings
-from transforms.rows import SourceRules
+from transforms.timeline.calendars import ShiftCalendar
+from transforms.timeline.rows import SourceRules
 
 
 @stage(SOURCE_FILES, per="fleet")
@@ -36,6 +36,7 @@ def timeline_problems(
         [
             *findings.doubts(doubtful_hours.collect()),
             *findings.uncounted_machines(fleet, bases),
+            *findings.similar_names(fleet),
             *findings.broken_histories(bases, censored, source_rules),
             *findings.idle_calendars(fleet, shift_calendars),
         ]

@@ -7,10 +7,10 @@ import transforms.stays
 from pipelines.stages.stage import stage
 from pipelines.tables.logs import ROW_COUNTS
 from pipelines.tables.stays import DOUBTFUL_HOURS, SOJOURNS, STATE_SEQUENCES, STAY_PIECES
-from transforms.calendars import ShiftCalendar
-from transforms.rows import SourceRules
 from transforms.states import Classing
-from transforms.timeline import build_timeline
+from transforms.timeline.build import build_timeline
+from transforms.timeline.calendars import ShiftCalendar
+from transforms.timeline.rows import SourceRules
 
 
 @stage(STAY_PIECES, STATE_SEQUENCES, ROW_COUNTS, DOUBTFUL_HOURS)

@@ -4,7 +4,7 @@ import pytest
 
 from dagster_project import build_definitions
 from pipelines.operations.alarms import alarms_of, stale_logs
-from pipelines.refresh import Refresh
+from pipelines.refresh.run import Refresh
 from pipelines.settings.project import load_settings
 from pipelines.store import Store
 from tests import logs, small_fleet

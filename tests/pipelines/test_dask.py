@@ -44,7 +44,9 @@ def on_dask(tmp_path, client):
 def test_the_tables_equal_the_local_ones(on_dask, client, local_tables):
     on_dask.run()
     assert_same_tables(on_dask.tables(), local_tables)
-    loaded = client.run(lambda: ("pipelines.tasks" in sys.modules, "pypdfium2" in sys.modules))
+    loaded = client.run(
+        lambda: ("pipelines.refresh.tasks" in sys.modules, "pypdfium2" in sys.modules)
+    )
     assert all(computed for computed, _ in loaded.values())
     assert any(read_pdfs for _, read_pdfs in loaded.values())
 

@@ -11,9 +11,9 @@ from scipy import stats
 from tests.transforms import slow_rules as slow
 from transforms import sojourns, stays, totals
 from transforms.readiness import solve_periods
-from transforms.rows import SourceRules
 from transforms.states import Classing
-from transforms.timeline import build_timeline
+from transforms.timeline.build import build_timeline
+from transforms.timeline.rows import SourceRules
 
 KINDS = ("all", "day", "week", "month")
 INSTANT = pl.Datetime("us", "UTC")

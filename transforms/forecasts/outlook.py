@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import polars as pl
 
 from reliability_ops.forecasts.figures import count_range
-from transforms.rows import SourceRules
 from transforms.spans import MICROSECONDS_PER_HOUR
+from transforms.timeline.rows import SourceRules
 
 
 def forecast_origins(

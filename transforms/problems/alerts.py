@@ -2,19 +2,16 @@
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
-from typing import get_args
 
 import polars as pl
 
 from transforms.clock import microseconds
-from transforms.periods import PeriodKind
+from transforms.periods import SHORTEST_FIRST
 from transforms.problems.findings import Finding
-from transforms.rows import SourceRules
+from transforms.timeline.rows import SourceRules
 
 # One bad row in a file of five is no pattern, and is among the problems anyway.
 FEWEST_REJECTED_ROWS = 10
-
-_SHORTEST_FIRST = get_args(PeriodKind)
 
 
 def silent_machines(
@@ -47,7 +44,7 @@ def silent_machines(
 
 def latest_period(readiness: pl.LazyFrame, periods: Sequence[str]) -> pl.DataFrame:
     """The rows of the fleet's last period of the shortest kind."""
-    kind = min(periods, key=_SHORTEST_FIRST.index)
+    kind = min(periods, key=SHORTEST_FIRST.index)
     rows, start = readiness.filter(period=kind), pl.col("period_start")
     return (rows if kind == "all" else rows.filter(start == start.max())).collect()
 

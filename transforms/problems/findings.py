@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from transforms.calendars import ShiftCalendar
-from transforms.rows import SourceRules
 from transforms.spans import MICROSECONDS_PER_HOUR
+from transforms.timeline.calendars import ShiftCalendar
+from transforms.timeline.rows import SourceRules
 
 Finding = tuple[str, str]
 
@@ -60,6 +60,17 @@ def uncounted_machines(machines: pl.DataFrame, readiness: pl.DataFrame) -> Itera
             "no_counted_time",
             f"No time is ready, stopped or failed for {some_of(uncounted)}, so they have no "
             "readiness. Check their rows and labels, and the source's since and until.",
+        )
+
+
+def similar_names(machines: pl.DataFrame) -> Iterable[Finding]:
+    alike = pl.col("machine").str.to_lowercase().str.replace_all(r"\s+", "")
+    groups = machines.group_by(key=alike).agg(pl.col("machine").sort())
+    for names in groups.filter(pl.col("machine").list.len() > 1)["machine"]:
+        yield (
+            "similar_names",
+            f"{some_of(names)} count as different machines. If they are one, spell it alike in "
+            'the logs, or set machine = { sql = "upper(…)" } in the source.',
         )
 
 

@@ -1,17 +1,15 @@
 """The fleet as a whole. Machines and periods weigh by their counted hours."""
 
 from collections.abc import Iterable
-from typing import get_args
 
 import polars as pl
 
-from transforms.periods import PeriodKind
+from transforms.periods import SHORTEST_FIRST
 
 MOST_PERIODS = 400
 MOST_HEAT_MAP_CELLS = 100_000
 MOST_BARS = 12
 
-_SHORTEST_FIRST = get_args(PeriodKind)
 _PERIODS_AT_A_GLANCE = 120
 _HOURS = pl.col("counted_hours")
 # With two states, both levers gain the same but for rounding; the plainer one then leads.
@@ -52,7 +50,7 @@ def period_kinds(readiness: pl.LazyFrame) -> pl.DataFrame:
 
 
 def longest_kind(kinds: Iterable[str]) -> str:
-    return max(set(kinds), key=_SHORTEST_FIRST.index, default="all")
+    return max(set(kinds), key=SHORTEST_FIRST.index, default="all")
 
 
 def machine_totals(readiness: pl.LazyFrame, kind: str) -> pl.DataFrame:
@@ -76,7 +74,7 @@ def trend_periods(periods: pl.DataFrame, machines: int) -> pl.DataFrame:
     """The latest periods of the shortest kind that the eye can take in, else of the longest."""
     periods = periods.filter(pl.col("period") != "all").with_columns(of=pl.len().over("period"))
     few = periods.filter(pl.col("of") <= _PERIODS_AT_A_GLANCE)["period"]
-    kind = min(few, key=_SHORTEST_FIRST.index, default=longest_kind(periods["period"]))
+    kind = min(few, key=SHORTEST_FIRST.index, default=longest_kind(periods["period"]))
     most = min(MOST_PERIODS, MOST_HEAT_MAP_CELLS // max(machines, 1))
     return periods.filter(period=kind).tail(most)
 

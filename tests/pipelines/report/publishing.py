@@ -1,4 +1,4 @@
-from pipelines.refresh import refreshing
+from pipelines.refresh.run import refreshing
 from pipelines.report import write_report
 from pipelines.settings.project import load_settings
 

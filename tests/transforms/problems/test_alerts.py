@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from transforms.problems import alerts
-from transforms.rows import SourceRules
+from transforms.timeline.rows import SourceRules
 
 SOURCES = [
     SourceRules("log", False, "unknown", 60),

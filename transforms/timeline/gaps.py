@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from transforms.overlay import overlay
-from transforms.rows import SourceRules
 from transforms.spans import END, LENGTH, MACHINE, START, clipped, continues
+from transforms.timeline.overlay import overlay
+from transforms.timeline.rows import SourceRules
 
 _EVER_BEFORE, _EVER_AFTER = -(2**62), 2**62
 

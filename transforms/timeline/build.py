@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from transforms.calendars import ShiftCalendar, off_shift
-from transforms.gaps import bridged, extents, fillers
-from transforms.overlay import overlay
-from transforms.rows import SourceRules, closed_rows, without_repeats
 from transforms.spans import END, LENGTH, START, as_spans, coded, in_order
 from transforms.states import CLASS_CODES, Classing
+from transforms.timeline.calendars import ShiftCalendar, off_shift
+from transforms.timeline.gaps import bridged, extents, fillers
+from transforms.timeline.overlay import overlay
+from transforms.timeline.rows import SourceRules, closed_rows, without_repeats
 
 _PIECE = ("machine", "start", "end", "state", "state_class", "source")
 

@@ -10,15 +10,15 @@ from pipelines.fingerprints import fingerprint
 from pipelines.ingest import ingest
 from pipelines.processes import free_cores
 from pipelines.publish import publish
+from pipelines.refresh.shards import load_shards
+from pipelines.refresh.tasks import Task, run_task, stored_names
 from pipelines.settings.project import Settings
-from pipelines.shards import load_shards
 from pipelines.stages import MAKERS, STAGES
 from pipelines.stages.stage import Stage
 from pipelines.store import Part, Store, write_part
-from pipelines.tasks import Task, run_task, stored_names
 from pipelines.warehouse import open_warehouse
 from pipelines.workers import Spread, on_cluster, on_this_machine
-from transforms.problems.findings import some_of
+from transforms.problems.findings import located, some_of
 
 LOST_INPUT = ("unreadable_file", "rejected_row")
 # These are computed sooner than processes start.
@@ -161,14 +161,11 @@ class Refresh:
         problems = self.store.scan("problems").collect()
         lost = problems.filter(problems["kind"].is_in(LOST_INPUT))
         if lost.height:
-            lines = [
-                f"  {file}{f', row {row}' if row else ''}: {message}"
-                for file, row, _, message in lost.head(10).iter_rows()
-            ]
+            lines = [located(file, row, message) for file, row, _, message in lost.head(10).rows()]
             heading = (
                 f"--strict: nothing was published, as {lost.height:,} files or rows were lost."
             )
-            raise ReadinessError("\n".join([heading, *lines]))
+            raise ReadinessError("\n  ".join([heading, *lines]))
 
 
 def failed_check(check: Stage, offenders: list[str]) -> str:

@@ -27,8 +27,8 @@ from pipelines.tables.logs import (
 )
 from pipelines.tables.table import INSTANT, TEXT, Table
 from pipelines.warehouse import identity
-from transforms import windows
 from transforms.clock import microseconds
+from transforms.timeline import windows
 
 LOADED = (RAW_EVENTS, MACHINE_WINDOWS, MACHINES, INGESTED_FILES, INGEST_PROBLEMS)
 

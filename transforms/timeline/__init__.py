@@ -1,0 +1,1 @@
+"""From rows to one timeline for each machine. `build` applies the rules in their order."""
