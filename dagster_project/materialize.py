@@ -11,7 +11,7 @@ from dagster_project.names import Names
 from dagster_project.outputs import output_assets
 from dagster_project.resources import io_managers
 from pipelines.errors import ReadinessError
-from pipelines.operations.alarms import stale_logs
+from pipelines.operations.alarms import future_windows, stale_logs
 from pipelines.refresh.run import failed_check, refreshing
 from pipelines.settings.project import Settings
 from pipelines.stages import STAGES
@@ -50,4 +50,5 @@ def materialize(
                 if offenders := refresh.offenders(check):
                     raise ReadinessError(failed_check(check, offenders)) from None
             raise
-        return [*stale_logs(refresh.store, dt.datetime.now(dt.UTC)), *notes]
+        now = dt.datetime.now(dt.UTC)
+        return [*stale_logs(refresh.store, now), *future_windows(refresh.store, now), *notes]

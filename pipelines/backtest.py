@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import polars as pl
@@ -16,7 +15,6 @@ from pipelines.stages.forecasts import groups_of
 from pipelines.store import Store, scan_parts
 from pipelines.tables.forecasts import BACKTEST_FORECASTS, STAY_TALLIES
 from pipelines.tables.stays import SOJOURNS
-from pipelines.workers import on_threads
 from transforms.clock import microseconds
 from transforms.forecasts import pools, scores
 from transforms.forecasts.backtest import origins_and_outcomes, ready_probabilities, stays_before
@@ -79,12 +77,12 @@ def backtest(
     learnt = _learn(past, groups_of(machines, settings.forecasts), settings, instant)
     every, hours = round(every_hours * MICROSECONDS_PER_HOUR), settings.forecasts.horizon_hours
 
-    scored = []
+    scored: list[tuple[pl.DataFrame, pl.DataFrame]] = []
     for shard in shards:
         origins, outcomes = origins_and_outcomes(shard.collect(), instant, every, hours)
         starts = range(0, origins.height, _ORIGINS_AT_ONCE)
         batches = [slice(start, start + _ORIGINS_AT_ONCE) for start in starts]
-        scored += on_threads(partial(_score, origins, outcomes, learnt, settings), batches)
+        scored.extend(_score(origins, outcomes, learnt, settings, batch) for batch in batches)
     if not scored:
         raise ReadinessError(
             "no forecast can be scored: after --split, unknown time or the log's end always comes "
@@ -137,7 +135,7 @@ def _learn(
         tallies = stay_tallies(SOJOURNS.conform(sojourns(stays, ["all"], settings.timezone)))
         return STAY_TALLIES.conform(tallies), scores.stay_totals(stays)
 
-    tallies, totals = (pl.concat(own) for own in zip(*on_threads(summaries, shards), strict=True))
+    tallies, totals = (pl.concat(own) for own in zip(*map(summaries, shards), strict=True))
     if tallies.is_empty():
         raise SettingsError("--split: the logs have no row before it. Choose a later time.")
     members = pools.assign_pools(tallies.lazy(), groups)

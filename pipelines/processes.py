@@ -1,4 +1,4 @@
-"""More processes of this machine, for work in Python and in small arrays, where threads do not help."""
+"""More processes of this machine, for work on which threads would queue for the interpreter."""
 
 import os
 import signal

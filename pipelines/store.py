@@ -15,7 +15,7 @@ import polars as pl
 import polars.selectors as cs
 from filelock import FileLock, Timeout
 
-from pipelines.files import drafted
+from pipelines.files import drafted, move_into_place
 from pipelines.fingerprints import file_digest
 from pipelines.settings.project import Settings
 from pipelines.tables import TABLES
@@ -43,11 +43,15 @@ def write_part(
     folder: Path, table: str, shard: str | None, made_from: str, frame: pl.DataFrame
 ) -> Part:
     (folder / table).mkdir(parents=True, exist_ok=True)
-    unnamed = folder / table / f".{uuid4().hex}"
-    with drafted(unnamed) as draft, draft.open("wb") as file:
-        frame.write_parquet(file, compression="uncompressed", statistics=False)
-    part = Part(table, shard, made_from, file_digest(unnamed), frame.height)
-    unnamed.replace(part.path(folder))
+    draft = folder / table / f".{uuid4().hex}.draft"
+    try:
+        with draft.open("wb") as file:
+            frame.write_parquet(file, compression="uncompressed", statistics=False)
+        part = Part(table, shard, made_from, file_digest(draft), frame.height)
+        if not part.path(folder).is_file() or file_digest(part.path(folder)) != part.digest:
+            move_into_place(draft, part.path(folder))
+    finally:
+        draft.unlink(missing_ok=True)
     return part
 
 

@@ -5,13 +5,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 
 import transforms.stays
 from pipelines.settings.project import Settings
 from pipelines.stages import forecasts as stages
 from pipelines.tables import TABLES
 from transforms.sojourns import sojourns
-from transforms.spans import coded
+from transforms.spans import as_spans, coded
 from transforms.states import CLASS_CODES
 
 START = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)
@@ -54,7 +55,11 @@ def pieces_of(histories):
     spans = pl.concat(frames)
     classes = pl.col("state").replace_strict(settings().classing.classes).cast(CLASS_CODES)
     spans = spans.with_columns(coded(spans["machine"]), coded(spans["state"]), state_class=classes)
-    return TABLES["stay_pieces"].conform(transforms.stays.stay_pieces(spans))
+    return (
+        transforms.stays.stay_pieces(spans)
+        .select(TABLES["stay_pieces"].schema.names())
+        .with_columns(cs.enum().cast(pl.String))
+    )
 
 
 def machines_of(pieces, **columns):
@@ -71,7 +76,8 @@ def run_stages(pieces, machines=None, project=None, shards=None, periods=("all",
     project = project or settings()
     sequences = TABLES["state_sequences"].conform(transforms.stays.state_sequences(pieces))
     lengths = TABLES["sojourns"].conform(sojourns(sequences, periods, "UTC"))
-    tables = {"stay_pieces": pieces, "sojourns": lengths}
+    last = transforms.stays.last_stays(pieces, as_spans(pieces.clear()))
+    tables = {"last_stays": TABLES["last_stays"].conform(last), "sojourns": lengths}
     tables["machines"] = machines_of(pieces) if machines is None else machines
 
     def part(name, shard):

@@ -1,6 +1,8 @@
 """Rules 6 and 8: stays, their next states, and failures."""
 
+import numpy as np
 import polars as pl
+import polars.selectors as cs
 
 from transforms.spans import (
     LENGTH,
@@ -53,3 +55,42 @@ def state_sequences(pieces: pl.DataFrame) -> pl.DataFrame:
         censored=next_states.is_null(),
     )
     return with_instants(stays)
+
+
+def last_stays(pieces: pl.DataFrame, closing_changes: pl.DataFrame) -> pl.DataFrame:
+    """Each machine's last stay, and `unknown_since`, the start of any unknown time after it.
+
+    A change at the window's very end has no hours yet, but it is the machine's present state.
+    """
+    opens = pieces.select(~continues("machine")).to_series().to_numpy()
+    stay = pieces["stay"].fill_null(0).to_numpy()
+    last_stay = np.maximum.reduceat(stay, np.flatnonzero(opens))[np.cumsum(opens) - 1]
+    as_text = cs.enum().cast(pl.String)
+    started, ended = pl.col("started_at"), pl.col("ended_at")
+    last = (
+        pieces.filter(pl.col("stay") == last_stay)
+        .with_columns(as_text)
+        .group_by("machine", "state", "state_class")
+        .agg(
+            started.min(),
+            as_of=ended.max(),
+            minutes_in_state=in_minutes((ended - started).dt.total_microseconds().sum()),
+        )
+    )
+    changes = with_instants(closing_changes).with_columns(as_text).select(last.columns[:4])
+    unknown = (
+        pl.concat([pieces.filter(stay == 0).with_columns(as_text), changes], how="diagonal")
+        .join(last.select("machine", "as_of"), on="machine")
+        .filter(started >= pl.col("as_of"), _CLASS == "unknown")
+        .group_by("machine")
+        .agg(unknown_since=started.min())
+    )
+    last = last.join(unknown, on="machine", how="left")
+    goes_on = (pl.col("state_right") == _STATE) & pl.col("unknown_since").is_null()
+    begun = (
+        changes.filter(_CLASS.is_in(COUNTED_CLASSES))
+        .join(last, on="machine", how="left")
+        .filter(((started >= pl.col("as_of")) & ~goes_on).fill_null(True))
+        .select(*changes.columns, as_of=started, minutes_in_state=0.0)
+    )
+    return pl.concat([last.join(begun, on="machine", how="anti"), begun], how="diagonal")

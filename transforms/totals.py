@@ -89,6 +89,28 @@ def _unknown_sums(unknown: pl.DataFrame, known: pl.DataFrame, calendar: Periods)
     )
 
 
+def blank_periods(
+    stay_pieces: pl.DataFrame, totals: pl.DataFrame, periods: Sequence[str], timezone: str
+) -> pl.DataFrame:
+    """The unknown time that `totals` leave out."""
+    unknown = as_spans(
+        stay_pieces.filter(state_class="unknown").select("machine", "started_at", "ended_at")
+    )
+    calendars = (Periods.over(unknown, kind, timezone) for kind in periods)
+    sums = pl.concat(
+        each.keyed(
+            each.cut(unknown).group_by("machine", "slot").agg(unknown_hours=in_hours(LENGTH.sum()))
+        )
+        for each in calendars
+    )
+    period: list[pl.Expr | str] = [
+        pl.col("machine").cast(pl.String),
+        "period",
+        pl.when(pl.col("period") != "all").then("period_start"),
+    ]
+    return sums.join(totals, on=period, how="anti", nulls_equal=True)
+
+
 def transition_counts(period_totals: pl.DataFrame) -> pl.DataFrame:
     state = ["machine", "period", "period_start", "state"]
     hours = in_hours(_TIME.sum().over(state))

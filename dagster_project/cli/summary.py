@@ -18,7 +18,7 @@ _PROBLEMS_OF_A_KIND = 3
 
 def summary(output: Path) -> str:
     sections = [
-        *_fleet(_read(output, "readiness")),
+        *_fleet(_read(output, "readiness"), scan_published(output, "blank_periods")),
         *_forecast(_read(output, "fleet_forecast")),
         *_plant(_read(output, "count_availability"), _read(output, "system_availability")),
         *_problems(_read(output, "problems")),
@@ -56,11 +56,12 @@ def _table(rows: Iterable[dict[str, Any]]) -> str:
     return as_table(pl.DataFrame(list(rows)))
 
 
-def _fleet(readiness: pl.DataFrame) -> Iterator[str]:
+def _fleet(readiness: pl.DataFrame, blank_periods: pl.LazyFrame) -> Iterator[str]:
     if readiness.is_empty():
         return
-    machines = machine_totals(readiness.lazy(), longest_kind(readiness["period"].unique()))
-    fleet = fleet_totals(machines).row(0, named=True)
+    kind = longest_kind(readiness["period"].unique())
+    machines = machine_totals(readiness.lazy(), kind)
+    fleet = fleet_totals(machines, blank_periods, kind).row(0, named=True)
     counted = fleet["counted_hours"]
     yield (
         f"Fleet readiness {_percent(fleet['readiness'])}: {_count(machines.height, 'machine')}, "

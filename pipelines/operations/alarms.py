@@ -74,6 +74,17 @@ def stale_logs(store: Store, now: dt.datetime) -> list[str]:
     ]
 
 
+def future_windows(store: Store, now: dt.datetime) -> list[str]:
+    """Like `stale_logs`, this goes by the wall clock and so is in no table."""
+    end = store.scan("machines").select(pl.col("window_end").max()).collect().item()
+    if end is None or end <= now + dt.timedelta(days=1):
+        return []
+    return [
+        f"A source's window runs to {end:%Y-%m-%d}, so time that has not yet come is counted or "
+        "taken as unknown. Check its until, and look for a mistyped year in its rows."
+    ]
+
+
 def _problems(*kinds: str) -> Callable[[Store, dt.datetime], list[str]]:
     def findings(store: Store, now: dt.datetime) -> list[str]:
         text = pl.concat_str("file", "message", separator=": ", ignore_nulls=True)

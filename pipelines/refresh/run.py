@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
-from uuid import uuid4
 
 from pipelines.errors import ReadinessError
 from pipelines.fingerprints import fingerprint
@@ -73,14 +72,14 @@ class Refresh:
         """
         if stage.name in self._current:
             return
-        if stage.inputs and not self.store.parts("raw_events"):
-            self.ingest()
         if stage.switch and not getattr(self.settings, stage.switch).enabled:
             self._leave_empty(stage)
         else:
             for name in stage.inputs:
                 if name in MAKERS:
                     self.update(MAKERS[name])
+                elif not self.store.parts(name):
+                    self.ingest()
             self._progress(stage.name)
             self._compute(stage)
         self._current.add(stage.name)
@@ -138,10 +137,10 @@ class Refresh:
 
         inputs = {name: parts(name) for name in stage.inputs}
         settings = {name: getattr(self.settings, name) for name in stage.settings}
-        recipe = fingerprint(stage.name, settings, uuid4() if stage.reads_files else None)
+        recipe = fingerprint(stage.name, settings)
         made_from = fingerprint(recipe, [[p.digest for p in own] for own in inputs.values()])
         earlier = {name: p for name in stored_names(stage) for p in parts(name) if p.shard == shard}
-        if self._full or len(earlier) < len(stored_names(stage)):
+        if self._full or stage.reads_files or len(earlier) < len(stored_names(stage)):
             earlier = {}
         return Task(
             stage.name, self.store.folder, shard, inputs, settings, recipe, made_from, earlier

@@ -28,6 +28,7 @@ from pipelines.tables.logs import (
 from pipelines.tables.table import INSTANT, TEXT, Table
 from pipelines.warehouse import identity
 from transforms.clock import microseconds
+from transforms.problems.findings import as_problems, unmatched_register
 from transforms.timeline import windows
 
 LOADED = (RAW_EVENTS, MACHINE_WINDOWS, MACHINES, INGESTED_FILES, INGEST_PROBLEMS)
@@ -41,7 +42,10 @@ def load_shards(
     store: Store, warehouse: duckdb.DuckDBPyConnection, ingested: Ingested, *, full: bool
 ) -> None:
     settings = store.settings
-    files, bounds = ingested.files.select("file_id", "source", "file"), _bounds(settings)
+    files, bounds = (
+        ingested.files.select("file_id", "source", "file"),
+        _bounds(settings, ingested.files),
+    )
     register = read_register(settings)
     layout = (identity(warehouse), _kept_columns(settings))
     made_from = fingerprint(
@@ -63,6 +67,9 @@ def load_shards(
     register = register.rename(dict(zip(attributes, MACHINES.free_names(attributes), strict=True)))
     machines = MACHINES.conform(windows.machines(machine_rows, machine_windows, register))
 
+    unmatched = as_problems(unmatched_register(machine_rows["machine"], register["machine"]))
+    problems = pl.concat([ingested.problems, INGEST_PROBLEMS.conform(unmatched)])
+
     earlier = [] if full else [part.shard or "" for part in store.parts(RAW_EVENTS.name)]
     shards = _plan(machines["machine"], _costs(machines, settings), earlier, settings)
     store.commit(
@@ -76,17 +83,24 @@ def load_shards(
             ],
             MACHINES.name: [part(MACHINES, machines)],
             INGESTED_FILES.name: [part(INGESTED_FILES, ingested.files)],
-            INGEST_PROBLEMS.name: [part(INGEST_PROBLEMS, ingested.problems)],
+            INGEST_PROBLEMS.name: [part(INGEST_PROBLEMS, problems)],
         }
     )
 
 
-def _bounds(settings: Settings) -> pl.DataFrame:
+def _bounds(settings: Settings, files: pl.DataFrame) -> pl.DataFrame:
+    """A source of which no file could ever be read speaks of no time, so none is assumed."""
+    heard = {
+        *files.filter((pl.col("status") != "unreadable") | (pl.col("rows_read") > 0))["source"]
+    }
+
     def instant(time: dt.datetime | None, timezone: str | None) -> int | None:
         return microseconds(time, timezone or settings.timezone) if time else None
 
     rows = [
         (source.key, instant(source.since, source.timezone), instant(source.until, source.timezone))
+        if source.key in heard
+        else (source.key, None, None)
         for source in settings.sources
     ]
     return pl.DataFrame(rows, {"source": TEXT, "since": INSTANT, "until": INSTANT}, orient="row")

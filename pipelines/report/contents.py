@@ -35,7 +35,7 @@ def contents(tables: Tables, settings: Settings) -> Frames:
     shown = fleet.trend_periods(periods, models.height)
     return {
         "facts": pl.DataFrame([facts(settings)]),
-        "fleet": fleet.fleet_totals(ranking),
+        "fleet": fleet.fleet_totals(ranking, tables["blank_periods"], kind),
         "machines": ranking,
         "models": models,
         "trend_periods": shown,

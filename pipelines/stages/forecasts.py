@@ -11,7 +11,6 @@ from pipelines.tables.forecasts import (
     FORECAST_FIGURES,
     FORECAST_ORIGINS,
     FORECASTS,
-    LAST_STAYS,
     LEVERS,
     POOLED_TALLIES,
     STAY_TALLIES,
@@ -23,9 +22,9 @@ from transforms.states import Classing, folded
 from transforms.timeline.rows import SourceRules
 
 
-@stage(STAY_TALLIES, LAST_STAYS, switch="forecasts")
-def stay_tallies(sojourns: pl.DataFrame, stay_pieces: pl.DataFrame) -> tuple[pl.DataFrame, ...]:
-    return tallies.stay_tallies(sojourns), tallies.last_stays(stay_pieces)
+@stage(STAY_TALLIES, switch="forecasts")
+def stay_tallies(sojourns: pl.DataFrame, last_stays: pl.DataFrame) -> pl.DataFrame:
+    return tallies.stay_tallies(sojourns, last_stays)
 
 
 @stage(POOLED_TALLIES, FORECAST_ORIGINS, per="fleet", switch="forecasts")

@@ -17,12 +17,11 @@ def warning_problems(
     machines: pl.LazyFrame,
     machine_windows: pl.LazyFrame,
     ingested_files: pl.LazyFrame,
-    stay_pieces: pl.LazyFrame,
+    blank_periods: pl.LazyFrame,
     readiness: pl.LazyFrame,
     *,
     warnings: Warnings,
     periods: tuple[str, ...],
-    timezone: str,
     source_rules: tuple[SourceRules, ...],
 ) -> pl.DataFrame:
     found: list[Finding] = []
@@ -32,7 +31,7 @@ def warning_problems(
         found += alerts.silent_machines(fleet, windows, source_rules, warnings.silent_hours)
     if warnings.min_coverage or warnings.min_readiness:
         latest = alerts.latest_period(readiness, periods)
-        found += alerts.low_coverage(latest, stay_pieces, timezone, warnings.min_coverage)
+        found += alerts.low_coverage(latest, blank_periods, warnings.min_coverage)
         found += alerts.low_readiness(latest, warnings.min_readiness)
     of_files = alerts.many_rejected_rows(ingested_files, warnings.max_rejected_share)
     both = pl.concat(WARNING_PROBLEMS.conform(rows) for rows in (as_problems(found), of_files))

@@ -23,6 +23,7 @@ def source_files(ingested_files: pl.LazyFrame, row_counts: pl.LazyFrame) -> pl.D
 def timeline_problems(
     doubtful_hours: pl.LazyFrame,
     machines: pl.LazyFrame,
+    machine_windows: pl.LazyFrame,
     readiness: pl.LazyFrame,
     state_sequences: pl.LazyFrame,
     *,
@@ -36,6 +37,7 @@ def timeline_problems(
         [
             *findings.doubts(doubtful_hours.collect()),
             *findings.uncounted_machines(fleet, bases),
+            *findings.clashing_gaps(machine_windows.collect(), source_rules),
             *findings.similar_names(fleet),
             *findings.broken_histories(bases, censored, source_rules),
             *findings.idle_calendars(fleet, shift_calendars),

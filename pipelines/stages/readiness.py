@@ -6,6 +6,7 @@ import transforms.sojourns
 import transforms.totals
 from pipelines.stages.stage import stage
 from pipelines.tables.readiness import (
+    BLANK_PERIODS,
     CONDITIONAL_SOJOURNS,
     PERIOD_TOTALS,
     READINESS,
@@ -15,11 +16,12 @@ from pipelines.tables.readiness import (
 from transforms.readiness import solve_periods
 
 
-@stage(PERIOD_TOTALS)
+@stage(PERIOD_TOTALS, BLANK_PERIODS)
 def period_totals(
     stay_pieces: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
-) -> pl.DataFrame:
-    return transforms.totals.period_totals(stay_pieces, periods, timezone)
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    totals = transforms.totals.period_totals(stay_pieces, periods, timezone)
+    return totals, transforms.totals.blank_periods(stay_pieces, totals, periods, timezone)
 
 
 @stage(TRANSITION_COUNTS)

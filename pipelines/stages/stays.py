@@ -6,14 +6,20 @@ import transforms.sojourns
 import transforms.stays
 from pipelines.stages.stage import stage
 from pipelines.tables.logs import ROW_COUNTS
-from pipelines.tables.stays import DOUBTFUL_HOURS, SOJOURNS, STATE_SEQUENCES, STAY_PIECES
+from pipelines.tables.stays import (
+    DOUBTFUL_HOURS,
+    LAST_STAYS,
+    SOJOURNS,
+    STATE_SEQUENCES,
+    STAY_PIECES,
+)
 from transforms.states import Classing
 from transforms.timeline.build import build_timeline
 from transforms.timeline.calendars import ShiftCalendar
 from transforms.timeline.rows import SourceRules
 
 
-@stage(STAY_PIECES, STATE_SEQUENCES, ROW_COUNTS, DOUBTFUL_HOURS)
+@stage(STAY_PIECES, STATE_SEQUENCES, LAST_STAYS, ROW_COUNTS, DOUBTFUL_HOURS)
 def stays(
     raw_events: pl.DataFrame,
     machine_windows: pl.DataFrame,
@@ -25,7 +31,8 @@ def stays(
     timeline = build_timeline(raw_events, machine_windows, classing, source_rules, shift_calendars)
     pieces = transforms.stays.stay_pieces(timeline.spans)
     sequences = transforms.stays.state_sequences(pieces)
-    return pieces, sequences, timeline.row_counts, timeline.doubtful_hours
+    last = transforms.stays.last_stays(pieces, timeline.closing_changes)
+    return pieces, sequences, last, timeline.row_counts, timeline.doubtful_hours
 
 
 @stage(SOJOURNS)

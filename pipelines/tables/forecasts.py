@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from pipelines.tables.stays import AS_OF, MINUTES_IN_STATE
 from pipelines.tables.table import (
     COUNT,
     FLAG,
@@ -22,12 +23,7 @@ _TALLY = (
     Column("age_bins", pl.List(pl.Int16), "The bins of length that hold stays, 12 to an octave."),
     Column("stays", pl.List(COUNT), "The stays in each of those bins."),
 )
-_PRESENT = (
-    MACHINE,
-    Column("as_of", INSTANT, "When the machine was last seen in a counted state."),
-    Column("state", TEXT, "That state."),
-    Column("minutes_in_state", NUMBER, "The counted time that it had spent there.", "minutes"),
-)
+_PRESENT = (MACHINE, AS_OF, Column("state", TEXT, "That state."), MINUTES_IN_STATE)
 _REASON = Column(
     "reason", TEXT, "Why there is no forecast: unknown_state, stale_log or out_of_service."
 )
@@ -50,14 +46,6 @@ STAY_TALLIES = Table(
     "Each machine's stays, counted by transition and length.",
     (MACHINE, *_TALLY),
     order=("machine", "state", "next_state"),
-    published=False,
-)
-
-LAST_STAYS = Table(
-    "last_stays",
-    "Each machine's last stay.",
-    (*_PRESENT, Column("unknown_since", INSTANT, "When unknown time after it begins, if any.")),
-    order=("machine",),
     published=False,
 )
 

@@ -15,6 +15,7 @@ from pipelines.tables.table import (
 )
 
 _BY_TRANSITION = (*KEY_ORDER, "from_state", "to_state")
+UNKNOWN_HOURS = Column("unknown_hours", NUMBER, "The time of which nothing is known.", "hours")
 
 PERIOD_TOTALS = Table(
     "period_totals",
@@ -33,6 +34,13 @@ PERIOD_TOTALS = Table(
     ),
     order=(*KEY_ORDER, "state", "to_state"),
     published=False,
+)
+
+BLANK_PERIODS = Table(
+    "blank_periods",
+    "One row for each machine and period with unknown time and none counted, and so no readiness.",
+    (*KEY_COLUMNS, UNKNOWN_HOURS),
+    order=KEY_ORDER,
 )
 
 TRANSITION_COUNTS = Table(
@@ -102,7 +110,7 @@ READINESS = Table(
         Column("mttr_hours", NUMBER, "Failed hours / failures; null without one.", "hours"),
         Column("ready_hours", NUMBER, "The time in ready states.", "hours"),
         Column("failed_hours", NUMBER, "The time in failed states.", "hours"),
-        Column("unknown_hours", NUMBER, "The time of which nothing is known.", "hours"),
+        UNKNOWN_HOURS,
     ),
     order=KEY_ORDER,
 )

@@ -52,11 +52,31 @@ STATE_SEQUENCES = Table(
     coded=True,
 )
 
+AS_OF = Column("as_of", INSTANT, "When the machine was last seen in a counted state.")
+MINUTES_IN_STATE = Column(
+    "minutes_in_state", NUMBER, "The counted time that it had spent there.", "minutes"
+)
+
+LAST_STAYS = Table(
+    "last_stays",
+    "Each machine's last stay. A change of state at the window's very end begins one of no length.",
+    (
+        MACHINE,
+        STATE,
+        STATE_CLASS,
+        Column("started_at", INSTANT, "When the stay began."),
+        AS_OF,
+        MINUTES_IN_STATE,
+        Column("unknown_since", INSTANT, "When unknown time after the stay begins, if any does."),
+    ),
+    order=("machine",),
+)
+
 DOUBTFUL_HOURS = Table(
     "doubtful_hours",
-    "Hours under labels in no class, and hours assumed before first rows and after last ones.",
+    "Hours under labels in no class, of rows with no end, and assumed around the rows.",
     (
-        Column("doubt", TEXT, "unlisted_label, before_first_row or after_last_row."),
+        Column("doubt", TEXT, "unlisted_label, open_row, before_first_row or after_last_row."),
         Column("subject", TEXT, "The label, or the source."),
         Column("microseconds", pl.Int128(), "The time in doubt.", "microseconds"),
     ),

@@ -7,8 +7,8 @@ import shutil
 import polars as pl
 import pytest
 
-from pipelines import refresh as refresh_module
 from pipelines.errors import ReadinessError
+from pipelines.refresh import run as refresh_module
 from pipelines.stages import STAGES
 from tests.conftest import Project, assert_same_tables
 from tests.logs import csv, settings, write_log
@@ -89,8 +89,9 @@ def fleet(project):
     return project
 
 
-def test_the_count_of_shards_changes_nothing(fleet):
+def test_shards_and_processes_change_nothing(fleet, monkeypatch):
     whole = fleet.refresh().tables()
+    monkeypatch.setattr(refresh_module, "_FEW_ROWS", 0)
     fleet.write("readiness.toml", settings(top="", more="[compute]\nshard_rows = 1"))
     assert_same_tables(fleet.refresh().tables(), whole)
     assert len(list(fleet.folder.glob(".readiness/tables/readiness/*"))) == 5

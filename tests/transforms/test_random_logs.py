@@ -1,6 +1,7 @@
 """The transforms against the slow second implementation, on random messy logs."""
 
 import random
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -136,6 +137,18 @@ def test_stays_and_periods_match_the_slow_rules(seed):
     assert tables[0].keys() == expected.keys()
     for key, period in expected.items():
         check_period(period, *(table.get(key, []) for table in tables))
+
+    unknown = Counter(
+        (machine, kind, slow.period_of(minute, kind))
+        for machine, line in lines.items()
+        for minute, state in line.items()
+        if slow.class_of(state) == "unknown"
+        for kind in KINDS
+    )
+    blank = by_period(totals.blank_periods(pieces, sums, KINDS, slow.ZONE))
+    assert {key: round(60 * row["unknown_hours"]) for key, [row] in blank.items()} == {
+        key: minutes for key, minutes in unknown.items() if key not in expected
+    }
 
 
 def by_period(table):

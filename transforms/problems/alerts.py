@@ -1,11 +1,9 @@
 """What an operator wants to hear of. Time is that of the logs, never the wall clock's."""
 
-import datetime as dt
 from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from transforms.clock import microseconds
 from transforms.periods import SHORTEST_FIRST
 from transforms.problems.findings import Finding
 from transforms.timeline.rows import SourceRules
@@ -61,21 +59,15 @@ def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Finding]:
 
 
 def low_coverage(
-    latest: pl.DataFrame, stay_pieces: pl.LazyFrame, timezone: str, least: float
+    latest: pl.DataFrame, blank_periods: pl.LazyFrame, least: float
 ) -> Iterable[Finding]:
-    """A machine with unknown time in the period, and none counted, has no row in `latest`."""
     if latest.is_empty():
         return
-    first_day = dt.date(1900, 1, 1) if latest["period"][0] == "all" else latest["period_start"][0]
-    opens = microseconds(dt.datetime.combine(first_day, dt.time()), timezone)
-    unknown = stay_pieces.filter(pl.col("ended_at").dt.epoch("us") > opens, state_class="unknown")
-    coverages = (
-        unknown.select("machine")
-        .unique()
-        .collect()
-        .join(latest["machine", "coverage"], on="machine", how="left")
-        .fill_null(0)
-    )
+    blank = blank_periods.filter(period=latest["period"][0])
+    if latest["period"][0] != "all":
+        blank = blank.filter(pl.col("period_start") >= latest["period_start"][0])
+    nothing = blank.select("machine", coverage=0.0).collect()
+    coverages = pl.concat([latest["machine", "coverage"], nothing]).unique("machine", keep="first")
     for machine, coverage in coverages.filter(pl.col("coverage") < least).iter_rows():
         yield (
             "low_coverage",

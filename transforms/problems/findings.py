@@ -10,6 +10,8 @@ from transforms.timeline.rows import SourceRules
 
 Finding = tuple[str, str]
 
+_AROUND_ROWS = ("before_first_row", "after_last_row")
+
 
 def as_problems(findings: Iterable[Finding]) -> pl.DataFrame:
     """Findings are (kind, message), and concern no one file."""
@@ -37,8 +39,15 @@ def doubts(doubtful_hours: pl.DataFrame) -> Iterable[Finding]:
             f"The label {label!r} ({hours['unlisted_label', label]:,.2f} hours) is in no class, "
             "so its time is unknown. Add it to [states] or [aliases].",
         )
-    for source in {subject for doubt, subject in hours if doubt != "unlisted_label"}:
-        before, after = (hours.get((d, source), 0) for d in ("before_first_row", "after_last_row"))
+    for source in (subject for doubt, subject in hours if doubt == "open_row"):
+        yield (
+            "open_rows",
+            f"Source {source!r}: rows with no end or duration were taken to last until their "
+            f"machine's next row, or the end of the log: {hours['open_row', source]:,.2f} hours "
+            "in all. If they are not still going on, complete them or set max_silence_seconds.",
+        )
+    for source in {subject for doubt, subject in hours if doubt in _AROUND_ROWS}:
+        before, after = (hours.get((d, source), 0) for d in _AROUND_ROWS)
         yield (
             "assumed_time",
             f"Source {source!r}: gaps assumed {before:,.2f} hours before machines' first rows and "
@@ -52,14 +61,43 @@ def uncounted_machines(machines: pl.DataFrame, readiness: pl.DataFrame) -> Itera
     if homeless := missing.filter(pl.col("source").is_null())["machine"].to_list():
         yield (
             "no_source",
-            f"The register's {some_of(homeless)} belong to no source, so they have no readiness. "
-            "Check the spelling, or name their source in a column 'source' of the register.",
+            f"The register's {some_of(homeless)} are in no source that could be read, so they have "
+            "no readiness. Check the spelling; if there are several sources, name theirs in a "
+            "column 'source' of the register.",
         )
     if uncounted := missing.drop_nulls("source")["machine"].to_list():
         yield (
             "no_counted_time",
             f"No time is ready, stopped or failed for {some_of(uncounted)}, so they have no "
             "readiness. Check their rows and labels, and the source's since and until.",
+        )
+
+
+def unmatched_register(logged: pl.Series, registered: pl.Series) -> Iterable[Finding]:
+    unlisted, unseen = sorted({*logged} - {*registered}), sorted({*registered} - {*logged})
+    if unlisted and unseen:
+        yield (
+            "unmatched_register",
+            f"The logs have {some_of(unlisted)}, which the register lacks, while its "
+            f"{some_of(unseen)} have no rows. If any are the same machine, it now counts twice: "
+            "spell it as the logs do.",
+        )
+
+
+def clashing_gaps(windows: pl.DataFrame, sources: Sequence[SourceRules]) -> Iterable[Finding]:
+    filling = windows.filter(pl.col("source").is_in([s.name for s in sources if s.assumes_state]))
+    excluding = windows.filter(
+        pl.col("source").is_in([s.name for s in sources if s.gaps == "excluded"])
+    )
+    both = filling.join(excluding, on="machine").filter(
+        pl.col("window_start") < pl.col("window_end_right"),
+        pl.col("window_start_right") < pl.col("window_end"),
+    )
+    if names := sorted({*both["machine"]}):
+        yield (
+            "clashing_gaps",
+            f"One source fills the gaps of {some_of(names)} with a state, and another excludes "
+            'them, which wins. To count that time, give the second gaps = "unknown".',
         )
 
 

@@ -65,9 +65,12 @@ def machine_totals(readiness: pl.LazyFrame, kind: str) -> pl.DataFrame:
     )
 
 
-def fleet_totals(machines: pl.DataFrame) -> pl.DataFrame:
+def fleet_totals(machines: pl.DataFrame, blank_periods: pl.LazyFrame, kind: str) -> pl.DataFrame:
     """One row, or none for a project without logs."""
-    return machines.select(*_totals(), machines=pl.len()).filter(pl.col("machines") > 0)
+    unknown = pl.col("unknown_hours")
+    blank = blank_periods.filter(period=kind).select(steady_sum(unknown)).collect().item()
+    fleet = machines.select(*_totals(), machines=pl.len()).with_columns(unknown + blank)
+    return fleet.filter(pl.col("machines") > 0)
 
 
 def trend_periods(periods: pl.DataFrame, machines: int) -> pl.DataFrame:

@@ -10,16 +10,20 @@ from transforms.states import CLASS_CODES, Classing
 from transforms.timeline.calendars import ShiftCalendar, off_shift
 from transforms.timeline.gaps import bridged, extents, fillers
 from transforms.timeline.overlay import overlay
-from transforms.timeline.rows import SourceRules, closed_rows, without_repeats
+from transforms.timeline.rows import SourceRules, closed_rows, closing_changes, without_repeats
 
 _PIECE = ("machine", "start", "end", "state", "state_class", "source")
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """`spans` cover each machine's time in order; the others are the tables of their names."""
+    """`spans` cover each machine's time in order, and `closing_changes` come at its very end.
+
+    The others are the tables of their names.
+    """
 
     spans: pl.DataFrame
+    closing_changes: pl.DataFrame
     row_counts: pl.DataFrame
     doubtful_hours: pl.DataFrame
 
@@ -38,7 +42,9 @@ def build_timeline(
         pl.col(pl.Datetime).dt.epoch("us"),
     )
     read = _classed_rows(events, windows, classing)
-    used = without_repeats(pl.concat([read.clear(), *_closed_by_source(read, windows, sources)]))
+    by_source = _by_source(read, windows, sources)
+    used = without_repeats(pl.concat([read.clear(), *(closed_rows(*own) for own in by_source)]))
+    closing = pl.concat([read.clear(), *(closing_changes(*own) for own in by_source)])
 
     pieces = bridged(overlay(used.select(_PIECE), "state_class", START, -END, "state"), sources)
     filling = fillers(pieces, _backdrops(windows, classing, sources, read.schema["state"]))
@@ -50,8 +56,9 @@ def build_timeline(
 
     return Timeline(
         spans=in_order(spans.drop("source", "doubt")),
+        closing_changes=closing.sort("start", "state_class").unique("machine", keep="last"),
         row_counts=_row_counts(read, used),
-        doubtful_hours=_doubtful_hours(used, spans, classing),
+        doubtful_hours=_doubtful_hours(used, spans, classing, sources),
     )
 
 
@@ -67,17 +74,18 @@ def _classed_rows(events: pl.DataFrame, windows: pl.DataFrame, classing: Classin
     return rows.drop("label").with_columns(
         state=pl.Series(states, dtype=names).gather(label_codes),
         state_class=pl.Series(classes, dtype=CLASS_CODES).gather(label_codes),
+        is_open=END.is_null(),
     )
 
 
-def _closed_by_source(
+def _by_source(
     rows: pl.DataFrame, windows: pl.DataFrame, sources: Sequence[SourceRules]
-) -> list[pl.DataFrame]:
-    rules = {source.name: source for source in sources}
-    bounds = windows.select("source", "window_start", "window_end").unique()
+) -> list[tuple[pl.DataFrame, SourceRules, pl.DataFrame]]:
+    """The rows, rules and windows of each source that has any of these machines."""
     return [
-        closed_rows(rows.filter(source=name), rules[name], start, end)
-        for name, start, end in bounds.iter_rows()
+        (rows.filter(source=rules.name), rules, own)
+        for rules in sources
+        if (own := windows.filter(source=rules.name)).height
     ]
 
 
@@ -117,11 +125,15 @@ def _row_counts(read: pl.DataFrame, used: pl.DataFrame) -> pl.DataFrame:
     return counts.select(*file, rows_used=rows_used, rows_dropped=pl.col("len") - rows_used)
 
 
-def _doubtful_hours(used: pl.DataFrame, spans: pl.DataFrame, classing: Classing) -> pl.DataFrame:
+def _doubtful_hours(
+    used: pl.DataFrame, spans: pl.DataFrame, classing: Classing, sources: Sequence[SourceRules]
+) -> pl.DataFrame:
     unlisted = used.filter(state_class="unknown").select(
         doubt=pl.lit("unlisted_label"), subject=pl.col("state").cast(pl.String), microseconds=LENGTH
     )
-    assumed = spans.drop_nulls("doubt").select(
+    of_intervals = pl.col("source").is_in([s.name for s in sources if not s.logs_changes])
+    open_rows = used.filter("is_open", of_intervals).with_columns(doubt=pl.lit("open_row"))
+    assumed = pl.concat([spans.drop_nulls("doubt"), open_rows], how="diagonal").select(
         "doubt", subject=pl.col("source").cast(pl.String), microseconds=LENGTH
     )
     return (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from transforms.spans import END, LENGTH, START, clipped, continues, in_order
+from transforms.spans import END, LENGTH, MACHINE, START, clipped, continues, in_order
 
 
 @dataclass(frozen=True)
@@ -25,14 +25,17 @@ class SourceRules:
 _TIED = continues("machine", "start") | continues("machine", "start", by=-1)
 
 
-def closed_rows(rows: pl.DataFrame, rules: SourceRules, start: int, end: int) -> pl.DataFrame:
-    """One source's rows with an end each, within its window from `start` to `end`."""
+def closed_rows(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -> pl.DataFrame:
+    """One source's rows with an end each, within its window."""
+    start, end = windows.select("window_start", "window_end").row(0)
     if rows["end"].has_nulls():
         rows = in_order(rows)
         rows = _last_changes(rows) if rules.logs_changes else _without_later_exports(rows)
+        # Nothing is assumed of a machine after it has retired.
+        retired = MACHINE.replace_strict(windows["machine"], windows["out_of_service"])
         next_start = (
             pl.when(~continues("machine", by=-1))
-            .then(end)
+            .then(pl.when(retired > START).then(retired).otherwise(end))
             .when(START.shift(-1) > START)
             .then(START.shift(-1))
             .backward_fill()
@@ -42,6 +45,14 @@ def closed_rows(rows: pl.DataFrame, rules: SourceRules, start: int, end: int) ->
             next_start = pl.min_horizontal(next_start, silent_at)
         rows = rows.with_columns(END.fill_null(next_start))
     return clipped(rows, pl.lit(start), pl.lit(end))
+
+
+def closing_changes(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -> pl.DataFrame:
+    """The rows with no end that start just as the window closes."""
+    closing = rows.filter("is_open", start=windows["window_end"][0])
+    if rules.logs_changes:
+        return _last_changes(in_order(closing))
+    return closing.sort("state_class", "state").unique("machine", keep="last")
 
 
 def _last_changes(rows: pl.DataFrame) -> pl.DataFrame:

@@ -209,3 +209,93 @@ def test_two_sources_of_one_machine_make_one_timeline(project):
     project.refresh()
     assert stays(project) == ["run 2", "fault 1", "run 5+", "fault 1+"]
     assert project.table("source_files").select(pl.col("rows_dropped").sum()).item() == 1
+
+
+def kinds(project):
+    return project.table("problems")["kind"].to_list()
+
+
+def test_names_are_kept_as_they_are_and_near_twins_are_told(project):
+    for number, name in enumerate(["Saw 1", " saw  1 ", '"two\nlines"']):
+        project.write(f"logs/{number}.csv", csv("06:00,07:00,run", name))
+    project.write("readiness.toml", settings())
+    names = project.refresh().table("machines")["machine"]
+    assert names.to_list() == ["Saw 1", "saw  1", "two\nlines"]
+    [message] = project.table("problems", kind="similar_names")["message"]
+    assert message.startswith("'Saw 1', 'saw  1' count as different machines")
+
+
+@pytest.mark.parametrize(
+    ("last", "state", "minutes", "reason"),
+    [
+        ("fault", "fault", 0, None),
+        ("repair", "repair", 0, None),
+        ("run", "run", 600, None),
+        ("odd", "run", 600, "unknown_state"),
+    ],
+)
+def test_the_newest_change_has_no_hours_but_is_the_present_state(
+    project, last, state, minutes, reason
+):
+    project.write("logs/log.csv", csv(f"00:00,run; 02:00,fault; 10:00,run; 20:00,{last}"))
+    project.write("readiness.toml", settings(source="", more=""))
+    assert project.refresh().table("readiness", period="all")["counted_hours"].item() == 20
+    present = project.sql("SELECT state, minutes_in_state FROM latest_state")
+    assert present == [{"state": state, "minutes_in_state": minutes}]
+    forecast = project.table("forecasts", horizon_hours=1).row(0, named=True)
+    assert (forecast["state"], forecast["reason"]) == (state, reason)
+    if not reason:
+        assert (forecast["ready_probability"] > 0.5) == (state == "run")
+
+
+def test_an_open_row_ends_when_its_machine_retires(project):
+    project.write("logs/a.csv", csv("03-01 00:00,run; 03-03 00:00,fault", "a"))
+    project.write("logs/b.csv", csv("03-01 00:00,run; 04-01 00:00,run", "b"))
+    project.write("register.csv", "machine,out_of_service\na,2025-03-04\n")
+    project.write("readiness.toml", settings(top='machines = "register.csv"', source=""))
+    whole = project.refresh().table("readiness", period="all", machine="a")
+    assert whole.select("counted_hours", "ready_hours", "coverage").row(0) == (72, 48, 1)
+
+
+def test_the_hours_of_open_intervals_are_told(project, run):
+    run("06:00,,fault; 16:00,17:00,fault", source='gaps = "run"')
+    [message] = project.table("problems", kind="open_rows")["message"]
+    assert "10.00 hours" in message
+
+
+def test_the_fleets_coverage_counts_machines_of_which_a_whole_period_is_unknown(project):
+    project.write("logs/a.csv", csv("03-01 00:00,03-04 00:00,run", "a"))
+    project.write("logs/b.csv", csv("03-01 00:00,03-02 00:00,run", "b"))
+    project.write("readiness.toml", settings(top='periods = ["day"]'))
+    assert "coverage 66.7%" in project.run()
+    fleet = project.sql("SELECT machines, coverage FROM fleet_readiness ORDER BY period_start")
+    assert [tuple(row.values()) for row in fleet] == [(2, 1), (1, 0.5), (1, 0.5)]
+
+
+def test_nothing_is_assumed_of_a_source_that_cannot_be_read(project):
+    project.write("logs/log.csv", "another,table\n1,2\n")
+    project.write("register.csv", "machine\nm\n")
+    source = 'end = "end"\ngaps = "run"\nsince = 2025-03-01\nuntil = 2025-04-01'
+    project.write("readiness.toml", settings(top='machines = "register.csv"', source=source))
+    assert project.refresh().table("readiness").is_empty()
+
+
+def test_a_register_that_misses_the_logs_names_is_told(project):
+    project.write("logs/log.csv", csv("06:00,07:00,fault", "007"))
+    project.write("register.csv", "machine\n7\n")
+    source = 'end = "end"\ngaps = "run"'
+    project.write("readiness.toml", settings(top='machines = "register.csv"', source=source))
+    assert "unmatched_register" in kinds(project.refresh())
+
+
+def test_sources_that_disagree_on_a_machines_gaps_are_told(project):
+    project.write("logs/stops.csv", csv("06:00,07:00,fault; 12:00,13:00,fault"))
+    second = "[[sources]]" + settings(more='gaps = "excluded"').partition("[[sources]]")[2]
+    project.write("readiness.toml", settings(more=f'gaps = "run"\n{second}{BARE}'))
+    assert "clashing_gaps" in kinds(project.refresh())
+
+
+def test_a_window_that_runs_into_the_future_is_told(project):
+    project.write("logs/log.csv", csv("06:00,07:00,run"))
+    project.write("readiness.toml", settings(top="", source='end = "end"\nuntil = 2099-01-01'))
+    assert "runs to 2099-01-01" in project.run()

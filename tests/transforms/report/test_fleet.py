@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from pipelines.tables import TABLES
 from transforms.report import fleet, machines
 
 
@@ -35,7 +36,8 @@ def test_hours_weigh_and_a_mean_over_periods_has_no_interval():
         ("b", approx(0.2), 0.1),
         ("a", approx(0.6), None),
     ]
-    assert fleet.fleet_totals(ranking)["readiness", "failures"].row(0) == (approx(0.52), 3)
+    totals = fleet.fleet_totals(ranking, TABLES["blank_periods"].empty().lazy(), "month")
+    assert totals["readiness", "failures"].row(0) == (approx(0.52), 3)
 
 
 def test_a_steady_sum_is_the_same_in_any_order():
