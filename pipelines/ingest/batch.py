@@ -50,6 +50,9 @@ def read_batch(batch: Batch, store: Callable[[pl.DataFrame], None]) -> list[Atte
         if batch.source.day_first is None and not attempt.error:
             day_order.conclude(attempt)
         _conclude_rejections(attempt)
+        if first := attempt.first_at_odds:
+            rows_in_all = f" Such rows in this file: {attempt.ends_at_odds:,}."
+            attempt.problems.append(first._replace(message=first.message + rows_in_all))
     return batch.attempts
 
 

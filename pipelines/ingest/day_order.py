@@ -5,7 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 import polars as pl
 
 from pipelines.ingest.readings import Attempt, Reading
+from transforms.parsing.spellings import DAY, seem_year_first
 
+YEAR_FIRST = (
+    "read with the day first, the dates run from {} to {}, so they seem to have the year first. "
+    'Set time_format, as "%y/%m/%d %H:%M", or else day_first = true.'
+)
 _UNSETTLED = (
     "its dates may have the day or the month first, and the other files of "
     "its source do not settle that. Set day_first to true or false."
@@ -34,6 +39,10 @@ def in_order(
         for file, shows, row, text in firsts.select("file", "shows", "row", "text").iter_rows():
             attempts[file].orders_shown.setdefault(shows, f"{text!r} in row {row}")
             likely = shows
+        days = dates.select("file", "text", day=(day // DAY).cast(pl.Date)).drop_nulls()
+        days = days.unique(["file", "day"], keep="first")
+        for file, _, date in days.filter(~pl.col("text").str.contains(r"[./-]\d{4}")).iter_rows():
+            attempts[file].short_dates.add(date)
         in_doubt.update(dates.filter(day != month)["file"].unique())
 
     def order(attempt: Attempt) -> bool:
@@ -59,6 +68,8 @@ def conclude(attempt: Attempt) -> None:
             f"{attempt.orders_shown[True]} has the day first, and {attempt.orders_shown[False]} "
             "the month. Correct one, or set day_first to true or false."
         )
+    elif True in attempt.orders_shown and seem_year_first(dates := attempt.short_dates):
+        attempt.error = YEAR_FIRST.format(min(dates), max(dates))
     elif attempt.orders_shown:
         attempt.reading.shows_day_first = next(iter(attempt.orders_shown))
     elif attempt.orders_taken:

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import polars as pl
 
 from pipelines.ingest import day_order, faults, values
-from pipelines.ingest.readings import MOST_PROBLEMS, Attempt
+from pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
 from pipelines.settings.sources import Source
 from transforms.parsing import clock, daily
-from transforms.parsing.durations import LONGEST
+from transforms.parsing.durations import LONGEST, rounding_of
+from transforms.parsing.spellings import MINUTE
 
 MAX_LABELS = 10_000
 
@@ -20,8 +21,8 @@ _NOTES = {
     "offset from before the change was kept. Check timezone.",
     "partial_name": "one of the columns that name the machine is empty, here and perhaps in later "
     "rows. The machine is named by the others.",
-    "sheet_order": "this row was taken to run into or lie on the day after the sheet's date, but "
-    "the rows around it do not bear that out. Check its times, and the order of the rows.",
+    "sheet_order": "this row was taken to run into or lie on the next day, but its length or "
+    "the rows around it put that in doubt. Check its times, and the order of the rows.",
     "whole_day": "the only row of its sheet ends at the time of day at which it starts, and was "
     "taken to last a whole day.",
     "overlong_sheet": "the durations of this date add up to more than a day, so they run into the "
@@ -83,6 +84,8 @@ class Events:
     def _valued(self, rows: pl.DataFrame) -> pl.DataFrame:
         source = self._source
         times = [name for name in values.TIMES if name in source.fields]
+        if source.date and source.start:
+            rows = daily.spell_day_fractions(rows, [f"{name}_text" for name in times[1:]])
         for name in times:
             rows = values.with_time(rows, name, source, self._timezone)
         # Rows that `where` leaves out still show the order of day and month.
@@ -95,6 +98,7 @@ class Events:
             rows = values.with_duration(rows, source)
             for file in rows["file"].filter(rows["unitless"]).unique():
                 self._attempts[file].error = _NO_UNIT
+            rows = values.without_vague_ends(rows, source) if source.end else rows
         return values.with_names(rows)
 
     def _sound(self, rows: pl.DataFrame, tests: list[faults.Fault]) -> pl.DataFrame:
@@ -122,7 +126,7 @@ class Events:
         if not source.start:
             return rows.with_columns(start="date", start_offset="date_offset")
         if source.date:
-            rows = daily.date_starts(rows)
+            rows = daily.date_starts(daily.on_local_dates(rows, self._timezone))
         if rows["end_of_day"].any():
             rows = daily.date_ends(rows, self._timezone)
             rows = daily.check_lengths(rows) if source.date else rows
@@ -148,6 +152,8 @@ class Events:
     def _finished(self, rows: pl.DataFrame) -> pl.DataFrame:
         rows = rows.with_columns(pl.col("end").fill_null(pl.col("start") + pl.col("duration")))
         rows = self._sound(rows, faults.of_instants())
+        if self._source.end and self._source.duration:
+            self._count_ends_at_odds(rows)
         for file, labels in (
             rows.group_by("file").agg(pl.col("state").unique().head(MAX_LABELS + 1)).iter_rows()
         ):
@@ -167,6 +173,22 @@ class Events:
             pl.col("end").cast(pl.Datetime("us", "UTC")).alias("ended_at"),
             *(["kept"] if self._source.keep else []),
         )
+
+    def _count_ends_at_odds(self, rows: pl.DataFrame) -> None:
+        span, duration = pl.col("end") - pl.col("start"), pl.col("duration")
+        at_odds = (span - duration).abs() > rounding_of(duration, values.unit_of(self._source))
+        marked = rows.filter(at_odds).select(
+            "file", "row", "place", span / MINUTE, duration / MINUTE, pl.len().over("file")
+        )
+        for file, row, place, spanned, given, count in marked.unique("file", keep="first").rows():
+            attempt = self._attempts[file]
+            attempt.ends_at_odds += count
+            note = (
+                f"it ends {spanned:,.1f} minutes after its start, but its duration is {given:,.1f} "
+                "minutes. The end was taken. Check both, and duration_unit."
+            )
+            first = Problem(row, "end_and_duration", f"{place}: {note}" if place else note)
+            attempt.first_at_odds = min(first, attempt.first_at_odds or first)
 
     def _note(self, rows: pl.DataFrame) -> None:
         """Of the first row in each file that is marked with a kind of note."""

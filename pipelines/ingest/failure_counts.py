@@ -21,6 +21,7 @@ from pipelines.settings.systems import FailureCounts
 from pipelines.tables.systems import COUNT_PROBLEMS, LIFE_TABLE
 from transforms.clock import microseconds
 from transforms.parsing.durations import parse_durations
+from transforms.parsing.names import machine_names
 from transforms.parsing.spellings import DAY, HOUR, parse_times, tidy
 
 _NUMBERS = ("failures", "repair_hours", "hours")
@@ -123,7 +124,7 @@ def _texts(source: FailureCounts, sheet: Sheet, file: str) -> pl.DataFrame:
         place=pl.lit(f"{sheet.place}: " if sheet.place else ""),
     )
     filled = pl.any_horizontal(pl.col(fields.keys() - outside.keys()).is_not_null())
-    texts = texts.filter(filled)
+    texts = texts.with_columns(machine_names(texts["machine"])).filter(filled)
     machines = texts["machine"].clear(texts.height) if "machine" in outside else texts["machine"]
     return texts.filter(~pl.Series(map(_is_total, machines, texts["month"]), dtype=pl.Boolean))
 

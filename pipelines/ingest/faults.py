@@ -52,16 +52,20 @@ def of_instants() -> list[Fault]:
 def _of_time(name: str, source: Source) -> list[Fault]:
     is_unread, text = pl.col(name).is_null(), pl.col(f"{name}_text")
     fix = "Correct it, or time_format." if source.time_format else "Correct it, or set time_format."
+    cause = f"is not a time between 1950 and 2099. {fix}"
+    if source.date and name != "date":
+        cause = 'is no time of day. Write it as 06:00, or set time_format, as "%H" for bare hours.'
     faults = [
         _quoting(
             is_unread & pl.col(f"{name}_numeric"),
             name,
             "is no date in its file's order of day and month. Correct it, or day_first.",
         ),
-        _quoting(
-            is_unread & text.is_not_null(), name, f"is not a time between 1950 and 2099. {fix}"
-        ),
+        _quoting(is_unread & text.is_not_null(), name, cause),
     ]
+    if source.fields[name].columns[1:]:
+        has_gap = is_unread & text.str.contains("?", literal=True)
+        faults.insert(0, _quoting(has_gap, name, "has an empty part. Fill that in."))
     if name == "start" or (name == "date" and not source.start):
         faults.append(_fault(is_unread, _missing(name, source)))
     if name == "date":

@@ -3,11 +3,15 @@
 It types the usual spellings. A value that it cannot type comes back as text, in `<field>_text`.
 """
 
+import re
+
 from pipelines.queries import identifier, literal, query
 from pipelines.readers.reader import column_key
+from pipelines.settings.expressions import checked
 from pipelines.settings.sources import FieldSpec, Source
 
 _NAMES = ("machine", "state")
+_SHOWS_UTC = re.compile(r"%[zZ]|(Z|UTC|GMT)$")
 
 
 def fields_query(source: Source, table: str, *, point_is_decimal: bool) -> str:
@@ -43,10 +47,11 @@ def _flags(source: Source, cells: dict[str, str]) -> dict[str, str]:
     every = ", ".join(trimmed.values())
     parts = [trimmed[name] for name in source.machine.columns] if source.machine else []
     kept = ", ".join(f"{literal(name)}: {trimmed[name]}" for name in source.keep)
+    where = checked(source.where).sql if source.where else "true"
     return {
         # A first cell that begins with no space spares trimming them all.
         "is_empty": f"CASE WHEN _cell0 >= '!' THEN false ELSE coalesce({every}) IS NULL END",
-        "is_wanted": f"try(coalesce(({source.where or 'true'}\n)::BOOLEAN, false))",
+        "is_wanted": f"try(coalesce(({where}\n)::BOOLEAN, false))",
         "partial_name": " OR ".join(f"{part} IS NULL" for part in parts) if parts[1:] else "false",
         **({"kept": f"{{{kept}}}"} if kept else {}),
     }
@@ -55,14 +60,15 @@ def _flags(source: Source, cells: dict[str, str]) -> dict[str, str]:
 def _text(name: str, spec: FieldSpec, cells: dict[str, str]) -> str:
     if spec.sql:
         # In a list, so that a failure differs from a null.
-        return f"try([cell(({spec.sql}\n)::VARCHAR)])"
+        return f"try([cell(({checked(spec.sql).sql}\n)::VARCHAR)])"
     if len(spec.columns) == 1:
         return cells[spec.columns[0]]  # Trimming each distinct value later costs much less.
     parts = [f"cell({cells[column]})" for column in spec.columns]
     if name in _NAMES:
         return f"concat_ws('/', {', '.join(parts)})"
     # A date without its time is no time, and a time without its date must not pass for one.
-    return " || ' ' || ".join([*(f"coalesce({part}, '?')" for part in parts[:-1]), parts[-1]])
+    joined = " || ' ' || ".join(f"coalesce(nullif({part}, '-'), '?')" for part in parts)
+    return f"nullif({joined}, '{' '.join('?' * len(parts))}')"
 
 
 def _typed(name: str, text: str, source: Source, point_is_decimal: bool) -> str:
@@ -83,5 +89,6 @@ def _results(name: str, text: str, source: Source) -> list[str]:
     ]
     if name == "duration":
         return results
-    in_utc = "%z" in source.time_format.lower() if source.time_format else f"has_offset({text})"
+    time_format = source.time_format
+    in_utc = bool(_SHOWS_UTC.search(time_format)) if time_format else f"has_offset({text})"
     return [*results, f"{in_utc} AS {name}_in_utc"]

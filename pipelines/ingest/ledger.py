@@ -63,6 +63,15 @@ class Ledger:
     def problems(self) -> pl.DataFrame:
         return self._connection.sql("FROM reading_problems").pl()
 
+    def ask(self, name: str, readings: Sequence[Reading]) -> pl.DataFrame:
+        """Run a query on the stored events, to which these readings are `files`."""
+        files = [(reading.file_id, reading.file) for reading in readings]
+        schema = {"file_id": pl.Int32, "file": pl.String}
+        self._connection.register("files", pl.DataFrame(files, schema, orient="row"))
+        answer = self._connection.sql(query(name)).pl()
+        self._connection.unregister("files")
+        return answer
+
     def _write(self, sql: str, given: pl.DataFrame) -> None:
         if not self._is_writing:
             self._connection.execute("BEGIN")

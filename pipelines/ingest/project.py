@@ -9,6 +9,7 @@ import duckdb
 import polars as pl
 
 from pipelines.errors import SettingsError, UnreadableFileError
+from pipelines.ingest.across_files import ProblemRow, shared_sheets, year_first
 from pipelines.ingest.discover import Found, find_files
 from pipelines.ingest.ledger import Ledger
 from pipelines.ingest.ownership import assign, recipe_of
@@ -21,8 +22,6 @@ from pipelines.tables.logs import INGEST_PROBLEMS, INGESTED_FILES
 from pipelines.workers import Spread
 
 MAX_UNCLASSED_LABELS = 1000
-
-ProblemRow = tuple[str | None, int | None, str, str]
 
 
 @dataclass(frozen=True)
@@ -86,6 +85,10 @@ def _ingest(updater: Updater, prune: bool) -> Ingested:
         p for s in settings.sources for p in _problems(settings, s, updates[s.key], present[s.key])
     ]
     others += _orphaned(orphans)
+    for source in settings.sources:
+        own = list(updates[source.key].readings.values())
+        others += shared_sheets(ledger, source, own)
+        others += year_first(ledger, source, own, source.timezone or settings.timezone)
     schema = INGEST_PROBLEMS.schema
     problems = pl.concat(
         [of_files.select(schema.names()), pl.DataFrame(others, schema, orient="row")]

@@ -1,5 +1,6 @@
 """What is known of one reading of one file."""
 
+import datetime as dt
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -36,6 +37,8 @@ class Attempt:
     """A file to read, and what has come of it. With an `error`, nothing else of it counts.
 
     `day_first` is the order that its dates are known to have, from an earlier attempt.
+    `short_dates` are those with a year of two digits, read day first. `ends_at_odds` counts the
+    rows whose end and duration disagree.
     """
 
     reading: Reading
@@ -46,6 +49,9 @@ class Attempt:
     error: str | None = None
     orders_shown: dict[bool, str] = field(default_factory=dict)
     orders_taken: set[bool] = field(default_factory=set)
+    short_dates: set[dt.date] = field(default_factory=set)
+    ends_at_odds: int = 0
+    first_at_odds: Problem | None = None
 
     def note(self, kind: str, message: str, row: int | None = None) -> None:
         """Only the first of a kind is kept."""

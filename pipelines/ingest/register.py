@@ -11,9 +11,15 @@ from pipelines.settings.project import Settings
 from pipelines.settings.section import suggestion
 from pipelines.tables.table import INSTANT, TEXT
 from transforms.parsing.clock import localize
+from transforms.parsing.names import machine_names
 from transforms.parsing.spellings import parse_times, tidy
 
 _OWN = {"machine": TEXT, "source": TEXT, "in_service": INSTANT, "out_of_service": INSTANT}
+# Years before and after those of any log. Databases write "no bound" so.
+_NO_BOUND = {
+    "in_service": r"(0\d{3}|1[0-8]\d\d|19[0-4]\d)",
+    "out_of_service": r"(2[1-9]\d\d|[3-9]\d{3})",
+}
 
 
 def read_register(settings: Settings) -> pl.DataFrame:
@@ -46,8 +52,17 @@ def _cells(settings: Settings, path: Path) -> tuple[pl.DataFrame, pl.Series]:
         rows += list(range(1, sheet.cells.height + 1) if sheet.rows is None else sheet.rows)
     cells = pl.concat(frames, how="diagonal")
     cells = cells.select(pl.all().str.strip_chars().str.normalize("NFC").replace("", None))
+    cells = cells.with_columns(machine_names(cells["machine"]))
     filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
     return cells.filter(filled), pl.Series(rows, dtype=pl.Int64).filter(filled)
+
+
+def _bounds(cells: pl.Series) -> pl.Series:
+    texts, year = tidy(cells), _NO_BOUND[cells.name]
+    date = rf"^({year}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\w+[-/.]{year})([ t]|$)|^(9999|1900)\d{{4}}$"
+    if cells.name == "in_service":
+        date += "|^24:00:00$"  # A workbook's 1900-01-01 is its day one.
+    return texts.set(texts.str.contains(date).fill_null(False), None)
 
 
 class _Register:
@@ -78,7 +93,7 @@ class _Register:
 
     def _dates(self) -> list[pl.Series]:
         timezone = self._settings.timezone
-        texts = {name: tidy(self._cells[name]) for name in ("in_service", "out_of_service")}
+        texts = {name: _bounds(self._cells[name]) for name in _NO_BOUND}
         times = {name: parse_times(text, timezone) for name, text in texts.items()}
         numeric = pl.concat(times.values()).filter("numeric")
         shown = set(

@@ -1,11 +1,13 @@
 """Give every field of the scanned rows its value, where DuckDB has left that as text."""
 
+import re
 from collections.abc import Callable
 
 import polars as pl
 
 from pipelines.settings.sources import Source
 from transforms.parsing.durations import LONGEST, UNITS, parse_durations, unit_named_in
+from transforms.parsing.names import machine_names, state_labels
 from transforms.parsing.spellings import DAY, parse_times, tidy
 
 TIMES = ("date", "start", "end")
@@ -15,16 +17,9 @@ _YEARS = (-7305 * DAY, 47_482 * DAY)  # 1950 to 2099
 
 
 def with_names(rows: pl.DataFrame) -> pl.DataFrame:
-    """Names that look alike are alike: composed accents, plain spaces, and no invisible ends."""
-    for name in ("machine", "state"):
+    for name, cleaned in (("machine", machine_names), ("state", state_labels)):
         given = rows[name].unique().drop_nulls()
-        clean = given.str.normalize("NFC").str.replace_all(
-            r"^[\s\x00\u200b\ufeff]+|[\s\x00\u200b]+$", ""
-        )
-        spaces = r"[\u00a0\u202f]" if name == "machine" else r"[\n\u00a0\u202f]"
-        clean = clean.str.replace_all(spaces, " ")
-        missing = ("", "-", "n/a", "N/A", "#N/A") if name == "machine" else ("",)
-        clean = clean.set(clean.is_in(missing), None)
+        clean = cleaned(given)
         if not clean.equals(given):
             rows = rows.with_columns(pl.col(name).replace(given, clean))
     return rows
@@ -88,6 +83,30 @@ def with_duration(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
     return rows.with_columns(
         duration=size.clip(-1, LONGEST).round().cast(pl.Int64),
         unitless=number.is_not_null() & (number != 0) & (unit is None),
+    )
+
+
+def without_vague_ends(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
+    """The duration gives the end where that lacks its time, or both it and the start are dates."""
+    typed_are_dates = bool(source.time_format) and not re.search(
+        r"%-?[HITXc]", source.time_format or ""
+    )
+    if rows["end_text"].null_count() == rows.height and not typed_are_dates:
+        return rows
+
+    def is_date(name: str) -> pl.Expr:
+        has_clock = pl.col(f"{name}_text").str.contains(r":|\d[ T]\d\d?[.h]?\d\d$")
+        at_midnight = (pl.col(name) % DAY == 0) & ~pl.col(f"{name}_of_day")
+        is_local = pl.col(f"{name}_offset").is_null()
+        return at_midnight & is_local & ~has_clock.fill_null(not typed_are_dates)
+
+    are_dates = is_date("start") & is_date("end") & (pl.col("end") >= pl.col("start"))
+    has_duration = pl.col("duration").is_not_null() | pl.col("duration_text").is_not_null()
+    is_vague = has_duration & (are_dates | pl.col("end_text").str.ends_with(" ?"))
+    is_kept = ~is_vague.fill_null(False)
+    return rows.with_columns(
+        pl.when(is_kept).then(pl.col("end", "end_text")),
+        end_numeric=is_kept & pl.col("end_numeric"),
     )
 
 

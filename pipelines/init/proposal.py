@@ -24,7 +24,8 @@ class Proposal:
 
     @property
     def unused(self) -> list[str]:
-        used = [value for value in self.keys.values() if isinstance(value, str)]
+        given = [value for key, value in self.keys.items() if key != "columns"]
+        used = [name for value in given for name in (value if isinstance(value, list) else [value])]
         return [name for name in self.group.cells.columns if name not in used]
 
     @property

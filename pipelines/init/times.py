@@ -45,6 +45,9 @@ def propose_times(proposal: Proposal) -> None:
     if start in of_day and end in of_day and len(dates) == 2:
         for key, date, time in (("start", dates[0], start), ("end", dates[1], end)):
             proposal.guess(key, [date, time], "a date and a time of day")
+    elif start in of_day and (own := _calendar_date(cells, dates, str(start), times)):
+        as_sheet = f'date = "{own}" and start = "{start}"'
+        proposal.guess("start", [own, start], f"each row has its own date; else write {as_sheet}")
     elif start in of_day or (not start and by_name):
         _propose_date(proposal, dates)
     elif not start:
@@ -139,6 +142,26 @@ def _propose_duration(
             advice = 'say whether the durations are "seconds", "minutes" or "hours"'
             proposal.ask("duration_unit", advice, 'duration_unit = ""')
         return
+
+
+def _calendar_date(
+    cells: pl.DataFrame, dates: list[str], start: str, times: dict[str, pl.DataFrame]
+) -> str | None:
+    """The column of dates, unless times go on past midnight under one date, as on a sheet."""
+    if not dates:
+        return None
+    date = (named_for("date", dates) or dates)[0]
+    joined = _times(date, tidy(cells[date] + " " + cells[start]))
+    machine = next((cells[name] for name in named_for("machine", cells.columns)), pl.lit(""))
+    rows = pl.DataFrame({"date": times[date]["wall"], "time": times[start]["wall"]})
+    steps = rows.with_columns(machine=machine).select(
+        pl.col("date", "time").diff().sign().over("machine")
+    )
+    of_dates = set(steps["date"].drop_nulls()) - {0}
+    of_times = set(steps.filter(date=0)["time"].drop_nulls()) - {0}
+    # Rows in no order of date are no sheets. Without other dates, a fall may be midnight.
+    keeps_to_dates = len(of_dates) == 2 or of_times <= (of_dates or {1})
+    return date if joined is not None and keeps_to_dates else None
 
 
 def _propose_date(proposal: Proposal, columns: list[str]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from pipelines.settings.section import Section, TimeZone, suggestion
+from pipelines.settings.section import Date, Section, TimeZone, suggestion
 from transforms.timeline.calendars import ShiftCalendar
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -39,7 +39,7 @@ class Shift(Section):
 class Calendar(Section):
     machines: tuple[str, ...] = ("*",)
     shifts: tuple[Shift, ...] = Field((Shift(),), min_length=1)
-    holidays: tuple[dt.date, ...] = ()
+    holidays: tuple[Date, ...] = ()
     timezone: TimeZone | None = None
 
     def in_zone(self, default: str) -> ShiftCalendar:

@@ -1,6 +1,8 @@
 """What every TOML file of ours shares: strict keys, and errors that say where and how to fix."""
 
+import datetime as dt
 import difflib
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,6 +12,7 @@ from zoneinfo import available_timezones
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     ValidationError,
     ValidationInfo,
@@ -88,14 +91,30 @@ def _explain(path: Path, fault: Any) -> str:
 
 
 def _known_timezone(name: str) -> str:
+    if re.fullmatch(r"(UTC|GMT)? ?[+-][\d:]+", name, re.IGNORECASE):
+        raise ValueError(
+            f'{name!r} is an offset, and no time zone. Name the place, as "Europe/Helsinki". For '
+            'a clock that never changes, +02:00 is "Etc/GMT-2", with the sign reversed.'
+        )
+    if name in ("localtime", "Factory", "posixrules"):  # Systems list these among the zones.
+        raise ValueError(f'{name!r} is no time zone. Name the place, as "Europe/Helsinki".')
     if name != "UTC" and name not in (zones := available_timezones()):
         raise ValueError(f"unknown time zone {name!r}. {suggestion(name, zones)}")
     return name
+
+
+def _no_number(given: Any) -> Any:
+    """pydantic would take it for seconds since 1970."""
+    if isinstance(given, int | float) or re.fullmatch(r"\s*[+-]?[\d_]*\.?\d*\s*", str(given)):
+        raise ValueError(f"{given!r} is no date. Write it as 2025-01-01, without quotes.")
+    return given
 
 
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     return (info.context or {}).get("folder", Path.cwd()) / path.expanduser()
 
 
+Date = Annotated[dt.date, BeforeValidator(_no_number)]
+Moment = Annotated[dt.datetime, BeforeValidator(_no_number)]
 TimeZone = Annotated[str, AfterValidator(_known_timezone)]
 LocalPath = Annotated[Path, AfterValidator(_beside_the_file)]

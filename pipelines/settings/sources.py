@@ -1,16 +1,25 @@
 """`[[sources]]`: where the logs are, and how their columns map to machine, state and time."""
 
 import datetime as dt
+import glob
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from pipelines.readers import reader_by_suffix, readers
+from pipelines.readers import Reader, reader_by_suffix, readers
 from pipelines.readers.reader import column_key
-from pipelines.settings.expressions import columns_in
-from pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
+from pipelines.settings.expressions import checked
+from pipelines.settings.section import LocalPath, Moment, Section, TimeZone, suggestion
 
 FIELDS = ("machine", "state", "start", "end", "duration", "date")
 
@@ -26,7 +35,7 @@ def _regex(pattern: str) -> str:
 
 
 def _sql(expression: str) -> str:
-    columns_in(expression)
+    checked(expression)
     return expression
 
 
@@ -74,6 +83,15 @@ def _columns_shorthand(given: Any) -> Any:
 SourceField = Annotated[FieldSpec | None, BeforeValidator(_columns_shorthand)]
 
 
+def _reader_with_defaults(folder: Path | None, pattern: str) -> Reader | None:
+    """That of the files which are there, for a path that shows no suffix."""
+    pattern = str(Path(pattern).expanduser())
+    if Path(folder or "", pattern).is_dir():
+        pattern = f"{glob.escape(pattern)}/**"
+    found = map(reader_by_suffix, glob.iglob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
+    return next((reader for reader in found if reader and reader.defaults), None)
+
+
 class Source(Section):
     path: Name | None = None
     asset: Name | None = None
@@ -106,8 +124,8 @@ class Source(Section):
     gaps: str = "unknown"
     tolerance_seconds: float = Field(60, ge=0, le=1e10)
     max_silence_seconds: float | None = Field(None, gt=0, le=1e10)
-    since: dt.datetime | None = None
-    until: dt.datetime | None = None
+    since: Moment | None = None
+    until: Moment | None = None
 
     @property
     def key(self) -> str:
@@ -129,7 +147,7 @@ class Source(Section):
         specs = self.fields.values()
         expressions = filter(None, [self.where, *(spec.sql for spec in specs)])
         names = [name for spec in specs for name in spec.columns]
-        return [*names, *(name for sql in expressions for name in columns_in(sql)), *self.keep]
+        return [*names, *(name for sql in expressions for name in checked(sql).columns), *self.keep]
 
     @property
     def wanted(self) -> tuple[str, ...]:
@@ -138,10 +156,12 @@ class Source(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _with_defaults_of_format(cls, table: Any) -> Any:
+    def _with_defaults_of_format(cls, table: Any, info: ValidationInfo) -> Any:
         if not isinstance(table, dict):
             return table
         reader = readers().get(str(table.get("format"))) or reader_by_suffix(str(table.get("path")))
+        if not reader and "path" in table and not {"machine", "state"} <= table.keys():
+            reader = _reader_with_defaults((info.context or {}).get("folder"), str(table["path"]))
         defaults = dict(reader.defaults if reader else {})
         if "duration" in table:
             defaults.pop("duration_unit", None)
@@ -184,7 +204,7 @@ class Source(Section):
     def _known_directives(cls, time_format: str) -> str:
         if "%" not in time_format:
             raise ValueError('it has no directive. Write it as strptime does: "%d.%m.%Y %H:%M".')
-        columns_in("try_strptime(t, '{}')".format(time_format.replace("'", "''")))
+        checked("try_strptime(t, '{}')".format(time_format.replace("'", "''")))
         return time_format
 
     @model_validator(mode="after")

@@ -1,19 +1,29 @@
 """`[states]`: the class of each state."""
 
-from typing import Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from pipelines.settings.section import Section
 from transforms.states import folded
 
 
+def _as_text(given: Any) -> Any:
+    """A code such as 1 is its digits. 1.0 and true have several spellings."""
+    if isinstance(given, bool | float):
+        raise ValueError("a state is text. Put it in quotes, spelled as in the logs.")
+    return str(given) if isinstance(given, int) else given
+
+
+State = Annotated[str, BeforeValidator(_as_text)]
+
+
 class States(Section):
-    ready: tuple[str, ...] = ()
-    stopped: tuple[str, ...] = ()
-    failed: tuple[str, ...] = ()
-    excluded: tuple[str, ...] = ()
-    unknown: tuple[str, ...] = ()
+    ready: tuple[State, ...] = ()
+    stopped: tuple[State, ...] = ()
+    failed: tuple[State, ...] = ()
+    excluded: tuple[State, ...] = ()
+    unknown: tuple[State, ...] = ()
 
     @model_validator(mode="after")
     def _one_class_each(self) -> Self:

@@ -90,7 +90,7 @@ def settle(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
         night=np.searchsorted(_changes(timezone)[0], rows.select(touches + DAY).to_series()),
         position=pl.int_range(pl.len()) * pl.when("newest_first").then(-1).otherwise(1),
     )
-    rows = _with_later_by_order(rows.sort(*_RUN, "position"))
+    rows = _with_equal_times_apart(_with_later_by_order(rows.sort(*_RUN, "position")))
 
     def misfit(start: pl.Expr, end: pl.Expr) -> pl.Expr:
         return (end - start - _DURATION).abs()
@@ -105,6 +105,34 @@ def settle(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
     rows = rows.with_columns(start=_START + _START_SLACK * starts_later)
     fits_later = (misfit(_START, _END + _END_SLACK) < misfit(_START, _END)).fill_null(False)
     return rows.with_columns(end=_END + _END_SLACK * (fits_later | (_END < _START)))
+
+
+def _with_equal_times_apart(rows: pl.DataFrame) -> pl.DataFrame:
+    """An hourly log has one row for each pass, both at the same time, and no others in that hour.
+
+    They are two changes, or the first ends when it starts. A repeat goes where its original does.
+    """
+    if not rows["duration"].has_nulls():
+        return rows
+    is_twice, is_open = _START_SLACK > 0, _END.is_null()
+    rows = rows.with_columns(content=pl.struct("state", "end").rank("dense"))
+
+    def own(value: pl.Expr) -> pl.Expr:
+        return value.filter(is_twice)
+
+    is_hourly = (
+        (own(_START).n_unique() == 1)
+        & (own(pl.col("content")).n_unique() == 2)
+        & own((_START % MINUTE == 0) & _DURATION.is_null()).all()
+        & (own(is_open).all() | own(_END == _START).first())
+    )
+    is_pair = is_twice & is_hourly.over(_RUN).fill_null(False)
+    is_first = pl.col("content") == own(pl.col("content")).first().over(_RUN)
+    return rows.with_columns(
+        later=pl.col("later") | (is_pair & ~is_first),
+        end=_END + _END_SLACK * (is_pair & is_first),
+        end_slack=pl.when(is_pair & is_first).then(0).otherwise("end_slack"),
+    )
 
 
 def _with_later_by_order(rows: pl.DataFrame) -> pl.DataFrame:

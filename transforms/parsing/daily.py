@@ -19,6 +19,42 @@ def _before(value: pl.Expr) -> pl.Expr:
     return value.shift().over(SHEET)
 
 
+def spell_day_fractions(rows: pl.DataFrame, names: list[str]) -> pl.DataFrame:
+    """A spreadsheet's 0.5 is noon, in a file whose times are no other kind of number.
+
+    0.25 alone shows nothing, since it may be 00:25.
+    """
+    texts = pl.col(names)
+    if not rows.select(pl.any_horizontal(texts.str.contains(r"^ *0[.,]")).any()).item():
+        return rows
+
+    def number(text: pl.Expr) -> pl.Expr:
+        return text.str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
+
+    is_fraction = texts.str.contains(r"^ *0[.,](\d|[6-9]\d|\d{3,}) *$")
+    is_other = ~number(texts).is_between(0, 1)
+    in_fractions = (pl.any_horizontal(is_fraction).any() & ~pl.any_horizontal(is_other).any()).over(
+        "file"
+    )
+
+    def spelled(name: str) -> pl.Expr:
+        seconds = (number(pl.col(name)) * 86_400).round().cast(pl.Int64, strict=False)
+        parts = (seconds // 3600, seconds // 60 % 60, seconds % 60)
+        clock = pl.concat_str((part.cast(pl.String).str.zfill(2) for part in parts), separator=":")
+        return pl.when(in_fractions).then(clock).fill_null(pl.col(name)).alias(name)
+
+    return rows.with_columns(map(spelled, names))
+
+
+def on_local_dates(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    """An instant means its date on the source's clock, unless it is spelled as a midnight."""
+    if rows["date_offset"].null_count() == rows.height:
+        return rows
+    instant, date = rows["date"] - rows["date_offset"], pl.col("date")
+    local = pl.lit(instant + offset_at(instant, timezone))
+    return rows.with_columns(date=pl.when(date % DAY != 0).then(local).fill_null(date))
+
+
 def date_starts(rows: pl.DataFrame) -> pl.DataFrame:
     """Put each start that is a time of day on its sheet's date, or past midnight on the next."""
     rows = rows.with_columns(position=pl.int_range(pl.len()), sheet_order=False)
@@ -59,11 +95,22 @@ def _oldest_first(rows: pl.DataFrame) -> pl.DataFrame:
     joins_back, joins_on = count(closes == opens.shift()), count(opens == closes.shift())
     falls, rises = count(_START.diff() < 0), count(_START.diff() > 0)
     is_joined = 2 * pl.max_horizontal(joins_back, joins_on) >= pl.len().over(SHEET)
-    dates_fall = (pl.col("date").diff().sign().sum() < 0).over("file", "machine")
+    dates_fall = pl.col("dates_fall")
     # One fall may be midnight, unless the file's dates run backwards too.
     mostly_falls = (falls > rises) & ((falls >= 2) | dates_fall)
     backwards = pl.when(is_joined).then(joins_back > joins_on).otherwise(mostly_falls)
-    return rows.sort(pl.when(backwards).then(-pl.col("position")).otherwise("position"))
+    order = pl.when(backwards).then(-pl.col("position")).otherwise("position")
+    return _with_falling_dates(rows).sort(order)
+
+
+def _with_falling_dates(rows: pl.DataFrame) -> pl.DataFrame:
+    """By the machine's own dates, else by the other machines', else by the file's as they come."""
+    step = pl.col("date").diff().sign()
+    rows = rows.with_columns(step=step.over("file", "machine"))
+    own, of_all = pl.col("step").sum().over("file", "machine"), pl.col("step").sum().over("file")
+    only_fall = ((step.max() <= 0) & (step.sum() <= -2)).over("file").fill_null(False)
+    by_others = pl.when(of_all != 0).then(of_all < 0).otherwise(only_fall)
+    return rows.with_columns(dates_fall=pl.when(own != 0).then(own < 0).otherwise(by_others))
 
 
 def date_ends(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
@@ -80,7 +127,13 @@ def date_ends(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
     # From 02:40 to 02:10 is half an hour, on the night when the clock goes back.
     length = length - DAY * ((pl.lit(slack) > 0) & (length > DAY - pl.lit(slack)))
     length = length + DAY * ((_DURATION - length + 2 * HOUR) // DAY).clip(0).fill_null(0)
-    return rows.with_columns(end=pl.when("end_of_day").then(begins + length).otherwise(_END))
+    # From 10:05 to 10:04 is more likely a slip than nearly a day.
+    is_slip = (length >= DAY - HOUR) & _END.is_between(1, begins % DAY - 1) & _DURATION.is_null()
+    noted = pl.col("sheet_order") if "sheet_order" in rows.columns else pl.lit(False)
+    return rows.with_columns(
+        end=pl.when("end_of_day").then(begins + length).otherwise(_END),
+        sheet_order=noted | (pl.col("end_of_day") & is_slip),
+    )
 
 
 def check_lengths(rows: pl.DataFrame) -> pl.DataFrame:

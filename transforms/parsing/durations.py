@@ -21,6 +21,7 @@ _WORDS = {
     }.items()
     for word in words.split()
 }
+_PLURALS = ("ms", "secs", "seconds", "mins", "minutes", "hrs", "hours", "days")
 _TERM = r"([0-9]+(?:[.,][0-9]+)?) ?([a-z]+)\.?,? ?(?:and )?"
 _CLOCK = r"^(?:([0-9]+) ?d(?:ays?)?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?$"
 _WITH_POINT = r"^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '][0-9]{3})+)(?:\.[0-9]*)?(?:e[+-]?[0-9]+)?$"
@@ -29,8 +30,16 @@ _WITH_COMMA = r"^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[. '][0-9]{3})+)(?:,[0-9]*)?(?
 
 def unit_named_in(column: str) -> str | None:
     """The unit that a name such as "Seconds" or "Duration (min)" states."""
-    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column).lower())
-    sizes = {_WORDS[word] for word in words if word in _WORDS and word != "m"}
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column).lower()
+    if re.search(r"(?<![a-z])[0-9]|tenth|hundredth|milli|micro|nano", name):  # As in 1/100 h.
+        return None
+    words = re.findall(r"(?:[^\W\d_]|['’])+", name)
+    # Elsewhere than last or in brackets, min, std and second are more likely other words.
+    units = [word for word in words if word in _PLURALS] + re.findall(
+        r"[(\[] *(\w+)\.? *[)\]]", name
+    )
+    units += [word for word in words[-1:] if word != "std"]
+    sizes = {_WORDS[word] for word in units if word in _WORDS and word != "m"}
     return next((unit for unit, size in UNITS.items() if sizes == {size}), None)
 
 
@@ -74,8 +83,9 @@ def parse_durations(rows: pl.DataFrame, decimal: str | None, unit: str | None) -
     clock = (
         days.fill_null(0) * DAY + hours * HOUR + minutes * MINUTE + seconds.fill_null(0) * SECOND
     )
-    # Among seconds, 1:30 is as likely to be 90 of them as an hour and a half.
-    clock = pl.when(seconds.is_not_null() | (unit != "seconds")).then(clock)
+    # Among seconds or minutes, 1:30 is as likely to be 90 seconds as an hour and a half.
+    is_sure = seconds.is_not_null() | days.is_not_null() | (unit not in ("seconds", "minutes"))
+    clock = pl.when(is_sure).then(clock)
     worded = rows.filter(point.is_null(), text.str.contains("[a-z]"))["text"].unique()
     sizes = {words: _in_words(words) for words in worded}
     return rows.with_columns(clock=text.str.extract_groups(_CLOCK)).select(
@@ -85,6 +95,14 @@ def parse_durations(rows: pl.DataFrame, decimal: str | None, unit: str | None) -
         ),
         doubtful=two_ways & pl.col("number").is_null(),
     )
+
+
+def rounding_of(duration: pl.Expr, unit: str | None) -> pl.Expr:
+    """How far rounding may part a duration from the time between its row's start and end."""
+    size = UNITS[unit or "seconds"]
+    whole, tenth, hundredth = (pl.lit(size // parts, pl.Int64) for parts in (1, 10, 100))
+    step = pl.when(duration % whole == 0).then(whole).when(duration % tenth == 0).then(tenth)
+    return MINUTE + step.otherwise(hundredth) // 2
 
 
 def _in_words(text: str) -> float | None:

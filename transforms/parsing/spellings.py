@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Collection
 from functools import cache, lru_cache
 from zoneinfo import ZoneInfo
 
@@ -77,6 +78,8 @@ def parse_times(texts: pl.Series, timezone: str, *, on_sheet: bool = False) -> p
     missed = (times["wall"].is_null() & times["swapped"].is_null() & texts.is_not_null()).arg_true()
     if len(missed):
         rewritten = others = texts[missed]
+        if on_sheet:
+            rewritten = rewritten.str.replace(r"^(\d)(\d\d)$", "$1:$2")
         for pattern, replacement in _REWRITES.items():
             rewritten = rewritten.str.replace(pattern, replacement)
         numbers, spelled = _numbered(others), _spelled(rewritten, timezone, on_sheet)
@@ -86,6 +89,15 @@ def parse_times(texts: pl.Series, timezone: str, *, on_sheet: bool = False) -> p
             for column in times
         )
     return times
+
+
+def seem_year_first(dates: Collection[dt.date]) -> bool:
+    """Whether dates read as 25/03/04, day first, would lie far closer with the year first."""
+    try:
+        others = [dt.date(2000 + date.day, date.month, date.year % 100) for date in dates]
+    except ValueError:
+        return False
+    return bool(dates) and max(dates) - min(dates) > 5 * (max(others) - min(others))
 
 
 def _spelled(texts: pl.Series, timezone: str, on_sheet: bool) -> pl.DataFrame:

@@ -96,3 +96,22 @@ def test_a_skipped_time_keeps_the_offset_from_before(project):
     result = ingested(project, CHANGES, log, timezone="Europe/Warsaw")
     assert result.times() == [("03-30 01:30", None)]
     assert result.problems.select("row", "kind").rows() == [(2, "skipped_hour")]
+
+
+def test_equal_times_of_an_hourly_log_are_one_for_each_pass(project):
+    def starts(*rows):
+        lines = [f"m,{row}".replace("@", "2025-10-26 ") for row in rows]
+        log = "\n".join(["machine,state,start", *lines])
+        return [s for s, _ in ingested(project, CHANGES, log, timezone="Europe/Warsaw").times("%R")]
+
+    assert starts("off,@02:00", "off,@02:00", "run,@02:00") == ["00:00", "00:00", "01:00"]
+    assert starts("run,@02:00", "run,@02:00") == ["00:00", "00:00"]
+    assert starts("off,@02:10", "run,@02:10", "off,@02:30") == ["00:10", "00:10", "00:30"]
+    machines = {
+        "a": ["@01:00,@02:00", "@02:00,@02:00", "@02:00,@03:00", "@03:00,@04:00"],
+        "b": ["@02:10,@02:20", "@02:10,@02:30"],
+    }
+    assert autumn(project, INTERVALS, "machine,state,start,end", machines) == {
+        "a": ["23:00-00:00", "00:00-01:00", "01:00-02:00", "02:00-03:00"],
+        "b": ["00:10-00:20", "00:10-00:30"],
+    }

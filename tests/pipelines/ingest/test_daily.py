@@ -2,7 +2,7 @@ import pytest
 
 from pipelines.ingest import batch
 from pipelines.readers import text
-from tests.ingesting import ingested
+from tests.ingesting import Result, ingested
 
 KEYS = 'machine = { value = "m" }\nstate = "state"\ndate = { from_path = "([0-9-]+).csv" }\n'
 FROM_TO = KEYS + 'start = "from"\nend = "to"'
@@ -116,3 +116,59 @@ def test_falling_dates_show_that_a_short_sheet_runs_backwards(project):
     result = ingested(project, keys, "state,machine,date,at\nrun," + "\nrun,".join(rows))
     starts = [start for start, _ in result.times("%dT%H")]
     assert starts == ["04T09", "04T07", "03T08", "03T22", "04T02", "04T08"]
+
+
+DATED = 'machine = "machine"\nstate = { value = "run" }\ndate = "date"\nstart = "from"\nend = "to"'
+
+
+def dated(project, *rows, **settings):
+    return ingested(project, DATED, "\n".join(["machine,date,from,to", *rows]), **settings)
+
+
+def test_other_machines_show_that_a_file_runs_backwards(project):
+    rows = ["a,2025-03-04,10:00,11:00", "b,2025-03-03,20:00,21:00", "b,2025-03-03,8:00,10:00"]
+    result = dated(project, *rows, "a,2025-03-03,7:00,8:00")
+    assert [start for start, _ in result.times("%dT%H")] == ["04T10", "03T20", "03T08", "03T07"]
+
+
+@pytest.mark.parametrize(
+    ("date", "zone", "start"),
+    [
+        ("2025-03-02T22:00:00Z", "Europe/Helsinki", "03T04"),
+        ("1740952800000", "Europe/Helsinki", "03T04"),
+        ("2025-03-03T00:00:00Z", "America/New_York", "03T11"),
+    ],
+)
+def test_a_date_may_be_an_instant(project, date, zone, start):
+    assert dated(project, f"a,{date},6:00,7:00", timezone=zone).times("%dT%H")[0][0] == start
+
+
+def test_an_end_just_before_its_start_is_noted(project):
+    result = dated(project, "a,2025-03-03,0:00,23:59", "a,2025-03-05,10:05,10:04")
+    assert result.problems.select("row", "kind").rows() == [(3, "sheet_order")]
+
+
+def test_numbers_as_times_of_day(project):
+    files = {
+        "2025-03-03.csv": sheet("600-1400"),
+        "2025-03-05.csv": sheet("0.25-0.5", "0.5-1"),
+        "2025-03-07.csv": sheet("0.25-6.30", "0.5-14"),
+    }
+    result = ingested(project, FROM_TO, files)
+    assert spans(result, "2025-03-03") == ["03T06:00 03T14:00"]
+    assert spans(result, "2025-03-05") == ["05T06:00 05T12:00", "05T12:00 06T00:00"]
+    assert spans(result, "2025-03-07") == ["07T00:25 07T06:30"]
+    assert "'0.5' is no time of day" in result.rejected()[3]
+
+
+def test_durations_of_one_date_in_two_files_are_noted(project):
+    keys = 'machine = { value = "m" }\nstate = "state"\ndate = "date"\nduration = "hours"'
+    log = "state,date,hours\nrun,2025-03-03,7\n"
+    files = {"a.csv": log, "c.csv": log.replace("03-03", "03-04")}
+    assert ingested(project, keys, files).problems.is_empty()
+    result = ingested(project, keys, {"b.csv": log.replace("7", "6")})
+    assert result.problems.select("file", "row", "kind").rows() == [
+        ("logs/a.csv", 2, "shared_sheet"),
+        ("logs/b.csv", 2, "shared_sheet"),
+    ]
+    assert result.content() == Result(project, full=True).content()

@@ -121,3 +121,7 @@ def test_a_bad_file_costs_only_itself(read, project, content):
 def test_a_path_that_matches_nothing_is_refused(read):
     with pytest.raises(SettingsError, match=r"failure_counts\[1\].path: no file matches"):
         read()
+
+
+def test_machines_are_named_as_in_the_logs(read):
+    assert read(f"{HEADER}Mill\u00a01\u200b,2019-05,3,2.5\n")[0][0][0] == "Mill 1"

@@ -58,12 +58,15 @@ def test_a_date_without_its_time_is_not_midnight(project):
         "2025-03-03,,2025-03-03,8:00",
         "2025-03-03,9:00,2025-03-03,",
         "2025-03-03,9:00,,10:00",
+        "2025-03-03,11:00,,",
+        "2025-03-03,12:00,2025-03-04,-",
     ]
     result = ingested(
         project, keys, "machine,state,d1,t1,d2,t2\n" + "".join(f"m,run,{r}\n" for r in rows)
     )
-    assert result.times("%H") == [("06", "07"), ("09", None)]
-    assert list(result.rejected()) == [3, 5]
+    assert result.times("%H") == [("06", "07"), ("11", None)]
+    assert list(result.rejected()) == [3, 4, 5, 7]
+    assert "empty part" in result.rejected()[4]
 
 
 def test_the_end_wins_and_the_duration_stands_in(project):
@@ -91,6 +94,7 @@ def test_plain_numbers_need_a_unit(project):
     ("time_format", "text", "meant"),
     [
         ("%y/%m/%d %H%M", "25/03/04 0630", "03-04 04:30"),
+        ("%Y-%m-%dT%H:%M:%SZ", "2025-03-04T06:30:00Z", "03-04 06:30"),
         ("%d%m%Y %H:%M%z", "04032025 06:30+01", "03-04 05:30"),
     ],
 )
@@ -108,3 +112,63 @@ def test_duckdb_types_only_what_it_reads_rightly(project):
     result = ingested(project, CHANGES, log, timezone="Etc/GMT-1")
     assert [start for start, _ in result.times("%d %H")] == ["03 17", "03 11", "03 04", "02 16"]
     assert list(result.rejected()) == [2, 7]
+
+
+@pytest.mark.parametrize(
+    ("where", "kept"),
+    [
+        ("kw = 0", ["0"]),
+        ("1 = trim(kw)", ["1.0"]),
+        ("kw > 0.5 -- on load", ["1.0", "1.4"]),
+        ("kw NOT IN (0, 1)", ["0.4", "1.4"]),
+        ("kw BETWEEN 0 AND 1 AND state = 'run'", ["0", "0.4", "1.0"]),
+        ("CASE kw WHEN 1 THEN true END", ["1.0"]),
+        ("nullif(kw, 0) LIKE '0%'", ["0.4"]),
+    ],
+)
+def test_text_is_compared_with_numbers_unrounded(project, where, kept):
+    rows = "".join(f"{kw},run,2025-03-03,{kw}\n" for kw in ("0", "0.4", "1.0", "1.4", "NaN"))
+    result = ingested(project, f'{CHANGES}where = "{where}"', "machine,state,start,kw\n" + rows)
+    assert result.events["machine"].to_list() == kept
+    assert list(result.rejected()) == [6]
+
+
+def test_a_field_compares_numbers_alike_and_long_ones_exactly(project):
+    keys = """machine = "id"\nstart = "at"\nwhere = "id = 9007199254740993"
+        state = { sql = "CASE WHEN kw <> 0 THEN 'run' ELSE 'off' END" }"""
+    log = "id,at,kw\n9007199254740993,2025-03-03,0.4\n9007199254740992,2025-03-03,0\n"
+    assert ingested(project, keys, log).events["label"].to_list() == ["run"]
+
+
+def test_an_end_at_odds_with_its_duration_is_noted(project):
+    rows = ["07:00,1", "07:20,1.3", "09:00,1", "07:20,1", "07:00,1.5"]
+    log = "machine,state,start,end,hours\n" + "".join(f"m,run,2025-03-03 06:00,{r}\n" for r in rows)
+    result = ingested(project, INTERVALS + 'duration = "hours"', log)
+    ((_, row, kind, message),) = result.problems.rows()
+    assert (row, kind) == (4, "end_and_duration")
+    assert "180.0 minutes" in message
+    assert message.endswith("this file: 2.")
+
+
+def test_between_bare_dates_the_duration_gives_the_end(project):
+    rows = ["2025-03-03,2025-03-03,6", "13.3.2025,14.3.2025,30", "2025-03-20,2025-03-21,"]
+    rows += ["2025-03-25 00:00,2025-03-26 00:00,6"]
+    log = "machine,state,start,end,hours\n" + "".join(f"m,run,{r}\n" for r in rows)
+    result = ingested(project, INTERVALS + 'duration = "hours"', log)
+    assert [end for _, end in result.times("%d %H")] == ["03 06", "14 06", "21 00", "26 00"]
+
+
+@pytest.mark.parametrize("mark", "/.")
+def test_dates_that_seem_to_have_the_year_first_are_refused(project, mark):
+    def log(*dates):
+        return "machine,state,start\n" + "".join(f"m,run,{d} 06:00\n" for d in dates).replace(
+            "/", mark
+        )
+
+    files = {"a.csv": log("25/03/03", "25/03/04"), "b.csv": log("25/12/24", "25/01/25")}
+    result = ingested(project, CHANGES, files)
+    assert result.statuses() == {"logs/a.csv": "unreadable", "logs/b.csv": "read"}
+    assert "time_format" in result.messages("unreadable_file")[0]
+    result = ingested(project, CHANGES, {"a.csv": log("25/03/03"), "b.csv": log("25/03/04")})
+    assert result.problems["kind"].to_list() == ["year_first"]
+    assert ingested(project, CHANGES + "day_first = true", files).problems.is_empty()

@@ -49,3 +49,9 @@ def test_a_register_of_words_alone(project, text):
 def test_a_wrong_register_names_the_row(project, text, cause):
     with pytest.raises(SettingsError, match=cause):
         register(project, text)
+
+
+def test_names_are_those_of_the_logs_and_far_dates_are_no_bounds(project):
+    text = "machine,in_service,out_of_service\nPress\u00a01\u200b,1900-01-01,9999-12-31 23:59:59\n"
+    found = register(project, text + "b,30.12.1899,12/31/2999\nc,24:00:00,\n")
+    assert found.rows() == [(name, None, None, None) for name in ("Press 1", "b", "c")]

@@ -89,3 +89,17 @@ def test_nothing_is_overwritten_or_written_in_vain(project):
     said, after, _ = init(project, log, exit_code=2)
     assert "never overwritten" in said
     assert after == text
+
+
+@pytest.mark.parametrize(
+    ("rows", "start"),
+    [
+        (["04,10:00,11:00", "03,20:00,21:00", "03,08:00,10:00"], ["Date", "Start"]),
+        (["03,22:00,02:00", "03,02:00,06:00", "04,22:00,02:00"], "Start"),
+    ],
+)
+def test_a_date_is_a_sheets_only_if_times_pass_midnight_under_it(project, rows, start):
+    log = "Machine,State,Date,Start,End\n" + "".join(f"A,Running,2025-03-{r}\n" for r in rows)
+    _, _, settings = init(project, project.write("log.csv", log))
+    assert settings["sources"][0]["start"] == start
+    assert Result(project).events.height == 3

@@ -113,6 +113,7 @@ def test_durations():
     assert seconds(["26:30:00", "1 day, 2:30:00", "0:00:01,5"]) == [95_400, 95_400, 1.5]
     assert seconds(["about 5", "1:75", "nan", "inf", "#DIV/0!", "5 cows", "1,2,3"]) == [None] * 7
     assert seconds(["1:30"], unit="seconds") == [None]
+    assert seconds(["12:30", "0:12:30"], unit="minutes") == [None, 750]
 
 
 def test_the_file_settles_the_decimal_mark():
@@ -127,3 +128,8 @@ def test_the_file_settles_the_decimal_mark():
 def test_a_column_may_name_its_unit():
     names = ["Seconds", "Duration (min)", "duration_h", "DownHours", "Down Time", "Length (m)"]
     assert list(map(unit_named_in, names)) == ["seconds", "minutes", "hours", "hours", None, None]
+    stray = ["Std Time", "Min Duration", "Operator's time", "Second stop", "Time (1/100 h)", "µs"]
+    assert list(map(unit_named_in, stray)) == [None] * len(stray)
+    assert {unit_named_in(name) for name in ("Dauer [Std.]", "Hours down", "Min time h")} == {
+        "hours"
+    }
