@@ -76,4 +76,4 @@ def _start_up(folder: Path) -> Iterator[Figure]:
         ["solve", EXAMPLES / "welder.toml"],
     ):
         cost = cost_of(READINESS, *arguments, repeats=3)
-        yield compared(f"`readiness {arguments[0]}` / the example's run", cost, run, "< 0.5")
+        yield compared(f"`readiness {arguments[0]}` / the example's run", cost, run, "≤ 0.5")

@@ -1,13 +1,16 @@
 """Whole processes, timed, and the synthetic fleets that they run on."""
 
-import os
 import re
 import shutil
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 from benchmarks.figure import Figure
 
@@ -37,16 +40,24 @@ class Cost:
 
 def cost_of(*command: object, repeats: int = 1) -> Cost:
     """That of the quickest of `repeats` runs."""
-    costs = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, process.args)
-        costs.append(Cost(time.perf_counter() - started, usage.ru_maxrss / 2**20))
-    return min(costs)
+    return min(_cost([str(word) for word in command]) for _ in range(repeats))
+
+
+def _cost(command: list[str]) -> Cost:
+    """Memory is that of the process and its workers together, sampled five times a second."""
+    started, peak_bytes = time.perf_counter(), 0
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    parent = psutil.Process(process.pid)
+    with ThreadPoolExecutor(1) as waiter:
+        ended = waiter.submit(lambda: (process.wait(), time.perf_counter()))
+        while not wait([ended], timeout=0.2).done:
+            with suppress(psutil.NoSuchProcess):
+                family = [parent, *parent.children(recursive=True)]
+                peak_bytes = max(peak_bytes, sum(each.memory_info().rss for each in family))
+    exit_code, finished = ended.result()
+    if exit_code:
+        raise subprocess.CalledProcessError(exit_code, command)
+    return Cost(finished - started, peak_bytes / 2**30)
 
 
 def floor(project: Path) -> Cost:

@@ -21,7 +21,7 @@ def measure(folder: Path) -> Iterator[Figure]:
     shutil.rmtree(large)
     yield compared("100 million rows / 10 million, fits off: time", cost, base, "≤ 12")
     memory = cost.peak_gib / base.peak_gib
-    yield Figure("the same: peak memory", memory, "≤ 2, and under 4 GiB", f"{cost} / {base}")
+    yield Figure("the same: peak memory", memory, "≤ 2, and ≤ 4 GiB", f"{cost} / {base}")
 
     configure(usual, periods=("day",), off=("fits",))
     yield compared("periods by day / usual fleet, fits off", first_run(usual), base, "no cliff")

@@ -58,7 +58,8 @@ def _sums(parts: pl.DataFrame) -> pl.DataFrame:
     # Whole numbers add up alike in any order, which floats do not.
     exact = _TIME.cast(pl.Int128)
     return (
-        parts.with_columns(squared=exact * exact)
+        parts.lazy()
+        .with_columns(squared=exact * exact)
         .group_by("machine", "slot", "state", "state_class", to_state="next_state")
         .agg(
             _TIME.sum(),
@@ -69,6 +70,7 @@ def _sums(parts: pl.DataFrame) -> pl.DataFrame:
         )
         .with_columns(squared_hours=in_hours(in_hours(pl.col("squared").cast(pl.Float64))))
         .drop("squared")
+        .collect(engine="streaming")
     )
 
 

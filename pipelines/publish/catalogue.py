@@ -15,6 +15,8 @@ VIEWED = "state_sequences"
 
 def write_catalogue(path: Path, tables: Sequence[Published], viewed: Path) -> None:
     with connect(temp_directory=str(path.parent)) as duck:
+        # These take a third of the time, and save under a tenth of the room.
+        duck.execute("SET disabled_compression_methods = 'alp,alprd,fsst'")
         # DuckDB 1.x, which most BI drivers are, cannot open the default storage.
         duck.execute(f"ATTACH {literal(path)} AS readiness (STORAGE_VERSION 'v1.0.0')")
         duck.execute("USE readiness.main; BEGIN")
