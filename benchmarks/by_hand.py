@@ -51,7 +51,10 @@ def period_tables(stays):
 
     by_move = moves.groupby(["state", "next_state"]).minutes
     samples = [*by_move, *(((state, None), own) for state, own in moves.groupby("state").minutes)]
-    yield "transition_counts", counts.stack().rename("transitions").reset_index()
+    yield (
+        "transition_counts",
+        counts.rename_axis(columns="next_state").stack().reset_index(name="transitions"),
+    )
     yield (
         "conditional_sojourns",
         by_move.agg(["size", "mean", "std", "median", "skew"]).reset_index(),

@@ -31,7 +31,7 @@ def measure(folder: Path) -> Iterator[Figure]:
     reading = floor(fleet)
 
     configure(fleet, off=MODELS)
-    yield compared("usual fleet, models off / floor", first_run(fleet), reading, "≤ 10")
+    yield compared("usual fleet, models off / floor", first_run(fleet, 3), reading, "≤ 10")
 
     configure(fleet)
     whole = first_run(fleet)

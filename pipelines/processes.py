@@ -1,5 +1,6 @@
 """More processes of this machine, for work on which threads would queue for the interpreter."""
 
+import gc
 import os
 import signal
 import sys
@@ -51,6 +52,8 @@ def on_processes(
 def _become_worker() -> None:
     global _is_worker
     _is_worker = True
+    # Collections while the libraries load would find nothing, and take a fifth of the time.
+    gc.set_threshold(100_000)
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     # Ctrl+C is the parent's to handle, and a worker must not outlive a parent that is killed.
     signal.signal(signal.SIGINT, signal.SIG_IGN)

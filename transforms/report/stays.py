@@ -75,8 +75,8 @@ def _ended_in(stays: pl.DataFrame, periods: pl.DataFrame, timezone: str) -> pl.D
 def _bin_counts(stays: pl.DataFrame) -> pl.DataFrame:
     """Bin b holds lengths from 2^(b / BINS_AN_OCTAVE) minutes. Cut-off stays are in none."""
     bins = (pl.col("minutes").log(2) * BINS_AN_OCTAVE + 1e-9).floor().cast(pl.Int16)
-    counts = stays.group_by(*_STATE, bin=pl.when(~pl.col("censored")).then(bins)).len("stays")
-    return counts.drop_nulls("bin")
+    counts = stays.lazy().group_by(*_STATE, bin=pl.when(~pl.col("censored")).then(bins))
+    return counts.len("stays").drop_nulls("bin").collect(engine="streaming")
 
 
 def _histograms(counts: pl.DataFrame) -> pl.DataFrame:
