@@ -8,8 +8,8 @@ import dagster as dg
 from dagster_project.names import Names
 from pipelines.frames import write_frame
 from pipelines.ingest import asset_file
+from pipelines.refresh.load import LOADED
 from pipelines.refresh.run import Refresh
-from pipelines.refresh.shards import LOADED
 from pipelines.settings.sources import Source
 from pipelines.stages import MAKERS, STAGES
 from pipelines.stages.stage import Stage

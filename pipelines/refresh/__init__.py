@@ -1,1 +1,1 @@
-"""A refresh: `shards` lays the rows out, and `run` hands each stage its `tasks`."""
+"""A refresh: `load` lays the rows out in `shards`, and `run` hands each stage its `tasks`."""

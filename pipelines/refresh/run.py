@@ -9,7 +9,7 @@ from pipelines.fingerprints import fingerprint
 from pipelines.ingest import ingest
 from pipelines.processes import free_cores
 from pipelines.publish import publish
-from pipelines.refresh.shards import load_shards
+from pipelines.refresh.load import load_shards
 from pipelines.refresh.tasks import Task, run_task, stored_names
 from pipelines.settings.project import Settings
 from pipelines.stages import MAKERS, STAGES

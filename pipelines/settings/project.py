@@ -13,7 +13,7 @@ from pipelines.settings.operations import Postgres, Refresh, Warnings
 from pipelines.settings.report import Report
 from pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
 from pipelines.settings.sources import Source
-from pipelines.settings.states import States
+from pipelines.settings.states import State, States
 from pipelines.settings.systems import FailureCounts, System
 from transforms.periods import PeriodKind
 from transforms.states import Classing, folded
@@ -36,7 +36,7 @@ class Settings(Section):
     warehouse: LocalPath = Field(Path(".readiness"), validate_default=True)
 
     states: States = States()
-    aliases: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    aliases: dict[str, tuple[State, ...]] = Field(default_factory=dict)
     sources: tuple[Source, ...] = ()
     calendars: tuple[Calendar, ...] = ()
     failure_counts: tuple[FailureCounts, ...] = ()

@@ -37,3 +37,8 @@ def test_wrong_settings_name_the_file_the_key_and_the_fix(project, text, message
 def test_a_byte_order_mark_is_no_obstacle(project):
     project.write("readiness.toml", "\ufeff" + SOUND)
     assert load_settings(project.folder).periods == ("all", "day")
+
+
+def test_a_code_needs_no_quotes_as_an_alias(project):
+    project.write("readiness.toml", SOUND + "[aliases]\nfault = [3, 4]")
+    assert load_settings(project.folder).classing.state_of("4") == "fault"

@@ -1,0 +1,78 @@
+"""Copy the warehouse's rows into a part of raw_events for each shard that has changed."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from pipelines.files import move_into_place
+from pipelines.fingerprints import fingerprint
+from pipelines.queries import identifier, literal, query
+from pipelines.refresh.shards import by_shard, shard_numbers
+from pipelines.settings.project import Settings
+from pipelines.store import Part, Store
+from pipelines.tables.logs import (
+    RAW_EVENTS,
+)
+from pipelines.tables.table import TEXT
+from pipelines.warehouse import identity
+
+
+def kept_columns(settings: Settings) -> dict[str, str]:
+    kept = list(dict.fromkeys(name for source in settings.sources for name in source.keep))
+    return dict(zip(kept, RAW_EVENTS.free_names(kept), strict=True))
+
+
+def export_events(
+    store: Store,
+    warehouse: duckdb.DuckDBPyConnection,
+    machine_rows: pl.DataFrame,
+    shards: Sequence[str],
+    made_from: str,
+    full: bool,
+) -> list[Part]:
+    """The parts of raw_events. DuckDB writes rows in no fixed order, so a part's digest is that
+    of the readings in it, not of its bytes.
+    """
+    kept = kept_columns(store.settings)
+    parts = [
+        Part(
+            RAW_EVENTS.name,
+            shard,
+            made_from,
+            fingerprint(identity(warehouse), kept, own.write_csv()),
+            int(own["rows"].sum()),
+        )
+        for shard, own in zip(shards, by_shard(machine_rows, shards), strict=True)
+    ]
+    stale = [n for n, part in enumerate(parts) if full or not part.path(store.folder).is_file()]
+    machines = machine_rows.select("machine").unique()
+    machines = machines.with_columns(shard=shard_numbers(machines["machine"], shards))
+    machines = machines.filter(pl.col("shard").is_in(stale))
+    warehouse.register("stale_machines", machines)
+
+    folder = store.folder / "export"
+    shutil.rmtree(folder, ignore_errors=True)
+    (store.folder / RAW_EVENTS.name).mkdir(parents=True, exist_ok=True)
+    columns = "".join(f", kept[{literal(key)}] AS {identifier(name)}" for key, name in kept.items())
+    if machines.height:
+        warehouse.execute(query("shards/export").format(kept=columns, folder=literal(folder)))
+    empty = RAW_EVENTS.empty().with_columns(pl.lit(None, TEXT).alias(n) for n in kept.values())
+    for number in stale:
+        move_into_place(
+            _one_file(folder / f"shard={number}", empty), parts[number].path(store.folder)
+        )
+    shutil.rmtree(folder, ignore_errors=True)
+    return parts
+
+
+def _one_file(folder: Path, empty: pl.DataFrame) -> Path:
+    """DuckDB writes none for a shard without rows, and may write several for another."""
+    files = sorted(folder.glob("*.parquet"))
+    if len(files) == 1:
+        return files[0]
+    rows = pl.scan_parquet(files, glob=False, hive_partitioning=False) if files else empty.lazy()
+    rows.sink_parquet(folder.with_suffix(".parquet"), mkdir=True)
+    return folder.with_suffix(".parquet")
