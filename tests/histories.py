@@ -11,8 +11,9 @@ import transforms.stays
 from pipelines.settings.project import Settings
 from pipelines.stages import forecasts as stages
 from pipelines.tables import TABLES
+from transforms.ordering import coded
 from transforms.sojourns import sojourns
-from transforms.spans import as_spans, coded
+from transforms.spans import as_spans
 from transforms.states import CLASS_CODES
 
 START = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)

@@ -3,6 +3,8 @@
 import numpy as np
 import polars as pl
 
+from transforms.ordering import coded, ordered
+
 MICROSECONDS_PER_MINUTE = 60_000_000
 MICROSECONDS_PER_HOUR = 3_600_000_000
 
@@ -25,13 +27,6 @@ def in_hours(microseconds: pl.Expr) -> pl.Expr:
     return divided(microseconds, MICROSECONDS_PER_HOUR)
 
 
-def coded(texts: pl.Series) -> pl.Series:
-    """Text as an Enum that sorts as the text does, and many times faster."""
-    if isinstance(texts.dtype, pl.Enum):
-        return texts
-    return texts.cast(pl.Enum(texts.unique().drop_nulls().cast(pl.String).sort()))
-
-
 def as_spans(frame: pl.DataFrame, *text_columns: str) -> pl.DataFrame:
     return frame.with_columns(
         *(coded(frame[name]) for name in ("machine", *text_columns)),
@@ -47,13 +42,9 @@ def with_instants(spans: pl.DataFrame) -> pl.DataFrame:
 
 
 def in_order(spans: pl.DataFrame) -> pl.DataFrame:
-    """Sorted by machine and start. Logs mostly come in order of time, which is the quick case."""
-    codes = spans["machine"].to_physical().to_numpy()
-    if (codes[1:] < codes[:-1]).any():
-        spans = spans[np.argsort(codes, kind="stable")]
-    if spans.select((continues("machine") & (START.diff() < 0)).any()).item():
-        return spans.sort("machine", "start")
-    return spans
+    codes, starts = spans["machine"].to_physical().to_numpy(), spans["start"].to_numpy()
+    falls = np.where(codes[1:] == codes[:-1], starts[1:] < starts[:-1], codes[1:] < codes[:-1])
+    return ordered(spans, ["machine", "start"]) if falls.any() else spans
 
 
 def continues(*columns: str, by: int = 1) -> pl.Expr:

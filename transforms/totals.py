@@ -4,17 +4,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from transforms.ordering import coded
 from transforms.periods import Periods
-from transforms.spans import (
-    END,
-    LENGTH,
-    START,
-    as_spans,
-    coded,
-    continues,
-    in_hours,
-    merged,
-)
+from transforms.spans import END, LENGTH, START, as_spans, continues, in_hours, merged
 from transforms.stays import counted_pieces
 
 _TIME = pl.col("microseconds")

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 import polars.selectors as cs
 
+from transforms.ordering import ordered
+
 TEXT = pl.String()
 COUNT = pl.Int64()
 NUMBER = pl.Float64()
@@ -58,13 +60,17 @@ class Table:
 
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame with this table's columns, types and order, and null for NaN."""
-        as_they_are = frame.select(cs.enum()).columns if self.coded else []
-        own = [
-            c.name if c.name in as_they_are else pl.col(c.name).cast(c.dtype) for c in self.columns
-        ]
-        more = [name for name in frame.columns if self.open_ended and name not in self.schema]
-        frame = frame.select(*own, *(frame[name] for name in more)).fill_nan(None)
-        return frame.sort(self.order, maintain_order=True) if self.order else frame
+        schema = self.schema
+        own = [self._typed(frame[name], dtype) for name, dtype in schema.items()]
+        more = [frame[name] for name in frame.columns if self.open_ended and name not in schema]
+        frame = ordered(pl.DataFrame([*own, *more]).fill_nan(None), self.order)
+        return frame if self.coded else frame.cast({cs.enum(): TEXT})
+
+    def _typed(self, column: pl.Series, dtype: pl.DataType) -> pl.Series:
+        """Codes sort more quickly than text, so they stay for now if they sort alike."""
+        kind = column.dtype
+        stays_coded = isinstance(kind, pl.Enum) and (self.coded or kind.categories.is_sorted())
+        return column if stays_coded else column.cast(dtype)
 
 
 MACHINE = Column("machine", TEXT, "The machine's name, trimmed and otherwise as in the log.")

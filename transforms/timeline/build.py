@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from transforms.spans import END, LENGTH, START, as_spans, coded, in_order
+from transforms.ordering import coded
+from transforms.spans import END, LENGTH, START, as_spans, in_order
 from transforms.states import CLASS_CODES, Classing
 from transforms.timeline.calendars import ShiftCalendar, off_shift
 from transforms.timeline.gaps import bridged, extents, fillers
@@ -29,7 +30,7 @@ class Timeline:
 
 
 def build_timeline(
-    events: pl.DataFrame,
+    events: pl.DataFrame | pl.LazyFrame,
     windows: pl.DataFrame,
     classing: Classing,
     sources: Sequence[SourceRules],
@@ -41,7 +42,7 @@ def build_timeline(
         pl.col("source").cast(pl.Enum([source.name for source in sources])),
         pl.col(pl.Datetime).dt.epoch("us"),
     )
-    read = _classed_rows(events, windows, classing)
+    read = _classed_rows(events.lazy(), windows, classing)
     by_source = _by_source(read, windows, sources)
     used = without_repeats(pl.concat([read.clear(), *(closed_rows(*own) for own in by_source)]))
     closing = pl.concat([read.clear(), *(closing_changes(*own) for own in by_source)])
@@ -62,11 +63,13 @@ def build_timeline(
     )
 
 
-def _classed_rows(events: pl.DataFrame, windows: pl.DataFrame, classing: Classing) -> pl.DataFrame:
+def _classed_rows(events: pl.LazyFrame, windows: pl.DataFrame, classing: Classing) -> pl.DataFrame:
     """A label in no class stands as a state of its own, of the class unknown."""
     own = events.select("machine", "label", "started_at", "ended_at", "source", "file", "row")
-    same_codes = {"machine": windows.schema["machine"], "source": windows.schema["source"]}
-    rows = as_spans(own.cast(pl.Schema(same_codes)), "label", "file")
+    # Cast within the scan, text is coded straight from Parquet's dictionaries.
+    codes = {name: windows.schema[name] for name in ("machine", "source")}
+    codes |= dict.fromkeys(("label", "file"), pl.Categorical())
+    rows = as_spans(own.cast(pl.Schema(codes)).collect().rechunk(), "label", "file")
     states = [classing.state_of(label) or label for label in rows["label"].dtype.categories]  # type: ignore[attr-defined]
     names = pl.Enum(sorted({*states, *classing.classes}))
     classes = [classing.classes.get(state, "unknown") for state in states]
@@ -120,7 +123,11 @@ def _backdrops(
 
 def _row_counts(read: pl.DataFrame, used: pl.DataFrame) -> pl.DataFrame:
     file = ["source", "file"]
-    counts = read.group_by(file).len().join(used.group_by(file).len("used"), on=file, how="left")
+    read_rows, used_rows = (
+        rows.lazy().group_by(file).len(name).collect()
+        for rows, name in ((read, "len"), (used, "used"))
+    )
+    counts = read_rows.join(used_rows, on=file, how="left")
     rows_used = pl.col("used").fill_null(0)
     return counts.select(*file, rows_used=rows_used, rows_dropped=pl.col("len") - rows_used)
 
