@@ -88,6 +88,7 @@ def _stays(tables: Tables, models: pl.DataFrame, settings: Settings) -> Frames:
     kind = _fitted_kind(settings)
     periods = machines.fullest_periods(tables["readiness"], models["machine"], kind)
     rows = machines.of_machines(tables["state_sequences"], models).select(stays.COLUMNS)
+    rows = rows.cast({pl.String: pl.Categorical})
     batches = chain([rows.clear().collect()], rows.collect_batches(chunk_size=_STAYS_IN_A_BATCH))
     timelines, histograms = stays.timelines_and_histograms(batches, periods, settings.timezone)
     laws = stays.best_laws(tables["sojourn_fits"], periods).collect()

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 
 from reliability_ops.laws import FAMILIES
 from transforms.report.machines import of_models, wall_clock
@@ -14,6 +15,7 @@ BINS_AN_OCTAVE = 2
 
 COLUMNS = ["machine", "state", "state_class", "started_at", "ended_at", "minutes", "censored"]
 _STATE = ["machine", "state"]
+_AS_TEXT = cs.categorical().cast(pl.String)
 
 
 def timelines_and_histograms(
@@ -23,16 +25,15 @@ def timelines_and_histograms(
     most = min(MOST_STAYS_A_TIMELINE, MOST_TIMELINE_STAYS // max(periods.height, 1))
     tails, counts = [], []
     for batch in batches:
-        tails.append(_tails(batch, most))
-        counts.append(_bin_counts(_ended_in(batch, periods, timezone)))
+        tails.append(_tails(batch, most).with_columns(_AS_TEXT))
+        counts.append(_bin_counts(_ended_in(batch, periods, timezone)).with_columns(_AS_TEXT))
     return _timelines(pl.concat(tails), most, timezone), _histograms(pl.concat(counts))
 
 
 def _tails(stays: pl.DataFrame, most: int) -> pl.DataFrame:
     """The last stays of each machine. The very last carries the count `of` them all."""
     length, end = pl.col("len").cast(pl.Int64), pl.col("len").cum_sum()
-    runs = stays["machine"].rle().struct.unnest().with_columns(end=end)
-    rows = runs.select(length, "end", row=pl.int_ranges(end - length.clip(0, most), end))
+    rows = _runs(stays).select(length, end=end, row=pl.int_ranges(end - length.clip(0, most), end))
     rows = rows.explode("row")
     of = rows.select(of=length * (pl.col("row") == pl.col("end") - 1))
     return stays[rows["row"]].hstack(of)
@@ -65,11 +66,18 @@ def _timelines(tails: pl.DataFrame, most: int, timezone: str) -> pl.DataFrame:
 
 
 def _ended_in(stays: pl.DataFrame, periods: pl.DataFrame, timezone: str) -> pl.DataFrame:
-    if not (periods["period"] == "all").all():
-        day = pl.col("ended_at").dt.convert_time_zone(timezone).dt.date()
-        stays = stays.join(periods.select("machine", "period_start", "period_end"), on="machine")
-        stays = stays.filter(day.is_between("period_start", "period_end", closed="left"))
-    return stays
+    if (periods["period"] == "all").all():
+        return stays
+    runs = _runs(stays).join(periods, on="machine", how="left", maintain_order="left")
+    first, after = runs["period_start", "period_end"][np.repeat(range(runs.height), runs["len"])]
+    day = pl.col("ended_at").dt.convert_time_zone(timezone).dt.date()
+    return stays.filter(day.is_between(first, after, closed="left"))
+
+
+def _runs(stays: pl.DataFrame) -> pl.DataFrame:
+    """Each `machine` in turn, with the `len` of its rows."""
+    runs = stays["machine"].rle().struct.unnest()
+    return runs.select("len", machine=pl.col("value").cast(pl.String))
 
 
 def _bin_counts(stays: pl.DataFrame) -> pl.DataFrame:
