@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
+from contextlib import ExitStack
 
 import dagster as dg
 
@@ -33,8 +34,10 @@ def materialize(
     assets = [*table_assets(names), *output_assets(names, settings, notes)]
     with (
         refreshing(settings, full=full, prune=prune, strict=strict, progress=progress) as refresh,
-        dg.DagsterInstance.ephemeral() as instance,
+        ExitStack() as exits,
     ):
+        refresh.start_workers()
+        instance = exits.enter_context(dg.DagsterInstance.ephemeral())
         # Nobody will read this instance's log, and keeping it is a third of Dagster's overhead.
         instance.event_log_storage.store_event = lambda event: None  # type: ignore[method-assign]
         try:

@@ -1,19 +1,25 @@
 """More processes of this machine, for work on which threads would queue for the interpreter."""
 
+import ctypes
 import gc
 import os
+import platform
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import current_process, get_context, parent_process
 from types import ModuleType
 from typing import Any
 
+Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+
 _MOST_PROCESSES = 8
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
+# M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, of malloc.h.
+_MALLOC_BYTES = {-1: 256 * 2**20, -3: 32 * 2**20}
 _is_worker = False
 
 
@@ -25,9 +31,7 @@ def free_cores() -> int:
 
 
 @contextmanager
-def process_pool(
-    count: int,
-) -> Iterator[Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]]:
+def process_pool(count: int) -> Iterator[Spread]:
     """A map whose results come in order. It raises BrokenProcessPool if a process dies."""
     # Not by fork, which hangs once Polars has started its threads.
     pool = ProcessPoolExecutor(min(count, _MOST_PROCESSES), get_context("spawn"), _become_worker)
@@ -55,9 +59,19 @@ def _become_worker() -> None:
     # Collections while the libraries load would find nothing, and take a fifth of the time.
     gc.set_threshold(100_000)
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    _keep_freed_memory()
     # Ctrl+C is the parent's to handle, and a worker must not outlive a parent that is killed.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _keep_freed_memory() -> None:
+    """glibc gives each large array back to the system, and faulting the next in takes a seventh
+    of a shard's time.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        for option, size in _MALLOC_BYTES.items():
+            ctypes.CDLL(None).mallopt(option, size)
 
 
 def _end_with_parent() -> None:

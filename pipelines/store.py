@@ -39,6 +39,11 @@ class Part:
         return folder / self.table / f"{self.digest}.parquet"
 
 
+def periods_name(table: str) -> str:
+    """Where a stage that works by period keeps the fingerprints of its first table's periods."""
+    return f"{table}.periods"
+
+
 def write_part(
     folder: Path, table: str, shard: str | None, made_from: str, frame: pl.DataFrame
 ) -> Part:
@@ -55,9 +60,9 @@ def write_part(
     return part
 
 
-def read_parts(folder: Path, parts: Sequence[Part]) -> pl.DataFrame:
-    """The parts as they are stored, with any Enums of theirs."""
-    return pl.concat(_scan(folder, part) for part in parts).collect().rechunk()
+def scan_coded(folder: Path, parts: Sequence[Part]) -> pl.LazyFrame:
+    """One shard's parts as they are stored, with any Enums of theirs."""
+    return pl.concat(_scan(folder, part) for part in parts)
 
 
 def scan_parts(folder: Path, parts: Sequence[Part]) -> pl.LazyFrame:
@@ -95,6 +100,9 @@ class Store:
 
     def parts(self, table: str) -> list[Part]:
         return self._parts.get(table, [])
+
+    def shards(self) -> list[str]:
+        return list(dict.fromkeys(part.shard or "" for part in self.parts("raw_events")))
 
     def rows(self, table: str) -> int:
         return sum(part.rows for part in self.parts(table))

@@ -1,19 +1,20 @@
 """Where shards are computed: on processes of this machine, or on a Dask cluster."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any
 
 from pipelines.errors import ReadinessError, SettingsError
-from pipelines.processes import free_cores, process_pool
-
-Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+from pipelines.processes import Spread, free_cores, process_pool
 
 
 @contextmanager
-def on_this_machine() -> Iterator[Spread]:
-    """A map over a process for each core. Threads would queue for the interpreter in the fits."""
+def on_this_machine(get_ready: Callable[[int], None]) -> Iterator[Spread]:
+    """A map over a process for each core. Threads would queue for the interpreter in the fits.
+
+    The processes start at once and `get_ready`, but nothing waits for them until the first map.
+    """
     with process_pool(free_cores()) as pool:
 
         def spread(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
@@ -25,6 +26,7 @@ def on_this_machine() -> Iterator[Spread]:
                     "is lost: lower compute.shard_rows, and run again."
                 ) from None
 
+        pool(get_ready, range(free_cores()))
         yield spread
 
 

@@ -48,6 +48,7 @@ def _importing() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+        gc.set_threshold(100_000)  # Dagster goes on importing as it runs.
 
 
 @contextmanager

@@ -16,10 +16,10 @@ from pipelines.ingest.ownership import assign, recipe_of
 from pipelines.ingest.readings import Reading
 from pipelines.ingest.snapshots import snapshot
 from pipelines.ingest.source import Update, Updater
+from pipelines.processes import Spread
 from pipelines.settings.project import Settings
 from pipelines.settings.sources import Source
 from pipelines.tables.logs import INGEST_PROBLEMS, INGESTED_FILES
-from pipelines.workers import Spread
 
 MAX_UNCLASSED_LABELS = 1000
 

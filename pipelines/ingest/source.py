@@ -12,9 +12,9 @@ from pipelines.ingest.ledger import Ledger
 from pipelines.ingest.ownership import recipe_of
 from pipelines.ingest.readings import Attempt, Reading
 from pipelines.ingest.spread import read_files
+from pipelines.processes import Spread
 from pipelines.settings.project import Settings
 from pipelines.settings.sources import Source
-from pipelines.workers import Spread
 
 
 @dataclass

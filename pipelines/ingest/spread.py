@@ -12,9 +12,8 @@ import polars as pl
 from pipelines.errors import ReadinessError
 from pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
 from pipelines.ingest.readings import Attempt
-from pipelines.processes import free_cores, on_processes
+from pipelines.processes import Spread, free_cores, on_processes
 from pipelines.readers import reader_by_suffix
-from pipelines.workers import Spread
 
 Keeper = Callable[[pl.DataFrame], None]
 

@@ -9,7 +9,7 @@ from pipelines.fingerprints import fingerprint
 from pipelines.ingest import Ingested
 from pipelines.ingest.register import read_register
 from pipelines.queries import query
-from pipelines.refresh.export import export_events, kept_columns
+from pipelines.refresh.export import counting_files, export_events, kept_columns
 from pipelines.refresh.shards import by_shard, plan_shards
 from pipelines.settings.project import Settings
 from pipelines.store import Part, Store, write_part
@@ -47,7 +47,7 @@ def load_shards(
     def part(table: Table, frame: pl.DataFrame, shard: str | None = None) -> Part:
         return write_part(store.folder, table.name, shard, made_from, table.conform(frame))
 
-    warehouse.register("counting_files", ingested.files.select("file_id", "source", "file"))
+    warehouse.register("counting_files", counting_files(ingested.files))
     machine_rows = warehouse.sql(query("shards/machine_rows")).pl()
     machine_windows = windows.machine_windows(machine_rows, bounds, register)
     attributes = register.columns[4:]
@@ -57,7 +57,7 @@ def load_shards(
     unmatched = as_problems(unmatched_register(machine_rows["machine"], register["machine"]))
     problems = pl.concat([ingested.problems, INGEST_PROBLEMS.conform(unmatched)])
 
-    earlier = [] if full else [part.shard or "" for part in store.parts(RAW_EVENTS.name)]
+    earlier = [] if full else store.shards()
     shards = plan_shards(machines, earlier, settings)
     store.commit(
         {

@@ -1,22 +1,22 @@
 """One refresh of a project: bring each table up to date, doing only the work that is called for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 
 from pipelines.errors import ReadinessError
 from pipelines.fingerprints import fingerprint
 from pipelines.ingest import ingest
-from pipelines.processes import free_cores
+from pipelines.processes import Spread, free_cores
 from pipelines.publish import publish
 from pipelines.refresh.load import load_shards
-from pipelines.refresh.tasks import Task, run_task, stored_names
+from pipelines.refresh.tasks import Task, get_ready, run_task, stored_names
 from pipelines.settings.project import Settings
 from pipelines.stages import MAKERS, STAGES
 from pipelines.stages.stage import Stage
 from pipelines.store import Part, Store, write_part
 from pipelines.warehouse import open_warehouse
-from pipelines.workers import Spread, on_cluster, on_this_machine
+from pipelines.workers import on_cluster, on_this_machine
 from transforms.problems.findings import located, some_of
 
 LOST_INPUT = ("unreadable_file", "rejected_row")
@@ -53,6 +53,11 @@ class Refresh:
         self._exits, self._progress = exits, progress
         self._full, self._prune, self._strict = full, prune, strict
         self._current: set[str] = set()
+
+    def start_workers(self) -> None:
+        """If the last run needed processes, let them load their libraries while this one does."""
+        if not self.settings.compute.dask_scheduler and self._pays_for_processes():
+            _ = self._processes
 
     def ingest(self) -> None:
         """Read new and changed files into the warehouse, and lay its rows out in shards."""
@@ -106,20 +111,21 @@ class Refresh:
 
     @cached_property
     def _processes(self) -> Spread:
-        return self._exits.enter_context(on_this_machine())
+        return self._exits.enter_context(on_this_machine(get_ready))
 
     def _spread(self, tasks: list[Task]) -> Spread:
         if tasks[0].shard is None:
             return map
         if self._cluster:
             return self._cluster
+        return self._processes if len(tasks) > 1 and self._pays_for_processes() else map
+
+    def _pays_for_processes(self) -> bool:
         is_large = self.store.rows("raw_events") + self.store.rows("period_totals") > _FEW_ROWS
-        return self._processes if is_large and len(tasks) > 1 and free_cores() > 1 else map
+        return is_large and len(self.store.shards()) > 1 and free_cores() > 1
 
     def _compute(self, stage: Stage) -> None:
-        shards = (
-            [None] if stage.per == "fleet" else [p.shard for p in self.store.parts("raw_events")]
-        )
+        shards: Sequence[str | None] = [None] if stage.per == "fleet" else self.store.shards()
         tasks = [self._task(stage, shard) for shard in shards]
         done = {
             task.shard: task.earlier

@@ -31,7 +31,7 @@ def plan_shards(machines: pl.DataFrame, earlier: list[str], settings: Settings) 
     for number in np.flatnonzero(np.bincount(owner, costs) > 1.5 * limit):
         own = np.flatnonzero(owner == number)
         total = costs[own].sum()
-        pieces = (np.cumsum(costs[own]) - costs[own] / 2) // (total / np.ceil(total / limit))
+        pieces = (np.cumsum(costs[own]) - costs[own] / 2) // (total / round(total / limit))
         shards.update(names[own[1:][np.diff(pieces) > 0]])
     return sorted(shards)
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import polars as pl
 
+from pipelines.refresh import by_period
 from pipelines.stages import STAGES
 from pipelines.stages.stage import Stage
-from pipelines.store import Part, read_parts, scan_parts, write_part
-from transforms.periods import KEY
+from pipelines.store import Part, periods_name, scan_coded, scan_parts, write_part
 
 
 @dataclass(frozen=True)
@@ -28,20 +28,29 @@ class Task:
 
 
 def stored_names(stage: Stage) -> list[str]:
-    """A stage that works by period also keeps the fingerprints of its periods."""
-    kept = [f"{stage.name}.periods"] if stage.per == "period" else []
+    kept = [periods_name(stage.name)] if stage.per == "period" else []
     return [table.name for table in stage.outputs] + kept
+
+
+def get_ready(_: object) -> None:
+    """To call this, a worker must import all that tasks need."""
 
 
 def run_task(task: Task) -> dict[str, Part]:
     stage = STAGES[task.stage]
-    read = scan_parts if stage.per == "fleet" else read_parts
-    inputs: list[Any] = [read(task.folder, parts) for parts in task.inputs.values()]
+    inputs = [_input(stage, task, name) for name in task.inputs]
     frames = (_compute_changed_periods if stage.per == "period" else _compute)(stage, task, inputs)
     return {
         name: write_part(task.folder, name, task.shard, task.made_from, frame)
         for name, frame in zip(stored_names(stage), frames, strict=True)
     }
+
+
+def _input(stage: Stage, task: Task, name: str) -> Any:
+    if stage.per == "fleet":
+        return scan_parts(task.folder, task.inputs[name])
+    rows = scan_coded(task.folder, task.inputs[name])
+    return rows if name in stage.lazy else rows.collect().rechunk()
 
 
 def _compute(stage: Stage, task: Task, inputs: Sequence[Any]) -> list[pl.DataFrame]:
@@ -53,30 +62,16 @@ def _compute(stage: Stage, task: Task, inputs: Sequence[Any]) -> list[pl.DataFra
 def _compute_changed_periods(
     stage: Stage, task: Task, inputs: list[pl.DataFrame]
 ) -> list[pl.DataFrame]:
-    periods = _period_fingerprints(inputs, task.recipe)
-    *names, periods_name = stored_names(stage)
+    periods = by_period.fingerprints(inputs, task.recipe)
 
     def earlier(name: str) -> pl.DataFrame:
-        return read_parts(task.folder, [task.earlier[name]])
+        return scan_coded(task.folder, [task.earlier[name]]).collect()
 
-    known = earlier(periods_name) if task.earlier else periods.clear()
+    known = earlier(periods_name(stage.name)) if task.earlier else periods.clear()
     same = periods.join(known, on=periods.columns, how="semi")
     if same.is_empty():
         return [*_compute(stage, task, inputs), periods]
 
-    changed = [frame.join(same, on=KEY, how="anti", maintain_order="left") for frame in inputs]
-    kept = [earlier(name).join(same, on=KEY, how="semi", maintain_order="left") for name in names]
-    both = zip(kept, _compute(stage, task, changed), strict=True)
-    return [*(pl.concat(pair).sort(KEY, maintain_order=True) for pair in both), periods]
-
-
-def _period_fingerprints(inputs: list[pl.DataFrame], recipe: str) -> pl.DataFrame:
-    """Polars' hash is stable within a version, and the version is part of `recipe`."""
-    hashes = (
-        frame.select(KEY).with_columns(
-            rows=frame.with_columns(_place=pl.int_range(pl.len()).over(KEY)).hash_rows(seed)
-        )
-        for seed, frame in enumerate(inputs)
-    )
-    periods = pl.concat(hashes).group_by(KEY).agg(pl.col("rows").bitwise_xor())
-    return periods.with_columns(recipe=pl.lit(recipe)).sort(KEY)
+    results = _compute(stage, task, [by_period.without(frame, same) for frame in inputs])
+    both = zip(stage.outputs, results, strict=True)
+    return [*(by_period.spliced(earlier(table.name), same, new) for table, new in both), periods]

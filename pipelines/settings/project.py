@@ -24,7 +24,7 @@ SETTINGS_FILE = "readiness.toml"
 
 
 class Compute(Section):
-    shard_rows: int = Field(500_000, ge=1)
+    shard_rows: int = Field(1_000_000, ge=1)
     dask_scheduler: str | None = None
 
 

@@ -20,10 +20,11 @@ def _is_not(value: pl.Expr, expected: pl.Expr | float) -> pl.Expr:
 
 
 @check("state_sequences")
-def stays_never_overlap(state_sequences: pl.DataFrame) -> pl.DataFrame:
+def stays_never_overlap(state_sequences: pl.LazyFrame) -> pl.DataFrame:
     """Each stay has a length, and starts no sooner than the one before it ends."""
     overlaps = continues("machine") & (_ENDED.shift() > _STARTED)
-    return _offenders(state_sequences.filter(overlaps | (_STARTED >= _ENDED)))
+    stays = state_sequences.select("machine", _STARTED, _ENDED).collect()
+    return _offenders(stays.filter(overlaps | (_STARTED >= _ENDED)))
 
 
 @check("state_probabilities")
@@ -46,15 +47,15 @@ def probabilities_sum_to_one(
 
 @check("readiness")
 def hours_add_up(
-    readiness: pl.DataFrame, state_sequences: pl.DataFrame, *, periods: tuple[str, ...]
+    readiness: pl.DataFrame, state_sequences: pl.LazyFrame, *, periods: tuple[str, ...]
 ) -> pl.DataFrame:
     """The periods of each kind share out a machine's hours, transitions and failures exactly."""
-    of_stays = state_sequences.group_by("machine").agg(
+    by_machine = state_sequences.group_by("machine").agg(
         hours=pl.col("minutes").sum() / 60,
         moves=(~pl.col("censored")).sum(),
         failed=pl.col("failure").sum(),
     )
-    of_stays = of_stays.cast({"machine": pl.String})
+    of_stays = by_machine.cast({"machine": pl.String}).collect()
     of_periods = readiness.group_by("machine", "period").agg(
         pl.col("counted_hours", "transitions", "failures").sum()
     )

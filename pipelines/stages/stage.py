@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+import polars as pl
+
 from pipelines.tables.table import TEXT, Column, Table
 
 Scope = Literal["shard", "period", "fleet"]
@@ -20,6 +22,7 @@ class Stage:
     switch: str | None = None
     reads_files: bool = False
     guards: str | None = None
+    lazy: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -34,8 +37,8 @@ def stage(
     Positional parameters name the tables that it reads, keyword-only ones the attributes of
     `Settings`. Nothing else may sway the result, since it is reused while those stay the same.
 
-    per="shard": called for each shard of machines, with DataFrames. Tables of the whole fleet
-        come whole, and `coded` ones with Enums for text.
+    per="shard": called for each shard of machines, with DataFrames, or with LazyFrames where it
+        is so annotated. Tables of the whole fleet come whole, and `coded` ones with Enums for text.
     per="period": likewise, but given only the machines and periods whose input rows changed.
         Inputs and outputs all have the key of a table by period.
     per="fleet": called once, with LazyFrames over all shards.
@@ -48,7 +51,8 @@ def stage(
         parameters = inspect.signature(compute).parameters.values()
         inputs = tuple(p.name for p in parameters if p.kind is not p.KEYWORD_ONLY)
         settings = tuple(p.name for p in parameters if p.kind is p.KEYWORD_ONLY)
-        return Stage(compute, outputs, per, inputs, settings, switch, reads_files)
+        lazy = tuple(p.name for p in parameters if p.annotation is pl.LazyFrame)
+        return Stage(compute, outputs, per, inputs, settings, switch, reads_files, lazy=lazy)
 
     return declare
 

@@ -21,7 +21,7 @@ from transforms.timeline.rows import SourceRules
 
 @stage(STAY_PIECES, STATE_SEQUENCES, LAST_STAYS, ROW_COUNTS, DOUBTFUL_HOURS)
 def stays(
-    raw_events: pl.DataFrame,
+    raw_events: pl.LazyFrame,
     machine_windows: pl.DataFrame,
     *,
     classing: Classing,

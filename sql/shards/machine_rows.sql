@@ -1,8 +1,9 @@
--- What the warehouse holds of each machine and source. A file_id stands for one reading of one
--- file, so the machine's rows are the same for as long as its set of file_ids is.
+-- What the warehouse holds of each machine and source, in recent files and in the others. A file_id
+-- stands for one reading of one file, so the rows are the same for as long as their file_ids are.
 SELECT
     machine,
     source,
+    is_recent,
     sum(rows)::BIGINT AS rows,
     min(first_row_at) AS first_row_at,
     max(last_row_at) AS last_row_at,
@@ -19,4 +20,4 @@ FROM (
 )
 JOIN counting_files USING (file_id)
 GROUP BY ALL
-ORDER BY machine, source
+ORDER BY machine, source, is_recent
