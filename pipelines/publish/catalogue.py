@@ -1,10 +1,15 @@
 """`readiness.duckdb`: copies of the tables and the views of sql/views, with their comments."""
 
 import glob
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+import duckdb
+import polars as pl
+
 from pipelines.publish.contents import Published
+from pipelines.publish.marks import changed_periods
 from pipelines.publish.views import VIEWS
 from pipelines.queries import connect, identifier, literal, query
 
@@ -12,8 +17,18 @@ CATALOGUE = "readiness.duckdb"
 # Too large to copy: the catalogue has a view of its file.
 VIEWED = "state_sequences"
 
+_ROWS_IN_A_BATCH = 250_000
 
-def write_catalogue(path: Path, tables: Sequence[Published], viewed: Path) -> None:
+
+def write_catalogue(
+    path: Path, tables: Sequence[Published], viewed: Path, earlier: Path | None = None
+) -> None:
+    """`earlier` is a catalogue of the files beside it. Periods that are as they were stay in a
+    copy of it, since DuckDB takes longer to store a table than we take to write it.
+    """
+    changes = _changes(tables, earlier.parent) if earlier else {}
+    if earlier and changes:
+        shutil.copyfile(earlier, path)
     with connect(temp_directory=str(path.parent)) as duck:
         # These take a third of the time, and save under a tenth of the room.
         duck.execute("SET disabled_compression_methods = 'alp,alprd,fsst'")
@@ -21,10 +36,42 @@ def write_catalogue(path: Path, tables: Sequence[Published], viewed: Path) -> No
         duck.execute(f"ATTACH {literal(path)} AS readiness (STORAGE_VERSION 'v1.0.0')")
         duck.execute("USE readiness.main; BEGIN")
         for each in tables:
-            kind, file = ("VIEW", viewed) if each.table.name == VIEWED else ("TABLE", each.file)
-            rows = f"read_parquet({literal(glob.escape(str(file)))}, hive_partitioning = false)"
-            create = f"CREATE {kind} {identifier(each.table.name)} AS SELECT * FROM {rows}"
-            duck.execute(";".join([create, *each.comments(kind)]))
+            if each.table.name in changes:
+                _replace_periods(duck, each, changes[each.table.name])
+            elif each.table.name == VIEWED:
+                _create(duck, each, "VIEW", viewed)
+            else:
+                _create(duck, each, "TABLE", each.file)
         for view in VIEWS:
             duck.execute(query(f"views/{view}"))
         duck.execute("COMMIT; CHECKPOINT")
+
+
+def _changes(tables: Sequence[Published], output: Path) -> dict[str, pl.DataFrame]:
+    """The changed periods of each table that is worth keeping."""
+    changes = {
+        each.table.name: changed_periods(output / each.file.name, each.file)
+        for each in tables
+        if not each.asset and each.table.name != VIEWED
+    }
+    return {name: periods for name, periods in changes.items() if periods is not None}
+
+
+def _create(duck: duckdb.DuckDBPyConnection, each: Published, kind: str, file: Path) -> None:
+    rows = f"read_parquet({literal(glob.escape(str(file)))}, hive_partitioning = false)"
+    create = f"CREATE OR REPLACE {kind} {identifier(each.table.name)} AS SELECT * FROM {rows}"
+    duck.execute(";".join([create, *each.comments(kind)]))
+
+
+def _replace_periods(
+    duck: duckdb.DuckDBPyConnection, each: Published, periods: pl.DataFrame
+) -> None:
+    table = identifier(each.table.name)
+    duck.register("_given", periods)
+    duck.execute(f"DELETE FROM {table} WHERE (period, period_start) IN (FROM _given)")
+    # The filter spares the join most of the file.
+    rows = each.scan().filter(pl.col("period_start").is_in(periods["period_start"].implode()))
+    rows = rows.join(periods.lazy(), on=periods.columns, how="semi", maintain_order="left")
+    for batch in rows.collect_batches(chunk_size=_ROWS_IN_A_BATCH):
+        duck.register("_given", batch)
+        duck.execute(f"INSERT INTO {table} FROM _given")

@@ -3,6 +3,7 @@
 import json
 import shutil
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -15,33 +16,52 @@ from pipelines.files import drafted, move_into_place
 from pipelines.fingerprints import fingerprint
 from pipelines.publish.catalogue import CATALOGUE, VIEWED, write_catalogue
 from pipelines.publish.contents import Published, own_tables, stamp, users_results
+from pipelines.publish.marks import period_marks
 from pipelines.store import Store
 
 
 def publish(store: Store, *, full: bool = False) -> None:
     output, receipts = store.settings.output, Receipts(store)
     tables = own_tables(output)
-    with drafts_of(output) as drafts:
-        for each in tables:
+    with drafts_of(output) as drafts, ThreadPoolExecutor(1) as beside:
+
+        def draft(each: Published) -> None:
             content = fingerprint(store.digest(each.table.name))
             if full or not receipts.vouch(each.file, content):
-                with drafts.add(each.file).open("wb") as draft:
-                    store.scan(each.table.name).sink_parquet(draft, compression="snappy")
+                with drafts.add(each.file).open("wb") as file:
+                    marks = period_marks(store, each.table.name)
+                    rows = store.scan(each.table.name)
+                    rows.sink_parquet(file, compression="snappy", metadata=marks)
                 receipts.expect(each.file, content)
-        draft_catalogue(drafts, [*tables, *users_results(output)], receipts)
+
+        (viewed,) = (each for each in tables if each.table.name == VIEWED)
+        for each in tables:
+            if each is not viewed:
+                draft(each)
+        # The catalogue keeps few cores busy, and needs only the columns of the file that it views.
+        drafting = beside.submit(draft, viewed)
+        if _schema(viewed.file) != viewed.table.schema:
+            drafting.result()
+            move_into_place(drafts.newest(viewed.file), viewed.file)
+        draft_catalogue(drafts, [*tables, *users_results(output)], receipts, full=full)
+        drafting.result()
     receipts.keep()
 
 
-def draft_catalogue(drafts: "Drafts", tables: Sequence[Published], receipts: "Receipts") -> None:
+def draft_catalogue(
+    drafts: "Drafts", tables: Sequence[Published], receipts: "Receipts", *, full: bool = False
+) -> None:
     """Draft the catalogue, unless it was made from these very files."""
     catalogue, viewed = drafts.output / CATALOGUE, drafts.output / f"{VIEWED}.parquet"
-    # The view is made over the file in place, which must therefore have the right columns.
-    if _schema(viewed) != _schema(drafts.newest(viewed)):
-        move_into_place(drafts.newest(viewed), viewed)
-    tables = [replace(each, file=drafts.newest(each.file)) for each in tables]
-    content = fingerprint(viewed, sorted((each.table.name, stamp(each.file)) for each in tables))
-    if not receipts.vouch(catalogue, content):
-        write_catalogue(drafts.add(catalogue), tables, viewed)
+
+    def content_of(tables: Sequence[Published]) -> str:
+        present = (each for each in tables if each.table.name != VIEWED and each.file.is_file())
+        return fingerprint(viewed, sorted((each.table.name, stamp(each.file)) for each in present))
+
+    newest = [replace(each, file=drafts.newest(each.file)) for each in tables]
+    if not receipts.vouch(catalogue, content := content_of(newest)):
+        is_sound = not full and receipts.vouch(catalogue, content_of(tables))
+        write_catalogue(drafts.add(catalogue), newest, viewed, catalogue if is_sound else None)
         receipts.expect(catalogue, content)
 
 
