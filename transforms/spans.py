@@ -53,6 +53,12 @@ def continues(*columns: str, by: int = 1) -> pl.Expr:
     return pl.all_horizontal(same)
 
 
+def runs_of(frame: pl.DataFrame, *columns: str) -> tuple[np.ndarray, np.ndarray]:
+    """The first row and the length of each run of rows that agree in `columns`."""
+    firsts = frame.select(pl.arg_where(~continues(*columns)).cast(pl.Int64)).to_series().to_numpy()
+    return firsts, np.diff(firsts, append=frame.height)
+
+
 def clipped(spans: pl.DataFrame, start: pl.Expr, end: pl.Expr) -> pl.DataFrame:
     """What lies between `start` and `end`, without the spans of no length."""
     cut = spans.with_columns(start=pl.max_horizontal(START, start), end=pl.min_horizontal(END, end))

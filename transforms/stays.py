@@ -10,6 +10,7 @@ from transforms.spans import (
     continues,
     in_minutes,
     merged,
+    runs_of,
     with_instants,
 )
 from transforms.states import CLASS_CODES, COUNTED_CLASSES
@@ -24,10 +25,11 @@ def stay_pieces(timeline: pl.DataFrame) -> pl.DataFrame:
 
     # Excluded pieces were merged, so a stay that resumes has its last piece two rows back.
     resumes = (_CLASS.shift() == "excluded") & continues("machine", "state", by=2)
-    opens = _STATE.is_not_null() & ~resumes.fill_null(False)
-    count = opens.cum_sum().cast(pl.Int64)
-    earlier_machines = pl.when(~continues("machine")).then(count - opens).forward_fill()
-    stay = pl.when(_STATE.is_not_null()).then(count - earlier_machines)
+    opens = pieces.select(_STATE.is_not_null() & ~resumes.fill_null(False)).to_series().to_numpy()
+    count = np.cumsum(opens)
+    firsts, lengths = runs_of(pieces, "machine")
+    count -= np.repeat(count[firsts] - opens[firsts], lengths)
+    stay = pl.when(_STATE.is_not_null()).then(pl.Series(count))
     return with_instants(pieces.with_columns(stay=stay))
 
 
@@ -62,9 +64,9 @@ def last_stays(pieces: pl.DataFrame, closing_changes: pl.DataFrame) -> pl.DataFr
 
     A change at the window's very end has no hours yet, but it is the machine's present state.
     """
-    opens = pieces.select(~continues("machine")).to_series().to_numpy()
+    firsts, lengths = runs_of(pieces, "machine")
     stay = pieces["stay"].fill_null(0).to_numpy()
-    last_stay = np.maximum.reduceat(stay, np.flatnonzero(opens))[np.cumsum(opens) - 1]
+    last_stay = np.repeat(np.maximum.reduceat(stay, firsts), lengths)
     as_text = cs.enum().cast(pl.String)
     started, ended = pl.col("started_at"), pl.col("ended_at")
     last = (

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from transforms.periods import KEY
-from transforms.spans import continues
+from transforms.spans import runs_of
 
 
 def fingerprints(inputs: Sequence[pl.DataFrame], recipe: str) -> pl.DataFrame:
@@ -38,8 +38,7 @@ def spliced(earlier: pl.DataFrame, periods: pl.DataFrame, others: pl.DataFrame) 
 
 def _runs(frame: pl.DataFrame) -> pl.DataFrame:
     """The key of each period, its `first` row and its `length` in rows."""
-    firsts = np.flatnonzero(frame.select(~continues(*KEY)).to_series())
-    lengths = np.diff(firsts, append=frame.height)
+    firsts, lengths = runs_of(frame, *KEY)
     return frame.select(KEY)[firsts].with_columns(first=firsts, length=lengths)
 
 

@@ -8,6 +8,7 @@ import polars.selectors as cs
 
 from reliability_ops.laws import FAMILIES
 from transforms.report.machines import of_models, wall_clock
+from transforms.spans import runs_of
 
 MOST_TIMELINE_STAYS = 400_000
 MOST_STAYS_A_TIMELINE = 5000
@@ -32,7 +33,7 @@ def timelines_and_histograms(
 
 def _tails(stays: pl.DataFrame, most: int) -> pl.DataFrame:
     """The last stays of each machine. The very last carries the count `of` them all."""
-    length, end = pl.col("len").cast(pl.Int64), pl.col("len").cum_sum()
+    length, end = pl.col("len"), pl.col("len").cum_sum()
     rows = _runs(stays).select(length, end=end, row=pl.int_ranges(end - length.clip(0, most), end))
     rows = rows.explode("row")
     of = rows.select(of=length * (pl.col("row") == pl.col("end") - 1))
@@ -69,15 +70,17 @@ def _ended_in(stays: pl.DataFrame, periods: pl.DataFrame, timezone: str) -> pl.D
     if (periods["period"] == "all").all():
         return stays
     runs = _runs(stays).join(periods, on="machine", how="left", maintain_order="left")
-    first, after = runs["period_start", "period_end"][np.repeat(range(runs.height), runs["len"])]
+    first, after = runs["period_start", "period_end"][
+        np.repeat(np.arange(runs.height), runs["len"])
+    ]
     day = pl.col("ended_at").dt.convert_time_zone(timezone).dt.date()
     return stays.filter(day.is_between(first, after, closed="left"))
 
 
 def _runs(stays: pl.DataFrame) -> pl.DataFrame:
     """Each `machine` in turn, with the `len` of its rows."""
-    runs = stays["machine"].rle().struct.unnest()
-    return runs.select("len", machine=pl.col("value").cast(pl.String))
+    firsts, lengths = runs_of(stays, "machine")
+    return pl.DataFrame({"machine": stays["machine"][firsts].cast(pl.String), "len": lengths})
 
 
 def _bin_counts(stays: pl.DataFrame) -> pl.DataFrame:

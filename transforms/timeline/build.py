@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from transforms.ordering import coded
-from transforms.spans import END, LENGTH, START, as_spans, in_order
+from transforms.spans import END, LENGTH, START, as_spans, in_order, runs_of
 from transforms.states import CLASS_CODES, Classing
 from transforms.timeline.calendars import ShiftCalendar, off_shift
 from transforms.timeline.gaps import bridged, extents, fillers
@@ -123,11 +123,13 @@ def _backdrops(
 
 def _row_counts(read: pl.DataFrame, used: pl.DataFrame) -> pl.DataFrame:
     file = ["source", "file"]
-    read_rows, used_rows = (
-        rows.lazy().group_by(file).len(name).collect()
-        for rows, name in ((read, "len"), (used, "used"))
-    )
-    counts = read_rows.join(used_rows, on=file, how="left")
+
+    def counted(rows: pl.DataFrame, name: str) -> pl.DataFrame:
+        firsts, lengths = runs_of(rows, *file)
+        runs = rows.select(file)[firsts].with_columns(pl.Series(name, lengths))
+        return runs.group_by(file).sum()
+
+    counts = counted(read, "len").join(counted(used, "used"), on=file, how="left")
     rows_used = pl.col("used").fill_null(0)
     return counts.select(*file, rows_used=rows_used, rows_dropped=pl.col("len") - rows_used)
 

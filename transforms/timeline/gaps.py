@@ -30,7 +30,8 @@ def fillers(pieces: pl.DataFrame, backdrops: pl.DataFrame) -> pl.DataFrame:
     backdrops is unknown.
     """
     backdrops = backdrops.filter(LENGTH > 0)
-    between = extents(pl.concat([extents(pieces), extents(backdrops)])).with_columns(
+    outermost = pieces.filter(~continues("machine") | ~continues("machine", by=-1))
+    between = extents(pl.concat([extents(outermost), extents(backdrops)])).with_columns(
         state_class=pl.lit("unknown", backdrops.schema["state_class"])
     )
     layers = pl.concat([backdrops, between], how="diagonal")
