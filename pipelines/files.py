@@ -7,9 +7,13 @@ from pathlib import Path
 from uuid import uuid4
 
 
-def move_into_place(draft: Path, path: Path) -> None:
-    with draft.open("rb+") as file:
+def flush_to_disk(path: Path) -> None:
+    with path.open("rb+") as file:
         os.fsync(file.fileno())
+
+
+def move_into_place(draft: Path, path: Path) -> None:
+    flush_to_disk(draft)
     draft.replace(path)
 
 

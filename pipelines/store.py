@@ -6,6 +6,7 @@ is replaced in one step, so a run that is killed leaves a state that the next ca
 
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -15,11 +16,14 @@ import polars as pl
 import polars.selectors as cs
 from filelock import FileLock, Timeout
 
-from pipelines.files import drafted, move_into_place
+from pipelines.files import drafted, flush_to_disk
 from pipelines.fingerprints import file_digest
 from pipelines.settings.project import Settings
 from pipelines.tables import TABLES
 from pipelines.tables.table import Table
+
+# A usual shard is one row group, which is read in one piece.
+_ROW_GROUP = 1_500_000
 
 
 @dataclass(frozen=True)
@@ -51,10 +55,12 @@ def write_part(
     draft = folder / table / f".{uuid4().hex}.draft"
     try:
         with draft.open("wb") as file:
-            frame.write_parquet(file, compression="uncompressed", statistics=False)
+            frame.write_parquet(
+                file, compression="uncompressed", statistics=False, row_group_size=_ROW_GROUP
+            )
         part = Part(table, shard, made_from, file_digest(draft), frame.height)
         if not part.path(folder).is_file() or file_digest(part.path(folder)) != part.digest:
-            move_into_place(draft, part.path(folder))
+            draft.replace(part.path(folder))
     finally:
         draft.unlink(missing_ok=True)
     return part
@@ -81,6 +87,8 @@ class Store:
         self.folder = settings.warehouse / "tables"
         self._manifest = self.folder / "manifest.json"
         self._parts: dict[str, list[Part]] = {}
+        self._saver = ThreadPoolExecutor(1)
+        self._saves: list[Future[None]] = []
 
     @contextmanager
     def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
@@ -95,7 +103,9 @@ class Store:
         try:
             self._parts = self._read_manifest()
             yield
+            self.settle()
         finally:
+            wait(self._saves)
             lock.release()
 
     def parts(self, table: str) -> list[Part]:
@@ -117,20 +127,34 @@ class Store:
 
     def put(self, table: Table, frame: pl.DataFrame) -> None:
         """Keep a table that no stage makes."""
+        self.settle()
         part = write_part(self.folder, table.name, None, "", table.conform(frame))
         self.commit({table.name: [part]})
 
     def commit(self, tables: Mapping[str, Sequence[Part]]) -> None:
-        """Make these parts the current ones, all at once, and delete those that they replace."""
+        """Make these parts the current ones, all at once. The disk catches up in the background,
+        so `settle` before writing parts of the same tables again.
+        """
         parts = self._parts | {name: list(own) for name, own in tables.items()}
-        if parts == self._parts:
-            return
+        if parts != self._parts:
+            self._parts = parts
+            self._saves.append(self._saver.submit(self._save, parts, list(tables)))
+
+    def settle(self) -> None:
+        """Wait until the disk has all that was committed."""
+        while self._saves:
+            self._saves[0].result()
+            del self._saves[0]
+
+    def _save(self, parts: Mapping[str, Sequence[Part]], changed: Sequence[str]) -> None:
+        current = {part.path(self.folder) for name in changed for part in parts[name]}
+        for path in current:
+            flush_to_disk(path)
         with drafted(self._manifest) as draft:
             listed = {name: [asdict(part) for part in own] for name, own in parts.items()}
             draft.write_text(json.dumps(listed), encoding="utf-8")
-        self._parts = parts
-        for name, own in tables.items():
-            for path in {*(self.folder / name).glob("*")} - {p.path(self.folder) for p in own}:
+        for name in changed:
+            for path in {*(self.folder / name).glob("*")} - current:
                 path.unlink()
 
     def _read_manifest(self) -> dict[str, list[Part]]:

@@ -62,6 +62,7 @@ class Refresh:
     def ingest(self) -> None:
         """Read new and changed files into the warehouse, and lay its rows out in shards."""
         self._progress("reading the logs")
+        self.store.settle()
         with open_warehouse(self.settings.warehouse) as warehouse:
             ingested = ingest(
                 self.settings, warehouse, full=self._full, prune=self._prune, spread=self._cluster
@@ -102,6 +103,7 @@ class Refresh:
         if self._strict:
             self._refuse_lost_input()
         self._progress("publishing")
+        self.store.settle()
         publish(self.store, full=self._full)
 
     @cached_property
