@@ -9,6 +9,7 @@ import duckdb
 
 from pipelines.errors import ReadinessError
 from pipelines.files import drafted
+from pipelines.processes import free_cores
 from pipelines.queries import connect, query
 
 WAREHOUSE_FILE = "warehouse.duckdb"
@@ -29,8 +30,7 @@ def open_warehouse(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
         _check_format(path)
         spill = str(folder / "spill")
         with connect(path, memory_limit=_MEMORY_LIMIT, temp_directory=spill) as connection:
-            threads = connection.sql("SELECT current_setting('threads')").fetchall()[0][0]
-            connection.execute(f"SET threads = {min(threads, _MOST_THREADS)}")
+            use_threads(connection, 1.0)
             yield connection
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise ReadinessError(
@@ -42,6 +42,11 @@ def open_warehouse(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
             "The machine ran out of memory while the logs were read. Nothing is lost: free some, "
             "and run again."
         ) from None
+
+
+def use_threads(connection: duckdb.DuckDBPyConnection, share_of_cores: float) -> None:
+    threads = min(int(free_cores() * share_of_cores), _MOST_THREADS)
+    connection.execute(f"SET threads = {max(threads, 1)}")
 
 
 def identity(connection: duckdb.DuckDBPyConnection) -> str:

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from pipelines.ingest.readings import Attempt, Reading
 from pipelines.queries import identifier, literal, query
+from pipelines.warehouse import use_threads
 
 _FIELDS = [field.name for field in fields(Reading)]
 
@@ -52,6 +53,7 @@ class Ledger:
         table = pa.Table.from_pylist(named, self._stored.to_arrow().schema)
         self._write(query("warehouse/keep_readings"), pl.DataFrame(table))
         self._connection.execute("UPDATE warehouse SET last_file_id = ?", [self._last_id])
+        use_threads(self._connection, 1.0)
         self._connection.execute("COMMIT")
         self._is_writing = False
 
@@ -74,10 +76,11 @@ class Ledger:
 
     def _write(self, sql: str, given: pl.DataFrame) -> None:
         if not self._is_writing:
+            use_threads(self._connection, 0.5)  # The other cores go on reading.
             self._connection.execute("BEGIN")
             self._is_writing = True
         # The transaction would hold on to a frame until its end, but a stream is spent.
-        table = given.to_arrow()
+        table = given.to_arrow(compat_level=pl.CompatLevel.newest())
         batches = (batch for batch in table.to_batches())
         self._connection.register("given", pa.RecordBatchReader.from_batches(table.schema, batches))
         self._connection.execute(sql)
