@@ -9,11 +9,12 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from pipelines.errors import UnreadableFileError
 from pipelines.ingest.fields import fields_query
 from pipelines.queries import connect, literal, query
-from pipelines.readers.delimited import Lines, split_lines
+from pipelines.readers.delimited import Lines, plain_cells, split_lines
 from pipelines.readers.header import Layout
 from pipelines.readers.reader import Sheet, positions
 from pipelines.settings.sources import FieldSpec, Source
@@ -87,21 +88,11 @@ class Scanner:
         """None unless each line is one row."""
         layout = next(iter(lines.values())).layout
         blocks = [each.block for each in lines.values()]
-        quoted = [block.data for block in blocks if b'"' in block.data]
         counts = np.array([block.count for block in blocks])
-        if not counts.any() or any(b'  "' in data for data in quoted):
+        if not counts.any():
             return None
-        path = self._scratch / "lines.csv"
-        with path.open("wb") as file:
-            file.writelines(block.data for block in blocks)
-        table = self._read_csv(path, layout, ragged=not layout.has_header and not quoted)
-        try:
-            rows = self._fields(table, point_is_decimal)
-        except duckdb.InvalidInputException:
-            return None
-        finally:
-            path.unlink()
-        if rows.height != counts.sum():
+        rows = self._read(b"".join(block.data for block in blocks), layout, point_is_decimal)
+        if rows is None or rows.height != counts.sum():
             return None
         shifts = np.array([block.first for block in blocks]) - (counts.cumsum() - counts)
         return rows.with_columns(
@@ -109,8 +100,23 @@ class Scanner:
             row=np.arange(rows.height) + np.repeat(shifts, counts),
         )
 
-    def _read_csv(self, path: Path, layout: Layout, *, ragged: bool) -> str:
+    def _read(self, data: bytes, layout: Layout, point_is_decimal: bool) -> pl.DataFrame | None:
         picked = positions(self._wanted, layout.names)
+        if (cells := plain_cells(data, layout, picked)) is not None:
+            return self._fields_of(cells, point_is_decimal)
+        if b'  "' in data:
+            return None
+        path = self._scratch / "lines.csv"
+        path.write_bytes(data)
+        ragged = not layout.has_header and b'"' not in data
+        try:
+            return self._fields(self._read_csv(path, layout, picked, ragged), point_is_decimal)
+        except duckdb.InvalidInputException:
+            return None
+        finally:
+            path.unlink()
+
+    def _read_csv(self, path: Path, layout: Layout, picked: Sequence[int], ragged: bool) -> str:
         return (
             query("ingest/read_lines")
             .format(
@@ -134,13 +140,16 @@ class Scanner:
     def _sheets(self, sheets: dict[int, Sheet], point_is_decimal: bool) -> pl.DataFrame:
         """Each sheet has just the wanted columns, in their order."""
         cells = pl.concat(sheet.cells for sheet in sheets.values())
-        cells.columns = [f"_cell{n}" for n in range(cells.width)]
-        self._connection.register("cells", cells.rechunk())
         numbers = [_row_numbers(sheet) for sheet in sheets.values()]
-        return self._fields("cells", point_is_decimal).with_columns(
+        return self._fields_of(cells.rechunk().to_arrow(), point_is_decimal).with_columns(
             part=np.repeat(np.array(list(sheets), np.uint32), [len(own) for own in numbers]),
             row=np.concatenate(numbers),
         )
+
+    def _fields_of(self, cells: pa.Table, point_is_decimal: bool) -> pl.DataFrame:
+        names = [f"_cell{n}" for n in range(cells.num_columns)]
+        self._connection.register("cells", cells.rename_columns(names))
+        return self._fields("cells", point_is_decimal)
 
     def _fields(self, table: str, point_is_decimal: bool) -> pl.DataFrame:
         sql = fields_query(self._source, table, point_is_decimal=point_is_decimal)

@@ -1,7 +1,8 @@
 """Delimited text: CSV and its kin.
 
-Ingest takes the files as `Lines` and lets DuckDB scan many at once. Lines that DuckDB cannot
-turn into exactly one row each are split here, so that every row keeps its number and its cause.
+Ingest takes the files as `Lines` and scans many at once: plain ones with Arrow, quoted or ragged
+ones with DuckDB. Lines that do not turn into exactly one row each are split here, so that every
+row keeps its number and its cause.
 """
 
 import csv
@@ -10,10 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
+import pyarrow as pa
+import pyarrow.csv
 
 from pipelines.readers.header import HEAD_LINES, SEPARATORS, Layout, find_layout, header_with
 from pipelines.readers.reader import Reader, Request, Sheet
-from pipelines.readers.text import Block, blocks
+from pipelines.readers.text import MAX_LINE_BYTES, Block, blocks
 
 _MOST_LINES_A_ROW = 100
 
@@ -44,6 +47,28 @@ def _layout(data: bytes, request: Request) -> tuple[Layout, int]:
         if layout := header_with(first_line, SEPARATORS, request.wanted):
             return layout, 1
     return find_layout([line.decode() for line in data.split(b"\n", HEAD_LINES)[:-1]], request)
+
+
+def plain_cells(data: bytes, layout: Layout, picked: Sequence[int]) -> pa.Table | None:
+    """The picked fields of the lines that are not blank, if all are whole and without quotes.
+    Arrow splits these faster than DuckDB does, and needs no file.
+    """
+    if b'"' in data or not layout.separator.isascii():
+        return None
+    names = [str(position) for position in range(len(layout.names))]
+    as_text = pyarrow.csv.ConvertOptions(
+        column_types=dict.fromkeys(names, pa.string()),
+        include_columns=[names[position] for position in picked],
+        null_values=[""],
+        strings_can_be_null=True,
+        check_utf8=False,
+    )
+    lines = pyarrow.csv.ReadOptions(column_names=names, block_size=2 * MAX_LINE_BYTES)
+    fields = pyarrow.csv.ParseOptions(delimiter=layout.separator)
+    try:
+        return pyarrow.csv.read_csv(pa.BufferReader(data), lines, fields, as_text)
+    except pa.ArrowInvalid:
+        return None
 
 
 def split_lines(
