@@ -59,13 +59,13 @@ def _become_worker() -> None:
     # Collections while the libraries load would find nothing, and take a fifth of the time.
     gc.set_threshold(100_000)
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
-    _keep_freed_memory()
+    keep_freed_memory()
     # Ctrl+C is the parent's to handle, and a worker must not outlive a parent that is killed.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """glibc gives each large array back to the system, and faulting the next in takes a seventh
     of a shard's time.
     """

@@ -10,7 +10,7 @@ import threading
 from dagster_project.cli import main
 
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["tests.mishaps", "dagster_project.materialize"])
+_PROCESSES.set_forkserver_preload(["tests.mishaps", "dagster_project.in_process"])
 
 
 def started(function, *arguments):

@@ -23,8 +23,10 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
     with _progress() as progress:
         progress("starting")
         with _importing():
+            from pipelines.processes import keep_freed_memory
             from pipelines.settings.project import load_settings
 
+            keep_freed_memory()
             settings = load_settings(project, out)
             from dagster_project.cli.summary import summary, unreadable_files
             from dagster_project.materialize import materialize
@@ -48,7 +50,7 @@ def _importing() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
-        gc.set_threshold(100_000)  # Dagster goes on importing as it runs.
+        gc.set_threshold(100_000)  # Dagster is yet to be imported.
 
 
 @contextmanager

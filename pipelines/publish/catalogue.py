@@ -2,7 +2,7 @@
 
 import glob
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import duckdb
@@ -21,10 +21,16 @@ _ROWS_IN_A_BATCH = 250_000
 
 
 def write_catalogue(
-    path: Path, tables: Sequence[Published], viewed: Path, earlier: Path | None = None
+    path: Path,
+    tables: Sequence[Published],
+    viewed: Path,
+    earlier: Path | None,
+    ready_viewed: Callable[[], None],
 ) -> None:
     """`earlier` is a catalogue of the files beside it. Periods that are as they were stay in a
     copy of it, since DuckDB takes longer to store a table than we take to write it.
+
+    `viewed` is read last, and need not be there until `ready_viewed` returns.
     """
     changes = _changes(tables, earlier.parent) if earlier else {}
     if earlier and changes:
@@ -38,10 +44,11 @@ def write_catalogue(
         for each in tables:
             if each.table.name in changes:
                 _replace_periods(duck, each, changes[each.table.name])
-            elif each.table.name == VIEWED:
-                _create(duck, each, "VIEW", viewed)
-            else:
+            elif each.table.name != VIEWED:
                 _create(duck, each, "TABLE", each.file)
+        duck.execute("COMMIT; BEGIN")
+        ready_viewed()
+        _create(duck, next(each for each in tables if each.table.name == VIEWED), "VIEW", viewed)
         for view in VIEWS:
             duck.execute(query(f"views/{view}"))
         duck.execute("COMMIT; CHECKPOINT")

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,7 +12,7 @@ import duckdb
 import polars as pl
 
 from pipelines.errors import ReadinessError
-from pipelines.files import drafted, move_into_place
+from pipelines.files import drafted, flush_to_disk, move_into_place
 from pipelines.fingerprints import fingerprint
 from pipelines.publish.catalogue import CATALOGUE, VIEWED, write_catalogue
 from pipelines.publish.contents import Published, own_tables, stamp, users_results
@@ -40,16 +40,26 @@ def publish(store: Store, *, full: bool = False) -> None:
                 draft(each)
         # The catalogue keeps few cores busy, and needs only the columns of the file that it views.
         drafting = beside.submit(draft, viewed)
-        if _schema(viewed.file) != viewed.table.schema:
-            drafting.result()
-            move_into_place(drafts.newest(viewed.file), viewed.file)
-        draft_catalogue(drafts, [*tables, *users_results(output)], receipts, full=full)
+        flushing = beside.submit(drafts.flush)
+
+        def ready_viewed() -> None:
+            if _schema(viewed.file) != viewed.table.schema:
+                flushing.result()
+                drafting.result()
+                move_into_place(drafts.newest(viewed.file), viewed.file)
+
+        draft_catalogue(drafts, [*tables, *users_results(output)], receipts, full, ready_viewed)
         drafting.result()
+        flushing.result()
     receipts.keep()
 
 
 def draft_catalogue(
-    drafts: "Drafts", tables: Sequence[Published], receipts: "Receipts", *, full: bool = False
+    drafts: "Drafts",
+    tables: Sequence[Published],
+    receipts: "Receipts",
+    full: bool = False,
+    ready_viewed: Callable[[], None] = lambda: None,
 ) -> None:
     """Draft the catalogue, unless it was made from these very files."""
     catalogue, viewed = drafts.output / CATALOGUE, drafts.output / f"{VIEWED}.parquet"
@@ -61,7 +71,8 @@ def draft_catalogue(
     newest = [replace(each, file=drafts.newest(each.file)) for each in tables]
     if not receipts.vouch(catalogue, content := content_of(newest)):
         is_sound = not full and receipts.vouch(catalogue, content_of(tables))
-        write_catalogue(drafts.add(catalogue), newest, viewed, catalogue if is_sound else None)
+        earlier = catalogue if is_sound else None
+        write_catalogue(drafts.add(catalogue), newest, viewed, earlier, ready_viewed)
         receipts.expect(catalogue, content)
 
 
@@ -87,6 +98,11 @@ class Drafts:
 
     def newest(self, file: Path) -> Path:
         return draft if (draft := self.folder / file.name).is_file() else file
+
+    def flush(self) -> None:
+        """Spare `move_in` the wait for the Parquet files that are finished by now."""
+        for draft in self.folder.glob("*.parquet"):
+            flush_to_disk(draft)
 
     def move_in(self) -> None:
         for file in self._added:

@@ -7,6 +7,7 @@ from functools import cached_property
 from pipelines.errors import ReadinessError
 from pipelines.fingerprints import fingerprint
 from pipelines.ingest import ingest
+from pipelines.ingest.discover import bytes_of_logs
 from pipelines.processes import Spread, free_cores
 from pipelines.publish import publish
 from pipelines.refresh.load import load_shards
@@ -22,6 +23,7 @@ from transforms.problems.findings import located, some_of
 LOST_INPUT = ("unreadable_file", "rejected_row")
 # These are computed sooner than processes start.
 _FEW_ROWS = 200_000
+_MANY_BYTES = 150_000_000
 
 
 @contextmanager
@@ -55,8 +57,11 @@ class Refresh:
         self._current: set[str] = set()
 
     def start_workers(self) -> None:
-        """If the last run needed processes, let them load their libraries while this one does."""
-        if not self.settings.compute.dask_scheduler and self._pays_for_processes():
+        """Start the processes now if the last run needed them, or if a first one surely will."""
+        if self.settings.compute.dask_scheduler or free_cores() == 1:
+            return
+        is_first = not self.store.shards()
+        if bytes_of_logs(self.settings) > _MANY_BYTES if is_first else self._pays_for_processes():
             _ = self._processes
 
     def ingest(self) -> None:

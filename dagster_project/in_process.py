@@ -1,0 +1,38 @@
+"""Materialize a project's assets in this process, with no Dagster instance to keep."""
+
+import dagster as dg
+
+from dagster_project.assets import table_assets
+from dagster_project.checks import all_checks
+from dagster_project.names import Names
+from dagster_project.outputs import output_assets
+from dagster_project.resources import io_managers
+from pipelines.errors import ReadinessError
+from pipelines.refresh.run import Refresh, failed_check
+from pipelines.stages import STAGES
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def run_assets(refresh: Refresh) -> list[str]:
+    """Returns the notes of the assets that leave the warehouse."""
+    names, settings = Names(), refresh.settings
+    notes: list[str] = []
+    assets = [*table_assets(names), *output_assets(names, settings, notes)]
+    with dg.DagsterInstance.ephemeral() as instance:
+        # Nobody will read this instance's log, and keeping it is a third of Dagster's overhead.
+        instance.event_log_storage.store_event = lambda event: None  # type: ignore[method-assign]
+        try:
+            dg.materialize(
+                [*assets, *all_checks(names, settings)],
+                resources={names.refresh: refresh, **io_managers(names)},
+                run_config=_QUIET,
+                instance=instance,
+            )
+        except dg.DagsterError:
+            # Dagster has no public class for a failed blocking check.
+            for check in (stage for stage in STAGES.values() if stage.guards):
+                if offenders := refresh.offenders(check):
+                    raise ReadinessError(failed_check(check, offenders)) from None
+            raise
+    return notes
