@@ -1,5 +1,6 @@
 """Whole processes, timed, and the synthetic fleets that they run on."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -20,6 +21,9 @@ MODELS = ("fits", "model_checks", "forecasts")
 
 # The harvester's mean stay is 30.3 minutes; this factor gives a machine 10,000 stays a year.
 USUAL_PACE = 1.7325
+
+# An installed program has its bytecode, and does not compile itself at each start.
+_ENVIRONMENT = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 
 _FLOOR = """
 import duckdb, sys
@@ -46,7 +50,7 @@ def cost_of(*command: object, repeats: int = 1) -> Cost:
 def _cost(command: list[str]) -> Cost:
     """Memory is that of the process and its workers together, sampled five times a second."""
     started, peak_bytes = time.perf_counter(), 0
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=_ENVIRONMENT)
     parent = psutil.Process(process.pid)
     with ThreadPoolExecutor(1) as waiter:
         ended = waiter.submit(lambda: (process.wait(), time.perf_counter()))

@@ -28,7 +28,9 @@ def ordered(frame: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
     if frame.height < 2:
         return frame
     keys = sort_keys(frame, columns)
-    return frame[np.argsort(keys, kind="stable")] if (keys[1:] < keys[:-1]).any() else frame
+    if (keys[1:] >= keys[:-1]).all():
+        return frame
+    return frame.rechunk()[np.argsort(keys, kind="stable")]
 
 
 def sort_keys(frame: pl.DataFrame, columns: Sequence[str]) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from transforms.clock import local_day, microseconds
-from transforms.spans import END, LENGTH, START
+from transforms.spans import END, LENGTH, START, extents
 
 PeriodKind = Literal["day", "week", "month", "quarter", "year", "all"]
 SHORTEST_FIRST = get_args(PeriodKind)
@@ -43,6 +43,8 @@ class Periods:
         return cls(kind, np.array(borders), by_slot)
 
     def slot_of(self, instants: pl.Series) -> np.ndarray:
+        if self.kind == "all":
+            return np.zeros(len(instants), np.intp)
         return np.searchsorted(self.borders, instants.to_numpy(), side="right") - 1
 
     def cut(self, spans: pl.DataFrame) -> pl.DataFrame:
@@ -54,7 +56,7 @@ class Periods:
         rows = np.repeat(np.arange(spans.height), parts)
         slots = np.arange(len(rows)) - (np.cumsum(parts) - parts - first)[rows]
         return (
-            spans[rows]
+            spans.rechunk()[rows]
             .with_columns(
                 slot=slots,
                 start=pl.max_horizontal(START, pl.Series(self.borders[slots])),
@@ -76,8 +78,7 @@ def _history_days(spans: pl.DataFrame, timezone: str) -> pl.DataFrame:
     def day(instant: pl.Expr) -> pl.Expr:
         return instant.cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(timezone).dt.date()
 
-    histories = spans.group_by("machine").agg(START.min(), END.max())
-    return histories.select(
+    return extents(spans).select(
         "machine", period_start=day(START), period_end=day(END - 1).dt.offset_by("1d")
     )
 

@@ -59,6 +59,16 @@ def runs_of(frame: pl.DataFrame, *columns: str) -> tuple[np.ndarray, np.ndarray]
     return firsts, np.diff(firsts, append=frame.height)
 
 
+def extents(spans: pl.DataFrame) -> pl.DataFrame:
+    """Each machine's first start and last end. Its rows mostly lie together, so runs go first."""
+    firsts, _ = runs_of(spans, "machine")
+    runs = spans.select("machine")[firsts].with_columns(
+        start=np.minimum.reduceat(spans["start"].to_numpy(), firsts),
+        end=np.maximum.reduceat(spans["end"].to_numpy(), firsts),
+    )
+    return runs.group_by("machine").agg(START.min(), END.max())
+
+
 def clipped(spans: pl.DataFrame, start: pl.Expr, end: pl.Expr) -> pl.DataFrame:
     """What lies between `start` and `end`, without the spans of no length."""
     cut = spans.with_columns(start=pl.max_horizontal(START, start), end=pl.min_horizontal(END, end))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import polars as pl
 
 from transforms.ordering import coded
-from transforms.spans import END, LENGTH, START, as_spans, in_order, runs_of
+from transforms.spans import END, LENGTH, START, as_spans, extents, in_order, runs_of
 from transforms.states import CLASS_CODES, Classing
 from transforms.timeline.calendars import ShiftCalendar, off_shift
-from transforms.timeline.gaps import bridged, extents, fillers
+from transforms.timeline.gaps import bridged, fillers
 from transforms.timeline.overlay import overlay
 from transforms.timeline.rows import SourceRules, closed_rows, closing_changes, without_repeats
 

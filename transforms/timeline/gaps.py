@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from transforms.spans import END, LENGTH, MACHINE, START, clipped, continues
+from transforms.spans import END, LENGTH, MACHINE, START, clipped, continues, extents
 from transforms.timeline.overlay import overlay
 from transforms.timeline.rows import SourceRules
 
@@ -19,10 +19,6 @@ def bridged(pieces: pl.DataFrame, sources: Sequence[SourceRules]) -> pl.DataFram
     return pieces.with_columns(end=pl.when(is_short).then(START.shift(-1)).otherwise(END))
 
 
-def extents(spans: pl.DataFrame) -> pl.DataFrame:
-    return spans.group_by("machine").agg(START.min(), END.max())
-
-
 def fillers(pieces: pl.DataFrame, backdrops: pl.DataFrame) -> pl.DataFrame:
     """The parts of `backdrops` that no piece covers, with `doubt` where they are a guess.
 
@@ -30,8 +26,7 @@ def fillers(pieces: pl.DataFrame, backdrops: pl.DataFrame) -> pl.DataFrame:
     backdrops is unknown.
     """
     backdrops = backdrops.filter(LENGTH > 0)
-    outermost = pieces.filter(~continues("machine") | ~continues("machine", by=-1))
-    between = extents(pl.concat([extents(outermost), extents(backdrops)])).with_columns(
+    between = extents(pl.concat([extents(pieces), extents(backdrops)])).with_columns(
         state_class=pl.lit("unknown", backdrops.schema["state_class"])
     )
     layers = pl.concat([backdrops, between], how="diagonal")
