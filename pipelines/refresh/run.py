@@ -161,13 +161,13 @@ class Refresh:
 
     def _leave_empty(self, stage: Stage) -> None:
         off = fingerprint("off")
-        self.store.commit(
-            {
-                table.name: [write_part(self.store.folder, table.name, None, off, table.empty())]
-                for table in stage.outputs
-                if [part.made_from for part in self.store.parts(table.name)] != [off]
-            }
-        )
+        parts: dict[str, list[Part]] = {name: [] for name in stored_names(stage)}
+        for table in stage.outputs:
+            own = self.store.parts(table.name)
+            if [part.made_from for part in own] != [off]:
+                own = [write_part(self.store.folder, table.name, None, off, table.empty())]
+            parts[table.name] = own
+        self.store.commit(parts)
 
     def _refuse_lost_input(self) -> None:
         problems = self.store.scan("problems").collect()

@@ -7,7 +7,9 @@ import shutil
 import polars as pl
 import pytest
 
+from pipelines import store
 from pipelines.errors import ReadinessError
+from pipelines.refresh import export
 from pipelines.refresh import run as refresh_module
 from pipelines.stages import STAGES
 from tests.conftest import Project, assert_same_tables
@@ -51,7 +53,9 @@ TEMPLATE = settings(
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path, seed):
+def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path, monkeypatch, seed):
+    # So that these few rows, too, are divided into settled and recent ones.
+    monkeypatch.setattr(export, "_LEAST_SETTLED_ROWS", (100, 200, 2**20)[seed])
     rng = random.Random(seed)
     project = Project(tmp_path / "nightly")
     chosen = {key: rng.choice(values) for key, values in CHOICES.items()}
@@ -121,6 +125,34 @@ def test_only_the_shard_that_a_file_touches_is_computed_again(fleet, monkeypatch
         "c",
         "c",
     ]
+
+
+def test_a_small_file_leaves_the_settled_rows_where_they_are(fleet, monkeypatch):
+    def parts():
+        files = fleet.folder.glob(".readiness/tables/raw_events/*")
+        return {file.name: pl.read_parquet(file).height for file in files}
+
+    monkeypatch.setattr(export, "_LEAST_SETTLED_ROWS", 100)
+    fleet.refresh()
+    before = parts()
+    fleet.write("logs/late.csv", csv("03-30 10:00,03-30 11:00,fault", "c"))
+    fleet.refresh()
+    (kept,) = before.keys() & parts().keys()
+    assert before[kept] > sum(before.values()) / 2
+    assert sum(parts().values()) == sum(before.values()) + 1
+
+
+def test_a_disk_that_fails_in_the_background_stops_the_run(fleet, monkeypatch):
+    def fail(path):
+        raise OSError("No space left on device")
+
+    before = fleet.refresh().tables()
+    fleet.write("logs/late.csv", csv("03-30 10:00,03-30 11:00,fault", "late"))
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
+        patch.setattr(store, "flush_to_disk", fail)
+        fleet.refresh()
+    assert_same_tables(fleet.tables(), before)
+    assert fleet.refresh().table("readiness", machine="late").height
 
 
 def test_only_the_periods_that_a_file_touches_are_fitted_again(fleet, monkeypatch):
