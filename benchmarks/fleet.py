@@ -11,6 +11,7 @@ from benchmarks.processes import (
     EXAMPLES,
     MODELS,
     READINESS,
+    Cost,
     compared,
     configure,
     cost_of,
@@ -21,13 +22,11 @@ from benchmarks.processes import (
 
 MACHINES = 1000
 SCRIPT_MACHINES = 2
+LAST_DAY, NEXT_DAY = "2025-12-31.csv", "2026-01.csv"
 
 
 def measure(folder: Path) -> Iterator[Figure]:
-    # The 366th day is held back, to arrive later as the night's file.
-    fleet = simulate(folder / "usual", MACHINES, days=366)
-    night = fleet / "logs" / "2026-01.csv"
-    held_back = night.rename(folder / night.name)
+    fleet = _usual_fleet(folder / "usual")
     reading = floor(fleet)
 
     configure(fleet, off=MODELS)
@@ -41,17 +40,36 @@ def measure(folder: Path) -> Iterator[Figure]:
     tiny = simulate(folder / "tiny", machines=1, days=1, pace=5)
     unchanged = cost_of(READINESS, "run", fleet, repeats=3)
     yield compared("nothing changed / a ten-row log", unchanged, first_run(tiny, 3), "≤ 1.5")
+    yield from _nights(fleet, "full run", whole, "≤ 0.6")
 
-    held_back.rename(night)
-    yield compared("one more day / full run", cost_of(READINESS, "run", fleet), whole, "≤ 0.6")
-
-    night.rename(held_back)
     configure(fleet, periods=("month",))
-    whole = first_run(fleet)
-    held_back.rename(night)
-    nightly = cost_of(READINESS, "run", fleet)
-    yield compared("one more day / full run, months only", nightly, whole, "≤ 0.33")
+    yield from _nights(fleet, "full run, months only", first_run(fleet), "≤ 0.33")
     yield from _start_up(folder)
+
+
+def _usual_fleet(fleet: Path) -> Path:
+    """The year's last day has a file of its own, and the day after it waits outside the logs."""
+    logs = simulate(fleet, MACHINES, days=366) / "logs"
+    (logs / NEXT_DAY).rename(fleet / NEXT_DAY)
+    december = pl.read_csv(logs / "2025-12.csv", infer_schema=False)
+    is_last = pl.col("start") >= "2025-12-31"
+    december.filter(~is_last).write_csv(logs / "2025-12.csv")
+    december.filter(is_last).write_csv(logs / LAST_DAY)
+    return fleet
+
+
+def _nights(fleet: Path, case: str, whole: Cost, target: str) -> Iterator[Figure]:
+    """A month's first day has the fewest stays to fit again, and its last day the most."""
+
+    def night(name: str) -> Cost:
+        (fleet / name).rename(fleet / "logs" / name)
+        return cost_of(READINESS, "run", fleet)
+
+    yield compared(f"one more day, a month's first / {case}", night(NEXT_DAY), whole, target)
+    for name in (NEXT_DAY, LAST_DAY):
+        (fleet / "logs" / name).rename(fleet / name)
+    cost_of(READINESS, "run", fleet, "--prune")
+    yield compared(f"one more day, a month's last / {case}", night(LAST_DAY), whole, target)
 
 
 def _against_script(folder: Path, fleet: Path, our_seconds: float) -> Figure:
