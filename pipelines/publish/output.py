@@ -19,6 +19,9 @@ from pipelines.publish.contents import Published, own_tables, stamp, users_resul
 from pipelines.publish.marks import period_marks
 from pipelines.store import Store
 
+# DuckDB's own. From groups of another size it stores a table twice, the second time to fill them.
+_ROW_GROUP = 122_880
+
 
 def publish(store: Store, *, full: bool = False) -> None:
     output, receipts = store.settings.output, Receipts(store)
@@ -29,9 +32,12 @@ def publish(store: Store, *, full: bool = False) -> None:
             content = fingerprint(store.digest(each.table.name))
             if full or not receipts.vouch(each.file, content):
                 with drafts.add(each.file).open("wb") as file:
-                    marks = period_marks(store, each.table.name)
-                    rows = store.scan(each.table.name)
-                    rows.sink_parquet(file, compression="snappy", metadata=marks)
+                    store.scan(each.table.name).sink_parquet(
+                        file,
+                        compression="snappy",
+                        row_group_size=_ROW_GROUP,
+                        metadata=period_marks(store, each.table.name),
+                    )
                 receipts.expect(each.file, content)
 
         (viewed,) = (each for each in tables if each.table.name == VIEWED)
