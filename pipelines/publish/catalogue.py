@@ -17,8 +17,6 @@ CATALOGUE = "readiness.duckdb"
 # Too large to copy: the catalogue has a view of its file.
 VIEWED = "state_sequences"
 
-_ROWS_IN_A_BATCH = 250_000
-
 
 def write_catalogue(
     path: Path,
@@ -65,20 +63,19 @@ def _changes(tables: Sequence[Published], output: Path) -> dict[str, pl.DataFram
 
 
 def _create(duck: duckdb.DuckDBPyConnection, each: Published, kind: str, file: Path) -> None:
-    rows = f"read_parquet({literal(glob.escape(str(file)))}, hive_partitioning = false)"
-    create = f"CREATE OR REPLACE {kind} {identifier(each.table.name)} AS SELECT * FROM {rows}"
+    create = f"CREATE OR REPLACE {kind} {identifier(each.table.name)} AS {_rows_of(file)}"
     duck.execute(";".join([create, *each.comments(kind)]))
 
 
 def _replace_periods(
     duck: duckdb.DuckDBPyConnection, each: Published, periods: pl.DataFrame
 ) -> None:
-    table = identifier(each.table.name)
-    duck.register("_given", periods)
-    duck.execute(f"DELETE FROM {table} WHERE (period, period_start) IN (FROM _given)")
-    # The filter spares the join most of the file.
-    rows = each.scan().filter(pl.col("period_start").is_in(periods["period_start"].implode()))
-    rows = rows.join(periods.lazy(), on=periods.columns, how="semi", maintain_order="left")
-    for batch in rows.collect_batches(chunk_size=_ROWS_IN_A_BATCH):
-        duck.register("_given", batch)
-        duck.execute(f"INSERT INTO {table} FROM _given")
+    table, changed = identifier(each.table.name), "(period, period_start) IN (FROM _changed)"
+    duck.register("_changed", periods)
+    duck.execute(f"DELETE FROM {table} WHERE {changed}")
+    duck.execute(f"INSERT INTO {table} {_rows_of(each.file)} WHERE {changed}")
+
+
+def _rows_of(file: Path) -> str:
+    pattern = literal(glob.escape(str(file)))
+    return f"SELECT * FROM read_parquet({pattern}, hive_partitioning = false)"
