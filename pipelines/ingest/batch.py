@@ -1,10 +1,13 @@
 """Read a batch of one source's files, in chunks of bounded size. This is what workers run."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TypeVar
 from uuid import uuid4
 
 import polars as pl
@@ -17,6 +20,8 @@ from pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
 from pipelines.ingest.scan import Part, Scanner
 from pipelines.readers.delimited import Lines
 from pipelines.settings.sources import Source
+
+T = TypeVar("T")
 
 CHUNK_ROWS = 400_000
 CHUNK_BYTES = 15 * 2**20  # Just under a block of text.
@@ -38,9 +43,12 @@ def read_batch(batch: Batch, store: Callable[[pl.DataFrame], None]) -> list[Atte
     with (
         TemporaryDirectory(dir=batch.scratch) as folder,
         closing(Scanner(batch.source, Path(folder))) as scanner,
+        ThreadPoolExecutor(1) as beside,
     ):
-        for parts, unfinished_file in _chunks(batch.attempts, Opener(batch.source, Path(folder))):
-            rows, unsplit = scanner.scan(parts)
+        chunks = _chunks(batch.attempts, Opener(batch.source, Path(folder)))
+        scans = ((parts, file, beside.submit(scanner.scan, parts)) for parts, file in chunks)
+        for parts, unfinished_file, scan in _one_ahead(scans):
+            rows, unsplit = scan.result()
             for number, row, cause in unsplit:
                 attempt, place = attempts[parts[number].file_id], parts[number].place
                 attempt.reading.rows_read += 1
@@ -95,6 +103,15 @@ def _chunks(attempts: list[Attempt], opener: Opener) -> Iterator[tuple[list[Part
             chunk, filled = [], 0
     if chunk:
         yield chunk, None
+
+
+def _one_ahead(items: Iterator[T]) -> Iterator[T]:
+    """Give each item only once the next is under way."""
+    waiting = list(islice(items, 1))
+    for item in items:
+        yield waiting.pop()
+        waiting.append(item)
+    yield from waiting
 
 
 def _share_of_chunk(part: Part) -> float:
