@@ -66,9 +66,10 @@ def _become_worker() -> None:
 
 
 def keep_freed_memory() -> None:
-    """glibc gives each large array back to the system, and faulting the next in takes a seventh
-    of a shard's time.
+    """Allocators soon give large arrays back to the system, and faulting the next ones in takes a
+    fifth of a shard's time. Polars has its own, and reads this setting when it is imported.
     """
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000")
     if platform.libc_ver()[0] == "glibc":
         for option, size in _MALLOC_BYTES.items():
             ctypes.CDLL(None).mallopt(option, size)

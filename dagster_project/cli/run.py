@@ -1,3 +1,4 @@
+import atexit
 import gc
 import sys
 from collections.abc import Callable, Iterator
@@ -7,6 +8,7 @@ from pathlib import Path
 import click
 
 from dagster_project.cli import options
+from pipelines.processes import keep_freed_memory
 
 
 @click.command("run")
@@ -20,13 +22,12 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
 
     PROJECT is a folder with readiness.toml.
     """
+    keep_freed_memory()
     with _progress() as progress:
         progress("starting")
         with _importing():
-            from pipelines.processes import keep_freed_memory
             from pipelines.settings.project import load_settings
 
-            keep_freed_memory()
             settings = load_settings(project, out)
             from dagster_project.cli.summary import summary, unreadable_files
             from dagster_project.materialize import materialize
@@ -51,6 +52,7 @@ def _importing() -> Iterator[None]:
         gc.freeze()
         gc.enable()
         gc.set_threshold(100_000)  # Dagster is yet to be imported.
+        atexit.register(gc.freeze)  # Or Python takes Dagster apart, object by object.
 
 
 @contextmanager
