@@ -16,7 +16,7 @@ from benchmarks.processes import (
     configure,
     cost_of,
     first_run,
-    floor,
+    first_run_and_floor,
     simulate,
 )
 
@@ -27,13 +27,11 @@ LAST_DAY, NEXT_DAY = "2025-12-31.csv", "2026-01.csv"
 
 def measure(folder: Path) -> Iterator[Figure]:
     fleet = _usual_fleet(folder / "usual")
-    reading = floor(fleet)
-
     configure(fleet, off=MODELS)
-    yield compared("usual fleet, models off / floor", first_run(fleet, 3), reading, "≤ 10")
+    yield compared("usual fleet, models off / floor", *first_run_and_floor(fleet, 5), "≤ 10")
 
     configure(fleet)
-    whole = first_run(fleet)
+    whole, reading = first_run_and_floor(fleet)
     yield compared("usual fleet, everything on / floor", whole, reading, "≤ 40")
     yield _against_script(folder, fleet, whole.seconds)
 

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median_high, median_low
 
 import psutil
 
@@ -64,9 +65,21 @@ def _cost(command: list[str]) -> Cost:
     return Cost(finished - started, peak_bytes / 2**30)
 
 
-def floor(project: Path) -> Cost:
-    """DuckDB reads the project's files, and sums the durations by machine, month and state."""
-    return cost_of(sys.executable, "-c", _FLOOR, project / "logs" / "*.csv", repeats=3)
+def first_run_and_floor(project: Path, repeats: int = 1) -> tuple[Cost, Cost]:
+    """The floor is DuckDB reading the files, and summing the durations by machine, month and state.
+
+    A shared machine's speed drifts, and the best of a few short runs finds its luckiest seconds.
+    So the two take turns, and both are medians.
+    """
+
+    def floors() -> list[Cost]:
+        return [cost_of(sys.executable, "-c", _FLOOR, project / "logs" / "*.csv") for _ in range(3)]
+
+    runs, readings = [], floors()
+    for _ in range(repeats):
+        runs.append(first_run(project))
+        readings += floors()
+    return median_high(runs), median_low(readings)
 
 
 def simulate(

@@ -7,7 +7,14 @@ from pathlib import Path
 import polars as pl
 
 from benchmarks.figure import Figure
-from benchmarks.processes import MODELS, compared, configure, first_run, floor, simulate
+from benchmarks.processes import (
+    MODELS,
+    compared,
+    configure,
+    first_run,
+    first_run_and_floor,
+    simulate,
+)
 
 
 def measure(folder: Path) -> Iterator[Figure]:
@@ -42,6 +49,6 @@ def _small_files(folder: Path) -> Iterator[Figure]:
         part.write_csv(few / "logs" / f"{number}.csv")
     for project in (small, few):
         configure(project, off=MODELS)
-    cost = first_run(small)
+    cost, reading = first_run_and_floor(small)
     yield compared("20,000 daily files / 10 files, models off", cost, first_run(few), "≤ 2, or:")
-    yield compared("20,000 daily files / their own floor", cost, floor(small), "≤ 2")
+    yield compared("20,000 daily files / their own floor", cost, reading, "≤ 2")
