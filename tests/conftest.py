@@ -50,7 +50,9 @@ class Project:
         return {file.stem: self.table(file.stem) for file in files}
 
     def table(self, name, **equal):
-        frame = pl.read_parquet(self.folder / "output" / f"{name}.parquet", glob=False)
+        # Polars opens a path twice, and a run may replace the file between.
+        with (self.folder / "output" / f"{name}.parquet").open("rb") as opened:
+            frame = pl.read_parquet(opened)
         return frame.filter(**equal) if equal else frame
 
     def sql(self, query):

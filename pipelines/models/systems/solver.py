@@ -138,7 +138,8 @@ def _published_means(project: Path, model_path: Path) -> dict[str, tuple[float, 
     if not path.is_file():
         return {}
     means = pl.col("mean_life_hours", "mean_repair_hours")
-    rows = pl.read_parquet(path, glob=False).filter(pl.all_horizontal(means > 0), period="all")
+    with path.open("rb") as opened:  # Polars opens a path twice, and a run may replace it between.
+        rows = pl.read_parquet(opened).filter(pl.all_horizontal(means > 0), period="all")
     ordered = sorted(settings.systems, key=lambda system: not system.model.samefile(model_path))
     return {
         machine: (life, repair)
