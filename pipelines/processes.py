@@ -1,5 +1,6 @@
 """More processes of this machine, for work on which threads would queue for the interpreter."""
 
+import atexit
 import ctypes
 import gc
 import os
@@ -60,6 +61,11 @@ def _become_worker() -> None:
     gc.set_threshold(100_000)
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     keep_freed_memory()
+    # The parent goes first, since the workers' next task waits for it.
+    if hasattr(os, "nice"):
+        os.nice(5)
+    # The parent would wait while Python takes the libraries apart.
+    atexit.register(os._exit, 0)
     # Ctrl+C is the parent's to handle, and a worker must not outlive a parent that is killed.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
