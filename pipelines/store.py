@@ -75,6 +75,14 @@ def scan_parts(folder: Path, parts: Sequence[Part]) -> pl.LazyFrame:
     return pl.concat(_scan(folder, part).cast({cs.enum(): pl.String}) for part in parts)
 
 
+def scan_alike(folder: Path, parts: Sequence[Part]) -> pl.LazyFrame:
+    """With the Enums on which all parts agree, and text for the others."""
+    scans = [_scan(folder, part) for part in parts]
+    first, *others = (scan.collect_schema() for scan in scans)
+    unlike = [name for name in first if any(other[name] != first[name] for other in others)]
+    return pl.concat(scan.with_columns(pl.col(unlike).cast(pl.String)) for scan in scans)
+
+
 def _scan(folder: Path, part: Part) -> pl.LazyFrame:
     return pl.scan_parquet(part.path(folder), glob=False, hive_partitioning=False)
 

@@ -1,7 +1,6 @@
 """`readiness.duckdb`: copies of the tables and the views of sql/views, with their comments."""
 
 import glob
-import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -17,28 +16,29 @@ CATALOGUE = "readiness.duckdb"
 # Too large to copy: the catalogue has a view of its file.
 VIEWED = "state_sequences"
 
+_MOST_DEAD_SHARE = 0.25
+
 
 def write_catalogue(
-    path: Path,
-    tables: Sequence[Published],
-    viewed: Path,
-    earlier: Path | None,
-    ready_viewed: Callable[[], None],
+    path: Path, tables: Sequence[Published], output: Path, ready_viewed: Callable[[], None]
 ) -> None:
-    """`earlier` is a catalogue of the files beside it. Periods that are as they were stay in a
-    copy of it, since DuckDB takes longer to store a table than we take to write it.
+    """A file at `path` is a catalogue of the files in `output`. Periods that are as they were stay
+    in it, since DuckDB takes longer to store a table than we take to write it.
 
-    `viewed` is read last, and need not be there until `ready_viewed` returns.
+    The viewed file is read last, and need not be in `output` until `ready_viewed` returns.
     """
-    changes = _changes(tables, earlier.parent) if earlier else {}
-    if earlier and changes:
-        shutil.copyfile(earlier, path)
+    changes = _changes(tables, output) if path.exists() else {}
+    if not changes:
+        path.unlink(missing_ok=True)
     with connect(temp_directory=str(path.parent)) as duck:
         # These take a third of the time, and save under a tenth of the room.
         duck.execute("SET disabled_compression_methods = 'alp,alprd,fsst'")
         # DuckDB 1.x, which most BI drivers are, cannot open the default storage.
         duck.execute(f"ATTACH {literal(path)} AS readiness (STORAGE_VERSION 'v1.0.0')")
         duck.execute("USE readiness.main; BEGIN")
+        # Closing the holes that replaced rows leave takes nearly as long as replacing them.
+        if all(_dead_share(duck, table) < _MOST_DEAD_SHARE for table in changes):
+            duck.execute("SET max_vacuum_tasks = 0")
         for each in tables:
             if each.table.name in changes:
                 _replace_periods(duck, each, changes[each.table.name])
@@ -46,7 +46,8 @@ def write_catalogue(
                 _create(duck, each, "TABLE", each.file)
         duck.execute("COMMIT; BEGIN")
         ready_viewed()
-        _create(duck, next(each for each in tables if each.table.name == VIEWED), "VIEW", viewed)
+        (viewed,) = (each for each in tables if each.table.name == VIEWED)
+        _create(duck, viewed, "VIEW", output / viewed.file.name)
         for view in VIEWS:
             duck.execute(query(f"views/{view}"))
         duck.execute("COMMIT; CHECKPOINT")
@@ -60,6 +61,13 @@ def _changes(tables: Sequence[Published], output: Path) -> dict[str, pl.DataFram
         if not each.asset and each.table.name != VIEWED
     }
     return {name: periods for name, periods in changes.items() if periods is not None}
+
+
+def _dead_share(duck: duckdb.DuckDBPyConnection, table: str) -> float:
+    """Of the rows that the file stores for the table, those that were deleted."""
+    stored = f"SELECT estimated_size FROM duckdb_tables() WHERE table_name = {literal(table)}"
+    share = f"SELECT 1 - count(*) / greatest(({stored}), 1) FROM {identifier(table)}"
+    return duck.sql(share).fetchall()[0][0]
 
 
 def _create(duck: duckdb.DuckDBPyConnection, each: Published, kind: str, file: Path) -> None:

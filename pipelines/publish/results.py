@@ -15,7 +15,9 @@ from pipelines.publish.contents import (
     result_mark,
     users_results,
 )
-from pipelines.publish.output import Receipts, draft_catalogue, drafts_of
+from pipelines.publish.drafts import drafts_of
+from pipelines.publish.output import begin_catalogue, draft_catalogue
+from pipelines.publish.receipts import Receipts
 from pipelines.publish.views import VIEWS
 from pipelines.store import Store
 from pipelines.tables import TABLES
@@ -43,7 +45,8 @@ def publish_result(store: Store, asset: str, frame: Any, description: str = "") 
             rows.sink_parquet(draft, compression="snappy", metadata=mark)
         if all(each.file.is_file() for each in ours):
             others = [each for each in users_results(output) if each.file != result.file]
-            draft_catalogue(drafts, [*ours, *others, result], receipts)
+            begin_catalogue(drafts, tables := [*ours, *others, result], receipts)
+            draft_catalogue(drafts, tables, receipts)
     receipts.keep()
     return result
 

@@ -8,7 +8,7 @@ from pipelines.errors import ReadinessError
 from pipelines.files import drafted
 from pipelines.fingerprints import fingerprint
 from pipelines.publish.contents import Published, own_tables, stamp
-from pipelines.publish.output import Receipts
+from pipelines.publish.receipts import Receipts
 from pipelines.report.contents import contents, facts
 from pipelines.report.document import document, page_files
 from pipelines.settings.project import Settings

@@ -78,6 +78,14 @@ def test_periods_are_added_changed_and_removed(project, refresh):
     assert not refresh(full=True)
 
 
+def test_deleted_rows_count_as_dead_while_the_file_holds_them(tmp_path):
+    with connect(tmp_path / "a.duckdb") as duck:
+        duck.execute("CREATE TABLE t AS FROM range(100)")
+        assert catalogue._dead_share(duck, "t") == 0
+        duck.execute("DELETE FROM t WHERE range < 30; CHECKPOINT")
+        assert catalogue._dead_share(duck, "t") == pytest.approx(0.3)
+
+
 @pytest.mark.parametrize("more", ['best_by = "likelihood"', "enabled = false"])
 def test_other_settings_replace_the_whole_table(project, refresh, more):
     project.write("readiness.toml", logs.settings(more=FITS.replace("min_stays = 2", more)))

@@ -1,6 +1,9 @@
 import shutil
 
+import duckdb
 import polars as pl
+import pyarrow.parquet as pq
+import pytest
 
 from pipelines.queries import connect
 from tests import logs, small_fleet
@@ -31,3 +34,22 @@ def test_a_client_that_wrote_to_the_catalogue_and_died_does_not_harm_the_next(pr
     assert (project.folder / "output/readiness.duckdb.wal").exists()
     project.write("logs/d.csv", logs.csv("06:00,09:00,run", "d"))
     assert len(project.refresh().sql("FROM readiness WHERE machine = 'd'")) == 2
+
+
+@pytest.mark.parametrize("shard_rows", [1, 1000])
+def test_states_are_plain_text_to_every_reader_and_filter(project, shard_rows):
+    """Inside, classes sort by strength, and a shard with an unlisted label has its own codes."""
+    project.write("logs/a.csv", logs.csv("06:00,07:00,run; 07:00,08:00,setup", "a"))
+    project.write("logs/b.csv", logs.csv("06:00,07:00,fault; 07:00,08:00,odd", "b"))
+    compute = f"[compute]\nshard_rows = {shard_rows}"
+    project.write("readiness.toml", logs.settings(more=logs.BARE + compute))
+    file = project.refresh().folder / "output/state_sequences.parquet"
+
+    for column in ("machine", "state", "state_class", "next_state"):
+        assert pl.read_parquet_schema(file)[column] == pl.String
+        assert pq.read_schema(file).field(column).type == "large_string"
+    for state, kind in (("run", "ready"), ("setup", "stopped"), ("fault", "failed")):
+        of_polars = pl.scan_parquet(file).filter(state_class=kind).collect()["state"].to_list()
+        of_arrow = pq.read_table(file, filters=[("state_class", "=", kind)])["state"].to_pylist()
+        of_duck = duckdb.sql(f"SELECT state FROM '{file}' WHERE state_class = '{kind}'").fetchall()
+        assert of_polars == of_arrow == [row[0] for row in of_duck] == [state]

@@ -1,0 +1,31 @@
+"""A stored table as one Parquet file, whose text every reader takes for plain strings."""
+
+from io import BytesIO
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.publish.marks import period_marks
+from pipelines.store import Store, scan_alike
+
+# DuckDB's own. From groups of another size it stores a table twice, the second time to fill them.
+_ROW_GROUP = 122_880
+
+
+def write_table(store: Store, table: str, path: Path) -> None:
+    """An Enum is written in half the time of its text, and as the same Parquet type. Only the
+    file's Arrow schema would tell them apart, so it is that of the text.
+    """
+    parts, rows = store.parts(table), store.scan(table)
+    with path.open("wb") as file:
+        (scan_alike(store.folder, parts) if parts else rows).sink_parquet(
+            file,
+            compression="snappy",
+            row_group_size=_ROW_GROUP,
+            metadata=_arrow_schema(rows.collect_schema()) | period_marks(store, table),
+        )
+
+
+def _arrow_schema(schema: pl.Schema) -> dict[str, str]:
+    pl.DataFrame(schema=schema).write_parquet(empty := BytesIO())
+    return {"ARROW:schema": pl.read_parquet_metadata(BytesIO(empty.getvalue()))["ARROW:schema"]}
