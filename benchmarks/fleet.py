@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -22,6 +23,7 @@ from benchmarks.processes import (
 
 MACHINES = 1000
 SCRIPT_MACHINES = 2
+ROUNDS = 3
 LAST_DAY, NEXT_DAY = "2025-12-31.csv", "2026-01.csv"
 
 
@@ -38,10 +40,10 @@ def measure(folder: Path) -> Iterator[Figure]:
     tiny = simulate(folder / "tiny", machines=1, days=1, pace=5)
     unchanged = cost_of(READINESS, "run", fleet, repeats=3)
     yield compared("nothing changed / a ten-row log", unchanged, first_run(tiny, 3), "≤ 1.5")
-    yield from _nights(fleet, "full run", whole, "≤ 0.6")
+    yield from _nights(fleet, "full run", "≤ 0.6")
 
     configure(fleet, periods=("month",))
-    yield from _nights(fleet, "full run, months only", first_run(fleet), "≤ 0.33")
+    yield from _nights(fleet, "full run, months only", "≤ 0.33")
     yield from _start_up(folder)
 
 
@@ -56,18 +58,28 @@ def _usual_fleet(fleet: Path) -> Path:
     return fleet
 
 
-def _nights(fleet: Path, case: str, whole: Cost, target: str) -> Iterator[Figure]:
-    """A month's first day has the fewest stays to fit again, and its last day the most."""
+def _nights(fleet: Path, case: str, target: str) -> Iterator[Figure]:
+    """A month's last day has the most stays to fit again, and its first the fewest.
+
+    Each round is a full run and the two nights after it, so that they meet the machine at about
+    the same speed. The middle round counts.
+    """
 
     def night(name: str) -> Cost:
         (fleet / name).rename(fleet / "logs" / name)
         return cost_of(READINESS, "run", fleet)
 
-    yield compared(f"one more day, a month's first / {case}", night(NEXT_DAY), whole, target)
-    for name in (NEXT_DAY, LAST_DAY):
-        (fleet / "logs" / name).rename(fleet / name)
-    cost_of(READINESS, "run", fleet, "--prune")
-    yield compared(f"one more day, a month's last / {case}", night(LAST_DAY), whole, target)
+    rounds = []
+    for _ in range(ROUNDS):
+        (fleet / "logs" / LAST_DAY).rename(fleet / LAST_DAY)
+        rounds.append((first_run(fleet), night(LAST_DAY), night(NEXT_DAY)))
+        (fleet / "logs" / NEXT_DAY).rename(fleet / NEXT_DAY)
+    for day, name in ((2, "first"), (1, "last")):
+        title = f"one more day, a month's {name} / {case}"
+        figures = [compared(title, costs[day], costs[0], target) for costs in rounds]
+        figures.sort(key=lambda figure: figure.ratio)
+        least, middle, most = figures[0], figures[ROUNDS // 2], figures[-1]
+        yield replace(middle, detail=f"{middle.detail}; {least.ratio:.2f} to {most.ratio:.2f}")
 
 
 def _against_script(folder: Path, fleet: Path, our_seconds: float) -> Figure:
