@@ -24,11 +24,11 @@ def state_triples(
     stays = as_spans(state_sequences.drop("state_class"), "state", "next_state").with_columns(
         previous_state=pl.when(entered).then(pl.col("state").shift())
     )
-    triple = ["previous_state", "state", "next_state"]
+    by = ["machine", "slot", "previous_state", "state", "next_state"]
     return pl.concat(
-        calendar.keyed(slotted.group_by("machine", "slot", *triple).len("stays").drop_nulls())
+        calendar.keyed(slotted.lazy().group_by(by).len("stays").collect(engine="streaming"))
         for calendar, slotted in finishing_slots(stays, periods, timezone)
-    )
+    ).drop_nulls()
 
 
 def earlier_transitions(transition_counts: pl.DataFrame) -> pl.DataFrame:

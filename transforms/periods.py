@@ -93,4 +93,4 @@ def finishing_slots(
     instants = stays.select(finish).to_series()
     for kind in periods:
         calendar = Periods.over(stays, kind, timezone)
-        yield calendar, stays.with_columns(slot=calendar.slot_of(instants))
+        yield calendar, stays.with_columns(slot=calendar.slot_of(instants).astype(np.int32))
