@@ -80,7 +80,7 @@ def scan_alike(folder: Path, parts: Sequence[Part]) -> pl.LazyFrame:
     scans = [_scan(folder, part) for part in parts]
     first, *others = (scan.collect_schema() for scan in scans)
     unlike = [name for name in first if any(other[name] != first[name] for other in others)]
-    return pl.concat(scan.with_columns(pl.col(unlike).cast(pl.String)) for scan in scans)
+    return pl.concat(scan.cast({cs.enum() & cs.by_name(unlike): pl.String}) for scan in scans)
 
 
 def _scan(folder: Path, part: Part) -> pl.LazyFrame:

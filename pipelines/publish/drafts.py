@@ -42,8 +42,8 @@ class Drafts:
         self._pending[file] = self._disk.submit(flush_to_disk, self.newest(file))
 
     def move_in(self, *files: Path) -> None:
-        """These files' drafts, or else all. None is moved before the disk has them all."""
-        chosen = files or tuple(self._added)
+        """These files' drafts, or else all. None is moved if the disk has failed on one."""
+        chosen = [file for file in self._added if file in files or not files]
         for file in chosen:
             self._settle(file)
         for file in chosen:
