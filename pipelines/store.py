@@ -43,9 +43,9 @@ class Part:
         return folder / self.table / f"{self.digest}.parquet"
 
 
-def periods_name(table: str) -> str:
-    """Where a stage that works by period keeps the fingerprints of its first table's periods."""
-    return f"{table}.periods"
+def marks_name(table: str, per: str) -> str:
+    """Where a stage that works per period or tail keeps the fingerprints of its input."""
+    return f"{table}.{per}s"
 
 
 def write_part(

@@ -15,7 +15,7 @@ PeriodKind = Literal["day", "week", "month", "quarter", "year", "all"]
 SHORTEST_FIRST = get_args(PeriodKind)
 KEY = ["machine", "period", "period_start", "period_end"]
 
-_STEPS = {"day": "1d", "week": "1w", "month": "1mo", "quarter": "1q", "year": "1y"}
+STEPS = {"day": "1d", "week": "1w", "month": "1mo", "quarter": "1q", "year": "1y"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Periods:
         if kind == "all":
             return cls(kind, np.array([-(2**62), 2**62]), _history_days(spans, timezone))
         start, end = spans.select(START.min().fill_null(0), END.max().fill_null(0)).row(0)
-        step = _STEPS[kind]
+        step = STEPS[kind]
         first, last = (pl.lit(local_day(t, timezone)).dt.truncate(step) for t in (start, end))
         days = pl.date_range(first, last.dt.offset_by(step), step, eager=True)
         borders = [microseconds(dt.datetime.combine(day, dt.time()), timezone) for day in days]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.store import Store, periods_name
+from pipelines.store import Store, marks_name
 
 PERIOD = ["period", "period_start"]
 
@@ -20,9 +20,10 @@ _MANY_ROWS = 500_000
 
 def period_marks(store: Store, table: str) -> dict[str, str]:
     """Metadata for the table's file."""
-    if store.rows(table) < _MANY_ROWS or not store.parts(periods_name(table)):
+    name = marks_name(table, "period")
+    if store.rows(table) < _MANY_ROWS or not store.parts(name):
         return {}
-    marked = store.scan(periods_name(table)).select(*PERIOD, mark=pl.struct(pl.all()).hash())
+    marked = store.scan(name).select(*PERIOD, mark=pl.struct(pl.all()).hash())
     marks = marked.group_by(PERIOD).agg(pl.col("mark").bitwise_xor()).sort(PERIOD)
     return {_KEY: json.dumps(marks.cast({"period_start": pl.Int32}).collect().rows())}
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.refresh import by_period
 from pipelines.stages import STAGES
 from pipelines.stages.stage import Stage
-from pipelines.store import Part, periods_name, scan_coded, scan_parts, write_part
+from pipelines.store import Part, marks_name, scan_coded, scan_parts, write_part
+from transforms import by_period, tails
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,12 @@ class Task:
     made_from: str
     earlier: Mapping[str, Part]
 
+    def read_earlier(self, name: str) -> pl.DataFrame:
+        return scan_coded(self.folder, [self.earlier[name]]).collect()
+
 
 def stored_names(stage: Stage) -> list[str]:
-    kept = [periods_name(stage.name)] if stage.per == "period" else []
+    kept = [marks_name(stage.name, stage.per)] if stage.per in _IN_PART else []
     return [table.name for table in stage.outputs] + kept
 
 
@@ -39,7 +42,7 @@ def get_ready(_: object) -> None:
 def run_task(task: Task) -> dict[str, Part]:
     stage = STAGES[task.stage]
     inputs = [_input(stage, task, name) for name in task.inputs]
-    frames = (_compute_changed_periods if stage.per == "period" else _compute)(stage, task, inputs)
+    frames = _IN_PART.get(stage.per, _compute)(stage, task, inputs)
     return {
         name: write_part(task.folder, name, task.shard, task.made_from, frame)
         for name, frame in zip(stored_names(stage), frames, strict=True)
@@ -63,15 +66,35 @@ def _compute_changed_periods(
     stage: Stage, task: Task, inputs: list[pl.DataFrame]
 ) -> list[pl.DataFrame]:
     periods = by_period.fingerprints(inputs, task.recipe)
-
-    def earlier(name: str) -> pl.DataFrame:
-        return scan_coded(task.folder, [task.earlier[name]]).collect()
-
-    known = earlier(periods_name(stage.name)) if task.earlier else periods.clear()
-    same = periods.join(known, on=periods.columns, how="semi")
+    same = periods.join(_known(stage, task, periods), on=periods.columns, how="semi")
     if same.is_empty():
         return [*_compute(stage, task, inputs), periods]
 
     results = _compute(stage, task, [by_period.without(frame, same) for frame in inputs])
-    both = zip(stage.outputs, results, strict=True)
-    return [*(by_period.spliced(earlier(table.name), same, new) for table, new in both), periods]
+    earlier = (task.read_earlier(table.name) for table in stage.outputs)
+    both = zip(earlier, results, strict=True)
+    return [*(by_period.spliced(old, same, new) for old, new in both), periods]
+
+
+def _compute_changed_tail(
+    stage: Stage, task: Task, inputs: list[pl.DataFrame]
+) -> list[pl.DataFrame]:
+    (history,), kinds = inputs, task.settings["periods"]
+    # The period all needs every row.
+    blocks = tails.fingerprints(history.clear() if "all" in kinds else history, task.recipe)
+    changed = blocks.join(_known(stage, task, blocks), on=blocks.columns, how="anti")
+    if changed.height == blocks.height:
+        return [*_compute(stage, task, inputs), blocks]
+
+    tail = tails.Tail.of(history, changed, kinds)
+    earlier = (task.read_earlier(table.name) for table in stage.outputs)
+    both = zip(earlier, _compute(stage, task, [tail.rows]), strict=True)
+    return [*(tail.spliced(old, new) for old, new in both), blocks]
+
+
+def _known(stage: Stage, task: Task, marks: pl.DataFrame) -> pl.DataFrame:
+    """The fingerprints of last time."""
+    return task.read_earlier(marks_name(stage.name, stage.per)) if task.earlier else marks.clear()
+
+
+_IN_PART = {"period": _compute_changed_periods, "tail": _compute_changed_tail}

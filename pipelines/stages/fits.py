@@ -21,7 +21,7 @@ def sojourn_fits(sojourns: pl.DataFrame, *, fits: Fits) -> tuple[pl.DataFrame, p
     return transforms.fits.sojourn_fits(chosen, fits.families, fits.min_stays, fits.best_by)
 
 
-@stage(STATE_TRIPLES, switch="model_checks")
+@stage(STATE_TRIPLES, per="tail", switch="model_checks")
 def state_triples(
     state_sequences: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
 ) -> pl.DataFrame:

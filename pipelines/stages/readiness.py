@@ -16,7 +16,7 @@ from pipelines.tables.readiness import (
 from transforms.readiness import solve_periods
 
 
-@stage(PERIOD_TOTALS, BLANK_PERIODS)
+@stage(PERIOD_TOTALS, BLANK_PERIODS, per="tail")
 def period_totals(
     stay_pieces: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
 ) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -9,7 +9,7 @@ import polars as pl
 
 from pipelines.tables.table import TEXT, Column, Table
 
-Scope = Literal["shard", "period", "fleet"]
+Scope = Literal["shard", "period", "tail", "fleet"]
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ def stage(
         is so annotated. Tables of the whole fleet come whole, and `coded` ones with Enums for text.
     per="period": likewise, but given only the machines and periods whose input rows changed.
         Inputs and outputs all have the key of a table by period.
+    per="tail": likewise, but given its one input, a history, only from shortly before the periods
+        that may have changed. It takes `periods`, and its outputs are tables by period.
     per="fleet": called once, with LazyFrames over all shards.
 
     `switch` names the section whose `enabled = false` leaves the outputs empty. A stage that

@@ -35,7 +35,7 @@ def stays(
     return pieces, sequences, last, timeline.row_counts, timeline.doubtful_hours
 
 
-@stage(SOJOURNS)
+@stage(SOJOURNS, per="tail")
 def sojourns(
     state_sequences: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
 ) -> pl.DataFrame:

@@ -14,7 +14,7 @@ from pipelines.refresh import run as refresh_module
 from pipelines.stages import STAGES
 from tests.conftest import Project, assert_same_tables
 from tests.logs import csv, settings, write_log
-from transforms import stays
+from transforms import stays, tails
 
 QUICK_FITS = '[fits]\nfamilies = ["exponential", "weibull"]\n'
 
@@ -55,6 +55,7 @@ TEMPLATE = settings(
 @pytest.mark.parametrize("seed", range(3))
 def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path, monkeypatch, seed):
     # So that these few rows, too, are divided into settled and recent ones.
+    monkeypatch.setattr(tails, "_BLOCK_ROWS", 4)
     monkeypatch.setattr(export, "_LEAST_SETTLED_ROWS", (100, 200, 2**20)[seed])
     rng = random.Random(seed)
     project = Project(tmp_path / "nightly")
@@ -82,6 +83,17 @@ def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path, monkeypatch,
         past = shutil.ignore_patterns("output", ".readiness" if prune else "tables")
         twin = Project(shutil.copytree(project.folder, tmp_path / str(step), ignore=past))
         assert_same_tables(project.tables(), twin.refresh(full=True).tables())
+
+
+def test_night_after_night_equals_a_full_run(project, monkeypatch):
+    monkeypatch.setattr(tails, "_BLOCK_ROWS", 4)
+    rng = random.Random(4)
+    project.write("readiness.toml", settings(top='periods = ["day", "week"]', more=QUICK_FITS))
+    for days in (range(12), [12], [13], [5, 14]):
+        for day in days:
+            project.write(f"logs/{day}.csv", random_rows(rng, day))
+        nightly = project.refresh().tables()
+    assert_same_tables(nightly, project.refresh(full=True).tables())
 
 
 @pytest.fixture
