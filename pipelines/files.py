@@ -1,9 +1,10 @@
 """Writing a file so that a reader, or the run after a crash, sees all of it or none."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from threading import Thread
 from uuid import uuid4
 
 
@@ -15,6 +16,17 @@ def flush_to_disk(path: Path) -> None:
 def move_into_place(draft: Path, path: Path) -> None:
     flush_to_disk(draft)
     draft.replace(path)
+
+
+@contextmanager
+def freed_later(paths: Iterable[Path]) -> Iterator[None]:
+    """Replacing a large file waits while the system frees it, unless it is still open."""
+    with ExitStack() as opened:
+        for path in paths if os.name == "posix" else ():  # Windows cannot replace an open file.
+            with suppress(OSError):
+                opened.enter_context(path.open("rb"))
+        yield
+        Thread(target=opened.pop_all().close).start()
 
 
 @contextmanager

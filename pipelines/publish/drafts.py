@@ -9,7 +9,7 @@ from pathlib import Path
 import duckdb
 
 from pipelines.errors import ReadinessError
-from pipelines.files import flush_to_disk, move_into_place
+from pipelines.files import flush_to_disk, freed_later, move_into_place
 from pipelines.publish.catalogue import CATALOGUE
 
 
@@ -46,11 +46,12 @@ class Drafts:
         chosen = [file for file in self._added if file in files or not files]
         for file in chosen:
             self._settle(file)
-        for file in chosen:
-            # The log of a client that wrote to the old catalogue would damage the new one.
-            Path(f"{file}.wal").unlink(missing_ok=True)
-            move_into_place(self.newest(file), file)
-            self._added.remove(file)
+        with freed_later(chosen):
+            for file in chosen:
+                # The log of a client that wrote to the old catalogue would damage the new one.
+                Path(f"{file}.wal").unlink(missing_ok=True)
+                move_into_place(self.newest(file), file)
+                self._added.remove(file)
 
     def _settle(self, file: Path) -> None:
         if file in self._pending:
