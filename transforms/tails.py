@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from transforms.by_period import periods_of, spliced, without
+from transforms.ordering import ordered
 from transforms.periods import KEY, STEPS
 from transforms.spans import runs_of
 
@@ -65,11 +65,9 @@ class Tail:
 
     def spliced(self, earlier: pl.DataFrame, of_rows: pl.DataFrame) -> pl.DataFrame:
         """A table of the whole history, from the earlier one and that of `rows`."""
-        return spliced(earlier, self._settled(earlier), without(of_rows, self._settled(of_rows)))
-
-    def _settled(self, table: pl.DataFrame) -> pl.DataFrame:
-        periods = periods_of(table).join(self.settled_until, on="machine")
-        return periods.filter(pl.col("period_end") <= pl.col("day")).select(KEY)
+        day = pl.col("machine").replace_strict(*self.settled_until, default=None)
+        is_settled = (pl.col("period_end") <= day).fill_null(False)
+        return ordered(pl.concat([earlier.filter(is_settled), of_rows.filter(~is_settled)]), KEY)
 
 
 def _machines(history: pl.DataFrame) -> pl.DataFrame:
