@@ -23,7 +23,7 @@ from benchmarks.processes import (
 
 MACHINES = 1000
 SCRIPT_MACHINES = 2
-ROUNDS = 3
+ROUNDS = 5
 LAST_DAY, NEXT_DAY = "2025-12-31.csv", "2026-01.csv"
 
 
