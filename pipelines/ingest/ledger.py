@@ -48,10 +48,8 @@ class Ledger:
         self._write(
             "INSERT INTO reading_problems FROM given", pl.DataFrame(problems, schema, orient="row")
         )
-        # Arrow takes the lists of labels from Python much faster than Polars does.
-        named = [dict(zip(_FIELDS, row, strict=True)) for row in rows]
-        table = pa.Table.from_pylist(named, self._stored.to_arrow().schema)
-        self._write(query("warehouse/keep_readings"), pl.DataFrame(table))
+        kept = pl.DataFrame(rows, self._stored.schema, orient="row")
+        self._write(query("warehouse/keep_readings"), kept)
         self._connection.execute("UPDATE warehouse SET last_file_id = ?", [self._last_id])
         use_threads(self._connection, 1.0)
         self._connection.execute("COMMIT")
