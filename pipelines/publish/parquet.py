@@ -10,8 +10,8 @@ from pipelines.store import Store, scan_alike
 
 # DuckDB's own. From groups of another size it stores a table twice, the second time to fill them.
 _ROW_GROUP = 122_880
-# Its numbers hardly repeat: Snappy would save a fifteenth of the room, for half as much time again.
-_UNCOMPRESSED = "sojourn_fits"
+# Their numbers hardly repeat: Snappy saves a quarter of the room at most, for half the time again.
+_UNCOMPRESSED = ("sojourn_fits", "state_sequences")
 
 
 def write_table(store: Store, table: str, path: Path) -> None:
@@ -22,7 +22,7 @@ def write_table(store: Store, table: str, path: Path) -> None:
     with path.open("wb") as file:
         (scan_alike(store.folder, parts) if parts else rows).sink_parquet(
             file,
-            compression="uncompressed" if table == _UNCOMPRESSED else "snappy",
+            compression="uncompressed" if table in _UNCOMPRESSED else "snappy",
             row_group_size=_ROW_GROUP,
             metadata=_arrow_schema(rows.collect_schema()) | period_marks(store, table),
         )

@@ -38,9 +38,9 @@ def refresh(project, monkeypatch):
     monkeypatch.setattr(marks, "_MANY_ROWS", 0)
     patched, replace_periods = set(), catalogue._replace_periods
 
-    def watched(duck, each, periods):
+    def watched(duck, each, *others):
         patched.add(each.table.name)
-        replace_periods(duck, each, periods)
+        replace_periods(duck, each, *others)
 
     def refresh(**flags):
         patched.clear()
