@@ -11,7 +11,6 @@ from pipelines.tables.fits import (
     FITTED_MEANS,
     MODEL_CHECKS,
     SOJOURN_FITS,
-    STATE_TRIPLES,
 )
 
 
@@ -19,13 +18,6 @@ from pipelines.tables.fits import (
 def sojourn_fits(sojourns: pl.DataFrame, *, fits: Fits) -> tuple[pl.DataFrame, pl.DataFrame]:
     chosen = sojourns.filter(pl.col("period").is_in(fits.periods)) if fits.periods else sojourns
     return transforms.fits.sojourn_fits(chosen, fits.families, fits.min_stays, fits.best_by)
-
-
-@stage(STATE_TRIPLES, per="tail", switch="model_checks")
-def state_triples(
-    state_sequences: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
-) -> pl.DataFrame:
-    return transforms.model_checks.state_triples(state_sequences, periods, timezone)
 
 
 @stage(EARLIER_TRANSITIONS, switch="model_checks")

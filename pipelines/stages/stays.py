@@ -2,9 +2,12 @@
 
 import polars as pl
 
+import transforms.model_checks
 import transforms.sojourns
 import transforms.stays
+from pipelines.settings.fits import ModelChecks
 from pipelines.stages.stage import stage
+from pipelines.tables.fits import STATE_TRIPLES
 from pipelines.tables.logs import ROW_COUNTS
 from pipelines.tables.stays import (
     DOUBTFUL_HOURS,
@@ -35,8 +38,17 @@ def stays(
     return pieces, sequences, last, timeline.row_counts, timeline.doubtful_hours
 
 
-@stage(SOJOURNS, per="tail")
+@stage(SOJOURNS, STATE_TRIPLES, per="tail")
 def sojourns(
-    state_sequences: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
-) -> pl.DataFrame:
-    return transforms.sojourns.sojourns(state_sequences, periods, timezone)
+    state_sequences: pl.DataFrame,
+    *,
+    periods: tuple[str, ...],
+    timezone: str,
+    model_checks: ModelChecks,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """One stage makes both, so that the stays are read once."""
+    checked = state_sequences if model_checks.enabled else state_sequences.clear()
+    return (
+        transforms.sojourns.sojourns(state_sequences, periods, timezone),
+        transforms.model_checks.state_triples(checked, periods, timezone),
+    )

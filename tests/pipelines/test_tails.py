@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 from pipelines.refresh.tasks import Task, run_task
+from pipelines.settings.fits import ModelChecks
 from pipelines.stages import STAGES
 from pipelines.store import write_part
 from pipelines.tables import TABLES
@@ -67,6 +68,7 @@ def histories(fleet, names=str):
 def run(stage, folder, tables, settings, earlier):
     (name,) = stage.inputs
     part = write_part(folder, name, "", "", TABLES[name].conform(tables[name]))
+    settings = settings | ({"model_checks": ModelChecks()} if stage.name == "sojourns" else {})
     return run_task(Task(stage.name, folder, "", {name: [part]}, settings, "", "", earlier))
 
 
