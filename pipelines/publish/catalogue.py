@@ -78,7 +78,7 @@ def _create(duck: duckdb.DuckDBPyConnection, each: Published, kind: str, file: P
 def _replace_periods(
     duck: duckdb.DuckDBPyConnection, each: Published, periods: pl.DataFrame, scratch: Path
 ) -> None:
-    # Polars picks the rows out in a third of DuckDB's time.
+    # Polars picks the rows out in under half of DuckDB's time.
     rows = each.scan().filter(pl.col("period_start").is_in(periods["period_start"].implode()))
     with (patch := scratch / f".{each.file.name}").open("wb") as file:
         rows.sink_parquet(file, compression="uncompressed")

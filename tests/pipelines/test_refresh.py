@@ -96,6 +96,17 @@ def test_night_after_night_equals_a_full_run(project, monkeypatch):
     assert_same_tables(nightly, project.refresh(full=True).tables())
 
 
+@pytest.mark.parametrize("state", ["run", "off", "odd"])
+@pytest.mark.parametrize("checks", ["true", "false"])
+def test_a_history_too_short_to_have_a_settled_period(project, state, checks):
+    more = f"{QUICK_FITS}[model_checks]\nenabled = {checks}"
+    project.write("readiness.toml", settings(top='periods = ["day"]', more=more))
+    project.write("logs/a.csv", csv(f"06:00,09:00,{state}", "a"))
+    project.refresh()
+    project.write("logs/b.csv", csv(f"06:00,09:00,{state}", "b"))
+    assert_same_tables(project.refresh().tables(), project.refresh(full=True).tables())
+
+
 @pytest.fixture
 def fleet(project):
     rng = random.Random(1)
