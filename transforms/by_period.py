@@ -16,7 +16,7 @@ def fingerprints(inputs: Sequence[pl.DataFrame], recipe: str) -> pl.DataFrame:
     """Polars' hash is stable within a version, and the version is part of `recipe`."""
     hashes = []
     for seed, frame in enumerate(inputs):
-        runs = periods_of(frame)
+        runs = _runs(frame)
         firsts = runs["first"].to_numpy()
         place = np.arange(frame.height) - np.repeat(firsts, runs["length"])
         rows = frame.drop(KEY).with_columns(_place=place).hash_rows(seed).to_numpy()
@@ -26,17 +26,17 @@ def fingerprints(inputs: Sequence[pl.DataFrame], recipe: str) -> pl.DataFrame:
 
 
 def without(frame: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
-    return _rows(frame, periods_of(frame).join(periods, on=KEY, how="anti", maintain_order="left"))
+    return _rows(frame, _runs(frame).join(periods, on=KEY, how="anti", maintain_order="left"))
 
 
 def spliced(earlier: pl.DataFrame, periods: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
     """The rows of these periods in `earlier`, and all `others`, in the order of their keys."""
-    kept = periods_of(earlier).join(periods, on=KEY, how="semi")
-    added = periods_of(others).with_columns(pl.col("first") + earlier.height)
+    kept = _runs(earlier).join(periods, on=KEY, how="semi")
+    added = _runs(others).with_columns(pl.col("first") + earlier.height)
     return _rows(pl.concat([earlier, others]), pl.concat([kept, added]).sort(KEY))
 
 
-def periods_of(frame: pl.DataFrame) -> pl.DataFrame:
+def _runs(frame: pl.DataFrame) -> pl.DataFrame:
     """The key of each period, its `first` row and its `length` in rows."""
     firsts, lengths = runs_of(frame, *KEY)
     return frame.select(KEY)[firsts].with_columns(first=firsts, length=lengths)

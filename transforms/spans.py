@@ -59,6 +59,13 @@ def runs_of(frame: pl.DataFrame, *columns: str) -> tuple[np.ndarray, np.ndarray]
     return firsts, np.diff(firsts, append=frame.height)
 
 
+def machine_runs(frame: pl.DataFrame) -> pl.DataFrame:
+    """Each `machine` in turn, as text, with its `first` row and its `length` in rows."""
+    firsts, lengths = runs_of(frame, "machine")
+    names = frame["machine"].gather(firsts).cast(pl.String)
+    return pl.DataFrame({"machine": names, "first": firsts, "length": lengths})
+
+
 def extents(spans: pl.DataFrame) -> pl.DataFrame:
     """Each machine's first start and last end. Its rows mostly lie together, so runs go first."""
     firsts, _ = runs_of(spans, "machine")

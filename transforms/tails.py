@@ -13,7 +13,7 @@ import polars as pl
 
 from transforms.ordering import ordered
 from transforms.periods import KEY, STEPS
-from transforms.spans import runs_of
+from transforms.spans import machine_runs
 
 # A period's figures depend on the rows within it, on at most this many after it, and on as many
 # before it that have a state: a stay may follow another across any number of gaps.
@@ -25,7 +25,7 @@ _ANY_OFFSET = dt.timedelta(days=1)
 
 def fingerprints(history: pl.DataFrame, recipe: str) -> pl.DataFrame:
     """One for each block of a machine's rows, which begins at this `place` among them."""
-    blocks = _machines(history).with_columns(place=pl.int_ranges(0, "length", _BLOCK_ROWS))
+    blocks = machine_runs(history).with_columns(place=pl.int_ranges(0, "length", _BLOCK_ROWS))
     blocks = blocks.explode("place")
     rows = history.drop("machine")
     hashes = rows.select(pl.all().to_physical()).hash_rows().to_numpy()
@@ -48,7 +48,8 @@ class Tail:
     @classmethod
     def of(cls, history: pl.DataFrame, new_blocks: pl.DataFrame, kinds: Sequence[str]) -> Self:
         changes = new_blocks.group_by("machine").agg(pl.col("place").min())
-        machines = _machines(history).join(changes, on="machine", how="left", maintain_order="left")
+        machines = machine_runs(history)
+        machines = machines.join(changes, on="machine", how="left", maintain_order="left")
         # With no new block, a history may still have lost its end.
         sure_rows = (machines["place"].fill_null(machines["length"]) - _REACH_ROWS).clip(0)
         sure_until = history["started_at"].gather(machines["first"] + sure_rows)
@@ -68,10 +69,3 @@ class Tail:
         day = pl.col("machine").replace_strict(*self.settled_until, default=None)
         is_settled = (pl.col("period_end") <= day).fill_null(False)
         return ordered(pl.concat([earlier.filter(is_settled), of_rows.filter(~is_settled)]), KEY)
-
-
-def _machines(history: pl.DataFrame) -> pl.DataFrame:
-    """Each `machine`, its `first` row and its `length` in rows."""
-    firsts, lengths = runs_of(history, "machine")
-    names = history["machine"].gather(firsts).cast(pl.String)
-    return pl.DataFrame({"machine": names, "first": firsts, "length": lengths})

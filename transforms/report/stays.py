@@ -8,7 +8,7 @@ import polars.selectors as cs
 
 from reliability_ops.laws import FAMILIES
 from transforms.report.machines import of_models, wall_clock
-from transforms.spans import runs_of
+from transforms.spans import machine_runs
 
 MOST_TIMELINE_STAYS = 400_000
 MOST_STAYS_A_TIMELINE = 5000
@@ -33,9 +33,9 @@ def timelines_and_histograms(
 
 def _tails(stays: pl.DataFrame, most: int) -> pl.DataFrame:
     """The last stays of each machine. The very last carries the count `of` them all."""
-    length, end = pl.col("len"), pl.col("len").cum_sum()
-    rows = _runs(stays).select(length, end=end, row=pl.int_ranges(end - length.clip(0, most), end))
-    rows = rows.explode("row")
+    length, end = pl.col("length"), pl.col("length").cum_sum()
+    last = pl.int_ranges(end - length.clip(0, most), end)
+    rows = machine_runs(stays).select(length, end=end, row=last).explode("row")
     of = rows.select(of=length * (pl.col("row") == pl.col("end") - 1))
     return stays[rows["row"]].hstack(of)
 
@@ -69,18 +69,12 @@ def _timelines(tails: pl.DataFrame, most: int, timezone: str) -> pl.DataFrame:
 def _ended_in(stays: pl.DataFrame, periods: pl.DataFrame, timezone: str) -> pl.DataFrame:
     if (periods["period"] == "all").all():
         return stays
-    runs = _runs(stays).join(periods, on="machine", how="left", maintain_order="left")
+    runs = machine_runs(stays).join(periods, on="machine", how="left", maintain_order="left")
     first, after = runs["period_start", "period_end"][
-        np.repeat(np.arange(runs.height), runs["len"])
+        np.repeat(np.arange(runs.height), runs["length"])
     ]
     day = pl.col("ended_at").dt.convert_time_zone(timezone).dt.date()
     return stays.filter(day.is_between(first, after, closed="left"))
-
-
-def _runs(stays: pl.DataFrame) -> pl.DataFrame:
-    """Each `machine` in turn, with the `len` of its rows."""
-    firsts, lengths = runs_of(stays, "machine")
-    return pl.DataFrame({"machine": stays["machine"][firsts].cast(pl.String), "len": lengths})
 
 
 def _bin_counts(stays: pl.DataFrame) -> pl.DataFrame:
