@@ -19,6 +19,7 @@ Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 _MOST_PROCESSES = 8
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
+_POLARS_ALLOCATOR = "_RJEM_MALLOC_CONF"
 # M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, of malloc.h.
 _MALLOC_BYTES = {-1: 256 * 2**20, -3: 32 * 2**20}
 _is_worker = False
@@ -60,6 +61,8 @@ def _become_worker() -> None:
     # Collections while the libraries load would find nothing, and take a fifth of the time.
     gc.set_threshold(100_000)
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    # One thread needs one arena, and the next shard will need as much memory as the last.
+    os.environ[_POLARS_ALLOCATOR] = "narenas:1,dirty_decay_ms:-1"
     keep_freed_memory()
     # The parent goes first, since the workers' next task waits for it.
     if hasattr(os, "nice"):
@@ -75,7 +78,7 @@ def keep_freed_memory() -> None:
     """Allocators soon give large arrays back to the system, and faulting the next ones in takes a
     fifth of a shard's time. Polars has its own, and reads this setting when it is imported.
     """
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000")
+    os.environ.setdefault(_POLARS_ALLOCATOR, "dirty_decay_ms:5000")
     if platform.libc_ver()[0] == "glibc":
         for option, size in _MALLOC_BYTES.items():
             ctypes.CDLL(None).mallopt(option, size)

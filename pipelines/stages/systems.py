@@ -1,11 +1,12 @@
-"""Stages for monthly counts of failures, and for systems of the fleet's machines."""
+"""Stages for monthly counts of failures, and for systems of the fleet's machines.
+
+Their readers and solvers are imported on use, since they would be a third of each worker's start.
+"""
 
 from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.failure_counts import read_counts
-from pipelines.models.systems.periods import Fleet
 from pipelines.settings.systems import FailureCounts, System
 from pipelines.stages.stage import stage
 from pipelines.tables.systems import (
@@ -26,6 +27,8 @@ def life_table(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     if not failure_counts:
         return LIFE_TABLE.empty(), COUNT_PROBLEMS.empty()
+    from pipelines.ingest.failure_counts import read_counts
+
     counts, problems = read_counts(failure_counts, folder, timezone)
     return life_tables.life_table(counts), problems
 
@@ -52,6 +55,8 @@ def system_availability(
     tables = SYSTEM_AVAILABILITY, SYSTEM_COMPONENTS, SYSTEM_PROBLEMS
     results = [[table.empty() for table in tables]]
     if systems:
+        from pipelines.models.systems.periods import Fleet
+
         names = machines.select("machine").collect()["machine"]
         fleet = Fleet(stay_pieces, set(names), count_availability.collect(), periods, timezone)
         results += [list(map(Table.conform, tables, each)) for each in fleet.solve(systems)]
