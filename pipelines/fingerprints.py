@@ -16,11 +16,6 @@ def fingerprint(*things: object) -> str:
     return hashlib.sha256(repr((_code(), things)).encode()).hexdigest()[:32]
 
 
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
-
-
 @cache
 def _code() -> str:
     root = Path(__file__).resolve().parent.parent

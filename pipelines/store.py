@@ -4,6 +4,7 @@ All of it can be made again from the warehouse. One manifest says which parts ar
 is replaced in one step, so a run that is killed leaves a state that the next can build on.
 """
 
+import hashlib
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -15,9 +16,9 @@ from uuid import uuid4
 import polars as pl
 import polars.selectors as cs
 from filelock import FileLock, Timeout
+from xxhash import xxh3_128
 
 from pipelines.files import drafted, flush_to_disk
-from pipelines.fingerprints import file_digest
 from pipelines.settings.project import Settings
 from pipelines.tables import TABLES
 from pipelines.tables.table import Table
@@ -58,12 +59,18 @@ def write_part(
             frame.write_parquet(
                 file, compression="uncompressed", statistics=False, row_group_size=_ROW_GROUP
             )
-        part = Part(table, shard, made_from, file_digest(draft), frame.height)
-        if not part.path(folder).is_file() or file_digest(part.path(folder)) != part.digest:
+        part = Part(table, shard, made_from, _digest(draft), frame.height)
+        if not part.path(folder).is_file() or _digest(part.path(folder)) != part.digest:
             draft.replace(part.path(folder))
     finally:
         draft.unlink(missing_ok=True)
     return part
+
+
+def _digest(path: Path) -> str:
+    """A night's parts may be gigabytes, and SHA-256 takes six times as long."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, xxh3_128).hexdigest()
 
 
 def scan_coded(folder: Path, parts: Sequence[Part]) -> pl.LazyFrame:

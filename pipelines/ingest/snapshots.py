@@ -10,7 +10,6 @@ import duckdb
 import polars as pl
 
 from pipelines.errors import SettingsError, UnreadableFileError
-from pipelines.fingerprints import file_digest
 from pipelines.ingest.discover import Found
 from pipelines.queries import connect, identifier, literal
 from pipelines.settings.project import Settings
@@ -36,9 +35,9 @@ def snapshot(settings: Settings, source: Source, draft: Path) -> Found:
     else:
         path = draft
         _copy_table(source, path)
-    return Found(
-        source.asset or str(source.table), str(path), path.stat().st_size, file_digest(path)
-    )
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
+    return Found(source.asset or str(source.table), str(path), path.stat().st_size, digest)
 
 
 def _copy_table(source: Source, path: Path) -> None:
