@@ -1,5 +1,7 @@
 """Materialize a project's assets in this process, with no Dagster instance to keep."""
 
+from typing import Any
+
 import dagster as dg
 
 from dagster_project.assets import table_assets
@@ -20,8 +22,7 @@ def run_assets(refresh: Refresh) -> list[str]:
     notes: list[str] = []
     assets = [*table_assets(names), *output_assets(names, settings, notes)]
     with dg.DagsterInstance.ephemeral() as instance:
-        # Nobody will read this instance's log, and keeping it is a third of Dagster's overhead.
-        instance.event_log_storage.store_event = lambda event: None  # type: ignore[method-assign]
+        _keep_no_log(instance)
         try:
             dg.materialize(
                 [*assets, *all_checks(names, settings)],
@@ -36,3 +37,10 @@ def run_assets(refresh: Refresh) -> list[str]:
                     raise ReadinessError(failed_check(check, offenders)) from None
             raise
     return notes
+
+
+def _keep_no_log(instance: Any) -> None:
+    """Nobody will read it, and writing and searching it is half of the steps' overhead."""
+    instance.event_log_storage.store_event = lambda event: None
+    instance.get_asset_records = lambda *_, **__: []
+    instance.fetch_observations = lambda *_, **__: dg.EventRecordsResult([], "", False)
