@@ -1,6 +1,7 @@
 """A large table's file marks each of its periods, so that the catalogue can keep unchanged ones.
 
-The marks are fingerprints of what the stage computed the period from, for the whole fleet.
+A mark is a fingerprint of the period's rows for the whole fleet or, where a stage has kept that,
+of the fewer rows from which it computed them.
 """
 
 import json
@@ -9,22 +10,25 @@ from pathlib import Path
 import polars as pl
 
 from pipelines.store import Store, marks_name
+from pipelines.tables import TABLES
+from transforms.periods import KEY
 
 PERIOD = ["period", "period_start"]
 
 _KEY = "fleet_readiness.periods"
 _SCHEMA = {"period": pl.String, "period_start": pl.Int32, "mark": pl.UInt64}
-# A smaller table is copied whole within a second.
-_MANY_ROWS = 500_000
+# A smaller table is copied whole in a tenth of a second.
+_MANY_ROWS = 100_000
 
 
 def period_marks(store: Store, table: str) -> dict[str, str]:
     """Metadata for the table's file."""
-    name = marks_name(table, "period")
-    if store.rows(table) < _MANY_ROWS or not store.parts(name):
+    if store.rows(table) < _MANY_ROWS or not {*KEY} <= {*TABLES[table].schema}:
         return {}
-    marked = store.scan(name).select(*PERIOD, mark=pl.struct(pl.all()).hash())
-    marks = marked.group_by(PERIOD).agg(pl.col("mark").bitwise_xor()).sort(PERIOD)
+    kept = marks_name(table, "period")
+    rows = store.scan(kept if store.parts(kept) else table)
+    marked = rows.select(*PERIOD, mark=pl.struct(pl.all()).hash())
+    marks = marked.group_by(PERIOD).agg(pl.col("mark").sum()).sort(PERIOD)
     return {_KEY: json.dumps(marks.cast({"period_start": pl.Int32}).collect().rows())}
 
 

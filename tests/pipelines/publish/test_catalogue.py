@@ -20,7 +20,14 @@ min_stays = 2
 [forecasts]
 enabled = false
 """
-PATCHED = {"sojourn_fits", "model_checks"}
+PATCHED = {
+    "conditional_sojourns",
+    "model_checks",
+    "readiness",
+    "sojourn_fits",
+    "state_probabilities",
+    "transition_counts",
+}
 
 
 def write_day(project, day, machine="m", minute=10):
