@@ -55,6 +55,7 @@ class Refresh:
         self._exits, self._progress = exits, progress
         self._full, self._prune, self._strict = full, prune, strict
         self._current: set[str] = set()
+        self._pool = exits.enter_context(ExitStack())
 
     def start_workers(self) -> None:
         """Start the processes now if the last run needed them, or if a first one surely will."""
@@ -108,6 +109,7 @@ class Refresh:
         if self._strict:
             self._refuse_lost_input()
         self._progress("publishing")
+        self._end_workers()
         self.store.settle()
         publish(self.store, full=self._full)
 
@@ -118,7 +120,12 @@ class Refresh:
 
     @cached_property
     def _processes(self) -> Spread:
-        return self._exits.enter_context(on_this_machine(get_ready))
+        return self._pool.enter_context(on_this_machine(get_ready))
+
+    def _end_workers(self) -> None:
+        """They hold the memory of their largest shard."""
+        self._pool.close()
+        vars(self).pop("_processes", None)
 
     def _spread(self, tasks: list[Task]) -> Spread:
         if tasks[0].shard is None:
