@@ -1,5 +1,6 @@
 """Timelines and histograms, from one pass over stays that need not fit in memory."""
 
+import datetime as dt
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,6 +8,7 @@ import polars as pl
 import polars.selectors as cs
 
 from reliability_ops.laws import FAMILIES
+from transforms.clock import microseconds
 from transforms.report.machines import of_models, wall_clock
 from transforms.spans import machine_runs
 
@@ -16,6 +18,7 @@ BINS_AN_OCTAVE = 2
 
 COLUMNS = ["machine", "state", "state_class", "started_at", "ended_at", "minutes", "censored"]
 _STATE = ["machine", "state"]
+_BORDERS = ("period_start", "period_end")
 _AS_TEXT = cs.categorical().cast(pl.String)
 
 
@@ -24,18 +27,26 @@ def timelines_and_histograms(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """`batches` of state_sequences, one at least, in order; `periods` has one for each machine."""
     most = min(MOST_STAYS_A_TIMELINE, MOST_TIMELINE_STAYS // max(periods.height, 1))
+    spans = periods.select("machine", *(_midnights(periods[day], timezone) for day in _BORDERS))
     tails, counts = [], []
     for batch in batches:
-        tails.append(_tails(batch, most).with_columns(_AS_TEXT))
-        counts.append(_bin_counts(_ended_in(batch, periods, timezone)).with_columns(_AS_TEXT))
+        runs = machine_runs(batch).join(spans, on="machine", how="left", maintain_order="left")
+        tails.append(_tails(batch, runs, most).with_columns(_AS_TEXT))
+        ended = batch if (periods["period"] == "all").all() else _ended_in(batch, runs)
+        counts.append(_bin_counts(ended).with_columns(_AS_TEXT))
     return _timelines(pl.concat(tails), most, timezone), _histograms(pl.concat(counts))
 
 
-def _tails(stays: pl.DataFrame, most: int) -> pl.DataFrame:
+def _midnights(days: pl.Series, timezone: str) -> pl.Series:
+    instants = [microseconds(dt.datetime.combine(day, dt.time()), timezone) for day in days]
+    return pl.Series(days.name, instants, pl.Int64)
+
+
+def _tails(stays: pl.DataFrame, runs: pl.DataFrame, most: int) -> pl.DataFrame:
     """The last stays of each machine. The very last carries the count `of` them all."""
     length, end = pl.col("length"), pl.col("length").cum_sum()
     last = pl.int_ranges(end - length.clip(0, most), end)
-    rows = machine_runs(stays).select(length, end=end, row=last).explode("row")
+    rows = runs.select(length, end=end, row=last).explode("row")
     of = rows.select(of=length * (pl.col("row") == pl.col("end") - 1))
     return stays[rows["row"]].hstack(of)
 
@@ -66,15 +77,10 @@ def _timelines(tails: pl.DataFrame, most: int, timezone: str) -> pl.DataFrame:
     )
 
 
-def _ended_in(stays: pl.DataFrame, periods: pl.DataFrame, timezone: str) -> pl.DataFrame:
-    if (periods["period"] == "all").all():
-        return stays
-    runs = machine_runs(stays).join(periods, on="machine", how="left", maintain_order="left")
-    first, after = runs["period_start", "period_end"][
-        np.repeat(np.arange(runs.height), runs["length"])
-    ]
-    day = pl.col("ended_at").dt.convert_time_zone(timezone).dt.date()
-    return stays.filter(day.is_between(first, after, closed="left"))
+def _ended_in(stays: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
+    opens, closes = (np.repeat(runs[border], runs["length"]) for border in _BORDERS)
+    ends = stays["ended_at"].dt.epoch("us").to_numpy()
+    return stays.filter((opens <= ends) & (ends < closes))
 
 
 def _bin_counts(stays: pl.DataFrame) -> pl.DataFrame:

@@ -64,6 +64,21 @@ def test_histograms_count_the_finished_stays_of_the_period(batch_rows, period):
     assert bins["stays"].sum() == finished.height
 
 
+def test_a_period_runs_from_local_midnight_up_to_the_next():
+    # In Santiago 7 September 2025 began at 01:00, four hours after midnight in UTC.
+    opens, closes = (dt.datetime(2025, 9, *each, tzinfo=dt.UTC) for each in [(7, 4), (8, 3)])
+    tick = dt.timedelta(microseconds=1)
+    ends = pl.Series([opens - tick, opens, closes - tick, closes])
+    four = FLEET.filter(machine="b").with_columns(ended_at=ends, censored=False)
+    four = four.with_columns(minutes=pl.Series([1.0, 2.0, 4.0, 8.0]), state=pl.lit("run"))
+    periods = pl.DataFrame({"machine": "b", "period": "day"}).with_columns(
+        period_start=dt.date(2025, 9, 7), period_end=dt.date(2025, 9, 8)
+    )
+    without_period = FLEET.filter(machine="c")
+    _, bins = stays.timelines_and_histograms([four, without_period], periods, "America/Santiago")
+    assert bins.filter(pl.col("stays") > 0)["machine", "bin"].rows() == [("b", 2), ("b", 4)]
+
+
 def test_the_line_is_what_the_law_expects_in_each_bin():
     laws = pl.DataFrame(
         {
