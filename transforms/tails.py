@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from transforms.ordering import ordered
+from transforms import by_period
 from transforms.periods import KEY, STEPS
 from transforms.spans import machine_runs
 
@@ -68,4 +68,5 @@ class Tail:
         """A table of the whole history, from the earlier one and that of `rows`."""
         day = pl.col("machine").replace_strict(*self.settled_until, default=None)
         is_settled = (pl.col("period_end") <= day).fill_null(False)
-        return ordered(pl.concat([earlier.filter(is_settled), of_rows.filter(~is_settled)]), KEY)
+        settled = earlier.select(KEY).filter(is_settled)
+        return by_period.spliced(earlier, settled, of_rows.filter(~is_settled))
