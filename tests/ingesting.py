@@ -45,7 +45,8 @@ class Result:
         return dict(self.files.select("file", "status").rows())
 
     def content(self):
-        return self.events.rows(), self.files.drop("file_id").rows(), self.problems.rows()
+        files = self.files.drop("file_id", "reading")
+        return self.events.rows(), files.rows(), self.problems.rows()
 
 
 def ingested(project, keys, files, **settings):

@@ -26,7 +26,11 @@ MAX_UNCLASSED_LABELS = 1000
 
 @dataclass(frozen=True)
 class Ingested:
-    """All files whose rows count, with their `file_id`, and all that is wrong with them."""
+    """All files whose rows count, and all that is wrong with them.
+
+    A file's rows are the same for as long as its `reading` is. Its `file_id` would not do for
+    that, since a warehouse from a backup gives out the later ones again.
+    """
 
     files: pl.DataFrame
     problems: pl.DataFrame
@@ -141,6 +145,7 @@ def _files(updates: Mapping[str, Update], present: Mapping[str, set[str]]) -> pl
     rows = [
         (
             r.file_id,
+            f"{r.file_id} {r.stamp} {r.recipe} {r.assumed_day_first}",
             key,
             name,
             r.format,
@@ -152,7 +157,7 @@ def _files(updates: Mapping[str, Update], present: Mapping[str, set[str]]) -> pl
         for key, update in updates.items()
         for name, r in update.readings.items()
     ]
-    schema = {"file_id": pl.Int32(), **INGESTED_FILES.schema}
+    schema = {"file_id": pl.Int32(), "reading": pl.String(), **INGESTED_FILES.schema}
     return pl.DataFrame(rows, schema, orient="row").sort("source", "file")
 
 

@@ -35,7 +35,7 @@ def counting_files(files: pl.DataFrame) -> pl.DataFrame:
     rows = int(files["rows_read"].sum())
     step = max(_LEAST_SETTLED_ROWS, 2 ** rows.bit_length() // 16)
     is_recent = pl.col("rows_read").cum_sum() > rows - rows % step
-    return files.sort("file_id").select("file_id", "source", "file", is_recent=is_recent)
+    return files.sort("file_id").select("file_id", "reading", "source", "file", is_recent=is_recent)
 
 
 def export_events(

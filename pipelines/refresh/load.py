@@ -12,7 +12,7 @@ from pipelines.queries import query
 from pipelines.refresh.export import counting_files, export_events, kept_columns
 from pipelines.refresh.shards import by_shard, plan_shards
 from pipelines.settings.project import Settings
-from pipelines.store import Part, Store, write_part
+from pipelines.store import Part, Store, scan_parts, write_part
 from pipelines.tables.logs import (
     INGEST_PROBLEMS,
     INGESTED_FILES,
@@ -27,6 +27,7 @@ from transforms.problems.findings import as_problems, unmatched_register
 from transforms.timeline import windows
 
 LOADED = (RAW_EVENTS, MACHINE_WINDOWS, MACHINES, INGESTED_FILES, INGEST_PROBLEMS)
+_MACHINE_ROWS = "raw_events.machines"
 
 
 def load_shards(
@@ -47,8 +48,13 @@ def load_shards(
     def part(table: Table, frame: pl.DataFrame, shard: str | None = None) -> Part:
         return write_part(store.folder, table.name, shard, made_from, table.conform(frame))
 
-    warehouse.register("counting_files", counting_files(ingested.files))
-    machine_rows = warehouse.sql(query("shards/machine_rows")).pl()
+    files = counting_files(ingested.files)
+    warehouse.register("counting_files", files)
+    sums = [
+        _machine_rows(store, warehouse, files.filter(is_recent=is_recent), full)
+        for is_recent in (False, True)
+    ]
+    machine_rows = scan_parts(store.folder, sums).sort("machine", "source", "is_recent").collect()
     machine_windows = windows.machine_windows(machine_rows, bounds, register)
     attributes = register.columns[4:]
     register = register.rename(dict(zip(attributes, MACHINES.free_names(attributes), strict=True)))
@@ -66,11 +72,25 @@ def load_shards(
                 part(MACHINE_WINDOWS, own, shard)
                 for shard, own in zip(shards, by_shard(machine_windows, shards), strict=True)
             ],
+            _MACHINE_ROWS: sums,
             MACHINES.name: [part(MACHINES, machines)],
             INGESTED_FILES.name: [part(INGESTED_FILES, ingested.files)],
             INGEST_PROBLEMS.name: [part(INGEST_PROBLEMS, problems)],
         }
     )
+
+
+def _machine_rows(
+    store: Store, warehouse: duckdb.DuckDBPyConnection, files: pl.DataFrame, full: bool
+) -> Part:
+    """What these files hold of each machine. It is kept, so a night reads only the recent ones."""
+    made_from = fingerprint(identity(warehouse), files.write_csv())
+    kept = [part for part in store.parts(_MACHINE_ROWS) if part.made_from == made_from]
+    if kept and not full:
+        return kept[0]
+    warehouse.register("summed_files", files)
+    sums = warehouse.sql(query("shards/machine_rows")).pl()
+    return write_part(store.folder, _MACHINE_ROWS, None, made_from, sums)
 
 
 def _bounds(settings: Settings, files: pl.DataFrame) -> pl.DataFrame:

@@ -9,7 +9,7 @@ import pytest
 
 from pipelines import store
 from pipelines.errors import ReadinessError
-from pipelines.refresh import export
+from pipelines.refresh import export, load
 from pipelines.refresh import run as refresh_module
 from pipelines.stages import STAGES
 from tests.conftest import Project, assert_same_tables
@@ -163,6 +163,36 @@ def test_a_small_file_leaves_the_settled_rows_where_they_are(fleet, monkeypatch)
     (kept,) = before.keys() & parts().keys()
     assert before[kept] > sum(before.values()) / 2
     assert sum(parts().values()) == sum(before.values()) + 1
+
+
+def test_the_settled_rows_are_not_counted_again(fleet, monkeypatch):
+    def watched(folder, table, shard, made_from, frame):
+        if "readings" in frame.columns:
+            counted.extend(frame["is_recent"])
+        return store.write_part(folder, table, shard, made_from, frame)
+
+    counted = []
+    monkeypatch.setattr(export, "_LEAST_SETTLED_ROWS", 100)
+    monkeypatch.setattr(load, "write_part", watched)
+    before = fleet.refresh().table("machines")["rows"].sum()
+    assert not all(counted)
+    counted.clear()
+    fleet.write("logs/late.csv", csv("03-30 10:00,03-30 11:00,fault", "c"))
+    assert fleet.refresh().table("machines")["rows"].sum() == before + 1
+    assert set(counted) == {True}
+
+
+def test_a_warehouse_from_a_backup_is_not_taken_for_the_later_one(project):
+    project.write("readiness.toml", settings())
+    project.write("logs/a.csv", csv("03-01 10:00,03-01 11:00,run"))
+    warehouse = project.refresh().folder / ".readiness/warehouse.duckdb"
+    backup = warehouse.read_bytes()
+    project.write("logs/b.csv", csv("03-01 11:00,03-01 12:00,fault"))
+    project.refresh()
+
+    warehouse.write_bytes(backup)
+    project.write("logs/b.csv", csv("03-01 11:00,03-01 12:00,run"))
+    assert project.refresh().table("state_sequences")["state", "minutes"].rows() == [("run", 120)]
 
 
 def test_a_disk_that_fails_in_the_background_stops_the_run(fleet, monkeypatch):
