@@ -13,5 +13,10 @@ def microseconds(time: dt.datetime, timezone: str) -> int:
     return (aware - _EPOCH) // _MICROSECOND
 
 
+def midnight(day: dt.date, timezone: str) -> int:
+    """The instant at which the local day begins."""
+    return microseconds(dt.datetime.combine(day, dt.time()), timezone)
+
+
 def local_day(instant: int, timezone: str) -> dt.date:
     return (_EPOCH + instant * _MICROSECOND).astimezone(ZoneInfo(timezone)).date()

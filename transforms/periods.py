@@ -1,6 +1,5 @@
 """Rule 7: periods, cut at local midnight."""
 
-import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, Self, get_args
@@ -8,7 +7,7 @@ from typing import Literal, Self, get_args
 import numpy as np
 import polars as pl
 
-from transforms.clock import local_day, microseconds
+from transforms.clock import local_day, midnight
 from transforms.spans import END, LENGTH, START, extents
 
 PeriodKind = Literal["day", "week", "month", "quarter", "year", "all"]
@@ -38,7 +37,7 @@ class Periods:
         step = STEPS[kind]
         first, last = (pl.lit(local_day(t, timezone)).dt.truncate(step) for t in (start, end))
         days = pl.date_range(first, last.dt.offset_by(step), step, eager=True)
-        borders = [microseconds(dt.datetime.combine(day, dt.time()), timezone) for day in days]
+        borders = [midnight(day, timezone) for day in days]
         by_slot = pl.DataFrame({"period_start": days[:-1], "period_end": days[1:]})
         return cls(kind, np.array(borders), by_slot)
 

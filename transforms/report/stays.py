@@ -1,6 +1,5 @@
 """Timelines and histograms, from one pass over stays that need not fit in memory."""
 
-import datetime as dt
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,7 +7,7 @@ import polars as pl
 import polars.selectors as cs
 
 from reliability_ops.laws import FAMILIES
-from transforms.clock import microseconds
+from transforms.clock import midnight
 from transforms.report.machines import of_models, wall_clock
 from transforms.spans import machine_runs
 
@@ -38,8 +37,7 @@ def timelines_and_histograms(
 
 
 def _midnights(days: pl.Series, timezone: str) -> pl.Series:
-    instants = [microseconds(dt.datetime.combine(day, dt.time()), timezone) for day in days]
-    return pl.Series(days.name, instants, pl.Int64)
+    return pl.Series(days.name, [midnight(day, timezone) for day in days], pl.Int64)
 
 
 def _tails(stays: pl.DataFrame, runs: pl.DataFrame, most: int) -> pl.DataFrame:
