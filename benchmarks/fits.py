@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.figure import Figure
-from reliability_ops.fitting import Ragged, Samples, compare_families
+from fleet_readiness.reliability_ops.fitting import Ragged, Samples, compare_families
 
 SAMPLES = 10_000
 TIMED = 40

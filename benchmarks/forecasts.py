@@ -6,9 +6,9 @@ from pathlib import Path
 
 from benchmarks.figure import Figure
 from benchmarks.processes import MODELS, configure, first_run, simulate
-from pipelines.refresh.run import refreshing
-from pipelines.settings.project import load_settings
-from pipelines.stages import MAKERS
+from fleet_readiness.pipelines.refresh.run import refreshing
+from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.stages import MAKERS
 
 MACHINES = 1_000
 

@@ -15,10 +15,10 @@ import pypdfium2 as pdfium
 
 from benchmarks.figure import Figure
 from benchmarks.processes import READINESS, Cost, compared
-from pipelines.ingest import events, project, unpack
-from pipelines.readers import stanford, text
-from pipelines.readers.pdf import characters, checks, document
-from pipelines.readers.workbook import archive as workbook_archive
+from fleet_readiness.pipelines.ingest import events, project, unpack
+from fleet_readiness.pipelines.readers import stanford, text
+from fleet_readiness.pipelines.readers.pdf import characters, checks, document
+from fleet_readiness.pipelines.readers.workbook import archive as workbook_archive
 
 # The cap counts memory that is only reserved, too. Each figure gives what was used.
 CAP_BYTES, CAP_CPU_SECONDS = 4 * 2**30, 60

@@ -11,8 +11,8 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Table
 
 from benchmarks.figure import Figure
-from pipelines.readers import Request
-from pipelines.readers.pdf import READER
+from fleet_readiness.pipelines.readers import Request
+from fleet_readiness.pipelines.readers.pdf import READER
 
 PAGES = 40  # Too few for our reader to start more processes.
 ROWS_A_PAGE = 40

@@ -12,11 +12,11 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from benchmarks.figure import Figure
-from pipelines.models.systems.model import SystemModel
-from reliability_ops.systems.exact import solve
-from reliability_ops.systems.histories import Player
-from reliability_ops.systems.rules import Rules
-from reliability_ops.systems.structure import Block, Component, System, exponential
+from fleet_readiness.pipelines.models.systems.model import SystemModel
+from fleet_readiness.reliability_ops.systems.exact import solve
+from fleet_readiness.reliability_ops.systems.histories import Player
+from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.reliability_ops.systems.structure import Block, Component, System, exponential
 
 CENTRE = Path(__file__).parent.parent / "examples" / "milling-centre" / "true-laws.toml"
 MISSION_HOURS = 10_000.0

@@ -5,16 +5,16 @@ from typing import Any
 
 import dagster as dg
 
-from dagster_project.names import Names
-from pipelines.frames import write_frame
-from pipelines.ingest import asset_file
-from pipelines.refresh.load import LOADED
-from pipelines.refresh.run import Refresh
-from pipelines.settings.sources import Source
-from pipelines.stages import MAKERS, STAGES
-from pipelines.stages.stage import Stage
-from pipelines.tables import TABLES
-from pipelines.tables.table import Table
+from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.pipelines.frames import write_frame
+from fleet_readiness.pipelines.ingest import asset_file
+from fleet_readiness.pipelines.refresh.load import LOADED
+from fleet_readiness.pipelines.refresh.run import Refresh
+from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.pipelines.stages import MAKERS, STAGES
+from fleet_readiness.pipelines.stages.stage import Stage
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.tables.table import Table
 
 MADE = (*(table.name for table in LOADED), *(name for name in MAKERS if name in TABLES))
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import dagster as dg
 
-from dagster_project.names import Names
-from pipelines.errors import SettingsError
-from pipelines.operations.watch import Watch, input_stamp
-from pipelines.settings.operations import CRON_HINT
-from pipelines.settings.project import Settings, load_settings
+from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.operations.watch import Watch, input_stamp
+from fleet_readiness.pipelines.settings.operations import CRON_HINT
+from fleet_readiness.pipelines.settings.project import Settings, load_settings
 
 _NIGHTLY = "0 2 * * *"
 _LOOK_SECONDS = 30

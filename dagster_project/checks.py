@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from dagster_project.names import Names
-from pipelines.operations.alarms import Alarm, alarms_of
-from pipelines.settings.project import Settings
-from pipelines.stages import STAGES
-from pipelines.stages.stage import Stage
+from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.pipelines.operations.alarms import Alarm, alarms_of
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.stages import STAGES
+from fleet_readiness.pipelines.stages.stage import Stage
 
 _SHOWN = 20
 

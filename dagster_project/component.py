@@ -3,7 +3,7 @@
 import dagster as dg
 from pydantic import Field
 
-from dagster_project.definitions import build_definitions
+from fleet_readiness.dagster_project.definitions import build_definitions
 
 
 class ReadinessComponent(dg.Component, dg.Model, dg.Resolvable):

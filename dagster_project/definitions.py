@@ -5,13 +5,13 @@ from pathlib import Path
 
 import dagster as dg
 
-from dagster_project.assets import command_tables, table_assets
-from dagster_project.automation import automation
-from dagster_project.checks import all_checks
-from dagster_project.names import Names
-from dagster_project.outputs import output_assets
-from dagster_project.resources import io_managers, refresh_resource
-from pipelines.settings.project import load_settings
+from fleet_readiness.dagster_project.assets import command_tables, table_assets
+from fleet_readiness.dagster_project.automation import automation
+from fleet_readiness.dagster_project.checks import all_checks
+from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.dagster_project.outputs import output_assets
+from fleet_readiness.dagster_project.resources import io_managers, refresh_resource
+from fleet_readiness.pipelines.settings.project import load_settings
 
 
 def build_definitions(project: Path | str, key_prefix: str | Sequence[str] = ()) -> dg.Definitions:

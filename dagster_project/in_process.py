@@ -4,14 +4,14 @@ from typing import Any
 
 import dagster as dg
 
-from dagster_project.assets import table_assets
-from dagster_project.checks import all_checks
-from dagster_project.names import Names
-from dagster_project.outputs import output_assets
-from dagster_project.resources import io_managers
-from pipelines.errors import ReadinessError
-from pipelines.refresh.run import Refresh, failed_check
-from pipelines.stages import STAGES
+from fleet_readiness.dagster_project.assets import table_assets
+from fleet_readiness.dagster_project.checks import all_checks
+from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.dagster_project.outputs import output_assets
+from fleet_readiness.dagster_project.resources import io_managers
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.refresh.run import Refresh, failed_check
+from fleet_readiness.pipelines.stages import STAGES
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import dagster as dg
 
-from dagster_project.definitions import project_definitions
-from dagster_project.names import Names
+from fleet_readiness.dagster_project.definitions import project_definitions
+from fleet_readiness.dagster_project.names import Names
 
 
 @dg.definitions

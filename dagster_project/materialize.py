@@ -3,9 +3,9 @@
 import datetime as dt
 from collections.abc import Callable
 
-from pipelines.operations.alarms import future_windows, stale_logs
-from pipelines.refresh.run import refreshing
-from pipelines.settings.project import Settings
+from fleet_readiness.pipelines.operations.alarms import future_windows, stale_logs
+from fleet_readiness.pipelines.refresh.run import refreshing
+from fleet_readiness.pipelines.settings.project import Settings
 
 
 def materialize(
@@ -20,7 +20,7 @@ def materialize(
     with refreshing(settings, full=full, prune=prune, strict=strict, progress=progress) as refresh:
         # They load their libraries while this process loads Dagster.
         refresh.start_workers()
-        from dagster_project.in_process import run_assets
+        from fleet_readiness.dagster_project.in_process import run_assets
 
         notes = run_assets(refresh)
         now = dt.datetime.now(dt.UTC)

@@ -5,7 +5,7 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines.refresh.run import Refresh
+from fleet_readiness.pipelines.refresh.run import Refresh
 
 
 @dataclass(frozen=True)

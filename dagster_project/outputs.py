@@ -5,13 +5,13 @@ from typing import Any
 
 import dagster as dg
 
-from dagster_project.assets import MADE
-from dagster_project.names import Names
-from pipelines.publish.postgres import PostgresError, publish_to_postgres
-from pipelines.refresh.run import Refresh
-from pipelines.report import write_report
-from pipelines.settings.project import Settings
-from pipelines.tables import TABLES
+from fleet_readiness.dagster_project.assets import MADE
+from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
+from fleet_readiness.pipelines.refresh.run import Refresh
+from fleet_readiness.pipelines.report import write_report
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.tables import TABLES
 
 Metadata = dict[str, Any]
 

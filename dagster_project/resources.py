@@ -7,17 +7,17 @@ from typing import Any
 import dagster as dg
 import polars as pl
 
-from dagster_project.assets import MADE
-from dagster_project.names import Names
-from pipelines.errors import ReadinessError, SettingsError
-from pipelines.publish.catalogue import CATALOGUE
-from pipelines.publish.contents import result_in
-from pipelines.publish.postgres import PostgresError, publish_to_postgres
-from pipelines.publish.results import publish_result
-from pipelines.refresh.run import Refresh, refreshing
-from pipelines.settings.project import load_settings
-from pipelines.stages import MAKERS
-from pipelines.tables import TABLES
+from fleet_readiness.dagster_project.assets import MADE
+from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
+from fleet_readiness.pipelines.publish.contents import result_in
+from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
+from fleet_readiness.pipelines.publish.results import publish_result
+from fleet_readiness.pipelines.refresh.run import Refresh, refreshing
+from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.stages import MAKERS
+from fleet_readiness.pipelines.tables import TABLES
 
 _FLAGS = {
     "full": "Read every file and compute every table again.",

@@ -14,7 +14,7 @@ from reportlab.lib import colors
 from reportlab.lib.styles import getSampleStyleSheet
 from reportlab.platypus import Paragraph, SimpleDocTemplate, Table
 
-from reliability_ops.simulate import simulate_stays
+from fleet_readiness.reliability_ops.simulate import simulate_stays
 
 HERE = Path(__file__).resolve().parent
 MACHINES = ("harvester-3", "harvester-4")

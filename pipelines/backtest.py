@@ -7,21 +7,25 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from pipelines.errors import ReadinessError, SettingsError
-from pipelines.ingest.register import read_register
-from pipelines.publish import publish
-from pipelines.settings.project import Settings
-from pipelines.stages.forecasts import groups_of
-from pipelines.store import Store, scan_parts
-from pipelines.tables.forecasts import BACKTEST_FORECASTS, STAY_TALLIES
-from pipelines.tables.stays import SOJOURNS
-from transforms.clock import microseconds
-from transforms.forecasts import pools, scores
-from transforms.forecasts.backtest import origins_and_outcomes, ready_probabilities, stays_before
-from transforms.forecasts.figures import by_horizon
-from transforms.forecasts.tallies import stay_tallies
-from transforms.sojourns import sojourns
-from transforms.spans import MICROSECONDS_PER_HOUR
+from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.ingest.register import read_register
+from fleet_readiness.pipelines.publish import publish
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.stages.forecasts import groups_of
+from fleet_readiness.pipelines.store import Store, scan_parts
+from fleet_readiness.pipelines.tables.forecasts import BACKTEST_FORECASTS, STAY_TALLIES
+from fleet_readiness.pipelines.tables.stays import SOJOURNS
+from fleet_readiness.transforms.clock import microseconds
+from fleet_readiness.transforms.forecasts import pools, scores
+from fleet_readiness.transforms.forecasts.backtest import (
+    origins_and_outcomes,
+    ready_probabilities,
+    stays_before,
+)
+from fleet_readiness.transforms.forecasts.figures import by_horizon
+from fleet_readiness.transforms.forecasts.tallies import stay_tallies
+from fleet_readiness.transforms.sojourns import sojourns
+from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
 
 # The table is put together in memory, at some 50 bytes a row.
 MOST_FORECASTS = 50_000_000

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from pipelines.queries import SQL_DIR
+from fleet_readiness.pipelines.queries import SQL_DIR
 
 _PACKAGES = ("reliability_ops", "transforms", "pipelines")
 _LIBRARIES = ("duckdb", "numpy", "polars", "scipy", "tzdata")

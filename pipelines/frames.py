@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.errors import ReadinessError
-from pipelines.files import drafted
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.files import drafted
 
 
 def as_lazy(frame: Any, asset: str) -> pl.LazyFrame:

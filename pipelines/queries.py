@@ -4,9 +4,7 @@ from pathlib import Path
 
 import duckdb
 
-# A wheel carries sql/ inside this package; a checkout has it at the top.
-_HERE = Path(__file__).resolve().parent
-SQL_DIR = _HERE / "sql" if (_HERE / "sql").is_dir() else _HERE.parent / "sql"
+SQL_DIR = Path(__file__).resolve().parent.parent / "sql"
 
 
 def query(name: str) -> str:

@@ -18,10 +18,10 @@ import polars.selectors as cs
 from filelock import FileLock, Timeout
 from xxhash import xxh3_128
 
-from pipelines.files import drafted, flush_to_disk
-from pipelines.settings.project import Settings
-from pipelines.tables import TABLES
-from pipelines.tables.table import Table
+from fleet_readiness.pipelines.files import drafted, flush_to_disk
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.tables.table import Table
 
 # A usual shard is one row group, which is read in one piece.
 _ROW_GROUP = 1_500_000

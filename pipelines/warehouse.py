@@ -7,10 +7,10 @@ from uuid import uuid4
 
 import duckdb
 
-from pipelines.errors import ReadinessError
-from pipelines.files import drafted
-from pipelines.processes import free_cores
-from pipelines.queries import connect, query
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.files import drafted
+from fleet_readiness.pipelines.processes import free_cores
+from fleet_readiness.pipelines.queries import connect, query
 
 WAREHOUSE_FILE = "warehouse.duckdb"
 FORMAT_VERSION = 1

@@ -5,8 +5,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any
 
-from pipelines.errors import ReadinessError, SettingsError
-from pipelines.processes import Spread, free_cores, process_pool
+from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.processes import Spread, free_cores, process_pool
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from reliability_ops.random_tables import mixed, random_statistics
+from fleet_readiness.reliability_ops.random_tables import mixed, random_statistics
 
 # Besag and Clifford (1991): draw more tables only while few have reached the statistic.
 _DRAWS = (30, 100, 400, 1000)

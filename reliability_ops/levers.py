@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliability_ops.chains import is_irreducible, stationary
+from fleet_readiness.reliability_ops.chains import is_irreducible, stationary
 
 CUT = 0.1
 

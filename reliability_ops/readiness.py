@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit, stdtrit
 
-from reliability_ops.chains import is_irreducible, limit_probabilities, stationary
+from fleet_readiness.reliability_ops.chains import is_irreducible, limit_probabilities, stationary
 
 # Stays that are cut off can take the limits far from what happened; then the model is not used.
 MAX_MODEL_GAP = 0.02

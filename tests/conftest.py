@@ -26,7 +26,7 @@ class Project:
         return path
 
     def command(self, *arguments, exit_code=0):
-        from dagster_project.cli import main
+        from fleet_readiness.dagster_project.cli import main
 
         result = CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)
         assert result.exit_code == exit_code, result.output
@@ -37,8 +37,8 @@ class Project:
 
     def refresh(self, **flags):
         """The work of `run` without Dagster around it, which takes a third of the time."""
-        from pipelines.refresh.run import refreshing
-        from pipelines.settings.project import load_settings
+        from fleet_readiness.pipelines.refresh.run import refreshing
+        from fleet_readiness.pipelines.settings.project import load_settings
 
         with refreshing(load_settings(self.folder), **flags) as refresh:
             refresh.ingest()

@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-import transforms.stays
-from pipelines.settings.project import Settings
-from pipelines.stages import forecasts as stages
-from pipelines.tables import TABLES
-from transforms.ordering import coded
-from transforms.sojourns import sojourns
-from transforms.spans import as_spans
-from transforms.states import CLASS_CODES
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.stages import forecasts as stages
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.transforms.ordering import coded
+from fleet_readiness.transforms.sojourns import sojourns
+from fleet_readiness.transforms.spans import as_spans
+from fleet_readiness.transforms.states import CLASS_CODES
+from fleet_readiness.transforms.stays import last_stays, state_sequences, stay_pieces
 
 START = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)
 STATES = {
@@ -57,7 +57,7 @@ def pieces_of(histories):
     classes = pl.col("state").replace_strict(settings().classing.classes).cast(CLASS_CODES)
     spans = spans.with_columns(coded(spans["machine"]), coded(spans["state"]), state_class=classes)
     return (
-        transforms.stays.stay_pieces(spans)
+        stay_pieces(spans)
         .select(TABLES["stay_pieces"].schema.names())
         .with_columns(cs.enum().cast(pl.String))
     )
@@ -75,9 +75,9 @@ def machines_of(pieces, **columns):
 def run_stages(pieces, machines=None, project=None, shards=None, periods=("all",)):
     """All tables of the forecasts. `shards` lists the machines of each."""
     project = project or settings()
-    sequences = TABLES["state_sequences"].conform(transforms.stays.state_sequences(pieces))
+    sequences = TABLES["state_sequences"].conform(state_sequences(pieces))
     lengths = TABLES["sojourns"].conform(sojourns(sequences, periods, "UTC"))
-    last = transforms.stays.last_stays(pieces, as_spans(pieces.clear()))
+    last = last_stays(pieces, as_spans(pieces.clear()))
     tables = {"last_stays": TABLES["last_stays"].conform(last), "sojourns": lengths}
     tables["machines"] = machines_of(pieces) if machines is None else machines
 

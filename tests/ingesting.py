@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from pipelines.ingest import ingest
-from pipelines.settings.project import load_settings
-from pipelines.warehouse import open_warehouse
+from fleet_readiness.pipelines.ingest import ingest
+from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.warehouse import open_warehouse
 
 INTERVALS = 'machine = "machine"\nstate = "state"\nstart = "start"\nend = "end"\n'
 CHANGES = 'machine = "machine"\nstate = "state"\nstart = "start"\n'

@@ -7,10 +7,10 @@ import signal
 import sys
 import threading
 
-from dagster_project.cli import main
+from fleet_readiness.dagster_project.cli import main
 
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["tests.mishaps", "dagster_project.in_process"])
+_PROCESSES.set_forkserver_preload(["tests.mishaps", "fleet_readiness.dagster_project.in_process"])
 
 
 def started(function, *arguments):

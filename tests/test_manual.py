@@ -8,11 +8,11 @@ import tomllib
 
 import pytest
 
-from pipelines.models.states.model import StateModel
-from pipelines.models.systems.model import SystemModel
-from pipelines.settings.project import Settings
-from pipelines.settings.section import validate
-from pipelines.tables.manual import page
+from fleet_readiness.pipelines.models.states.model import StateModel
+from fleet_readiness.pipelines.models.systems.model import SystemModel
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.section import validate
+from fleet_readiness.pipelines.tables.manual import page
 from tests.conftest import ROOT, Project
 from tests.logs import settings
 

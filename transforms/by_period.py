@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from transforms.periods import KEY
-from transforms.spans import runs_of
+from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.spans import runs_of
 
 
 def fingerprints(inputs: Sequence[pl.DataFrame], recipe: str) -> pl.DataFrame:

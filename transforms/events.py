@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from transforms import stays
-from transforms.clock import microseconds
-from transforms.periods import KEY, SHORTEST_FIRST, PeriodKind
-from transforms.problems import findings
-from transforms.readiness import solve_periods
-from transforms.states import CLASSES, Classing, folded
-from transforms.timeline.build import build_timeline
-from transforms.timeline.rows import SourceRules
-from transforms.timeline.windows import machine_windows
-from transforms.totals import period_totals
+from fleet_readiness.transforms import stays
+from fleet_readiness.transforms.clock import microseconds
+from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST, PeriodKind
+from fleet_readiness.transforms.problems import findings
+from fleet_readiness.transforms.readiness import solve_periods
+from fleet_readiness.transforms.states import CLASSES, Classing, folded
+from fleet_readiness.transforms.timeline.build import build_timeline
+from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.windows import machine_windows
+from fleet_readiness.transforms.totals import period_totals
 
 _INSTANT = pl.Datetime("us", "UTC")
 _NO_REGISTER = pl.DataFrame(

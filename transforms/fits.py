@@ -5,9 +5,9 @@ from collections.abc import Collection
 import numpy as np
 import polars as pl
 
-from reliability_ops.fitting import Criterion, Ragged, Samples, compare_families
-from reliability_ops.laws import FAMILIES
-from transforms.periods import KEY
+from fleet_readiness.reliability_ops.fitting import Criterion, Ragged, Samples, compare_families
+from fleet_readiness.reliability_ops.laws import FAMILIES
+from fleet_readiness.transforms.periods import KEY
 
 BAD_FIT_P = 0.05
 

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from reliability_ops import chains
-from reliability_ops.contingency import independence
-from transforms.periods import KEY, finishing_slots
-from transforms.spans import as_spans, continues
+from fleet_readiness.reliability_ops import chains
+from fleet_readiness.reliability_ops.contingency import independence
+from fleet_readiness.transforms.periods import KEY, finishing_slots
+from fleet_readiness.transforms.spans import as_spans, continues
 
 _TRANSITION = [*KEY, "from_state", "to_state"]
 _CELLS_IN_A_BATCH = 1_000_000

@@ -7,8 +7,8 @@ from typing import Literal, Self, get_args
 import numpy as np
 import polars as pl
 
-from transforms.clock import local_day, midnight
-from transforms.spans import END, LENGTH, START, extents
+from fleet_readiness.transforms.clock import local_day, midnight
+from fleet_readiness.transforms.spans import END, LENGTH, START, extents
 
 PeriodKind = Literal["day", "week", "month", "quarter", "year", "all"]
 SHORTEST_FIRST = get_args(PeriodKind)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from reliability_ops.readiness import StayTotals, solve_readiness
-from reliability_ops.sorted_rows import rows_of
-from reliability_ops.stacks import equal_stacks
-from transforms.periods import KEY
-from transforms.spans import (
+from fleet_readiness.reliability_ops.readiness import StayTotals, solve_readiness
+from fleet_readiness.reliability_ops.sorted_rows import rows_of
+from fleet_readiness.reliability_ops.stacks import equal_stacks
+from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.spans import (
     in_hours,
     in_minutes,
 )

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from reliability_ops.moments import describe
-from transforms.periods import finishing_slots
-from transforms.spans import as_spans
+from fleet_readiness.reliability_ops.moments import describe
+from fleet_readiness.transforms.periods import finishing_slots
+from fleet_readiness.transforms.spans import as_spans
 
 
 def sojourns(state_sequences: pl.DataFrame, periods: Sequence[str], timezone: str) -> pl.DataFrame:

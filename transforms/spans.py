@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from transforms.ordering import coded, ordered
+from fleet_readiness.transforms.ordering import coded, ordered
 
 MICROSECONDS_PER_MINUTE = 60_000_000
 MICROSECONDS_PER_HOUR = 3_600_000_000

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-from transforms.spans import (
+from fleet_readiness.transforms.spans import (
     LENGTH,
     as_spans,
     continues,
@@ -13,7 +13,7 @@ from transforms.spans import (
     runs_of,
     with_instants,
 )
-from transforms.states import CLASS_CODES, COUNTED_CLASSES
+from fleet_readiness.transforms.states import CLASS_CODES, COUNTED_CLASSES
 
 _STATE, _CLASS = pl.col("state"), pl.col("state_class")
 

@@ -11,9 +11,9 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from transforms import by_period
-from transforms.periods import KEY, STEPS
-from transforms.spans import machine_runs
+from fleet_readiness.transforms import by_period
+from fleet_readiness.transforms.periods import KEY, STEPS
+from fleet_readiness.transforms.spans import machine_runs
 
 # A period's figures depend on the rows within it, on at most this many after it, and on as many
 # before it that have a state: a stay may follow another across any number of gaps.

@@ -4,10 +4,18 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from transforms.ordering import coded
-from transforms.periods import Periods
-from transforms.spans import END, LENGTH, START, as_spans, continues, in_hours, merged
-from transforms.stays import counted_pieces
+from fleet_readiness.transforms.ordering import coded
+from fleet_readiness.transforms.periods import Periods
+from fleet_readiness.transforms.spans import (
+    END,
+    LENGTH,
+    START,
+    as_spans,
+    continues,
+    in_hours,
+    merged,
+)
+from fleet_readiness.transforms.stays import counted_pieces
 
 _TIME = pl.col("microseconds")
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.errors import ReadinessError
 
 COMMANDS = ("init", "run", "report", "sql", "backtest", "solve", "export", "simulate", "dev")
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from dagster_project.cli import options
-from dagster_project.cli.printing import as_json, as_table
+from fleet_readiness.dagster_project.cli import options
+from fleet_readiness.dagster_project.cli.printing import as_json, as_table
 
 
 def _time(_ctx: Any, _option: Any, text: str) -> dt.datetime:
@@ -47,12 +47,12 @@ def command(
     project: Path, out: Path | None, split: dt.datetime, every_hours: float, form: str
 ) -> None:
     """Score the forecasts on the project's own history."""
-    from pipelines.settings.project import load_settings
+    from fleet_readiness.pipelines.settings.project import load_settings
 
     settings = load_settings(project, out)
-    from dagster_project.cli.summary import unreadable_files
-    from dagster_project.materialize import materialize
-    from pipelines.backtest import backtest_project
+    from fleet_readiness.dagster_project.cli.summary import unreadable_files
+    from fleet_readiness.dagster_project.materialize import materialize
+    from fleet_readiness.pipelines.backtest import backtest_project
 
     materialize(settings)
     result = backtest_project(settings, split, every_hours)

@@ -5,12 +5,18 @@ from pathlib import Path
 
 import click
 
-from dagster_project.cli import options
-from pipelines.errors import SettingsError
+from fleet_readiness.dagster_project.cli import options
+from fleet_readiness.pipelines.errors import SettingsError
 
 _HOST = "127.0.0.1"
 # nux is Dagster's welcome dialog, which asks for an email address and sends it home.
 _INSTANCE = "telemetry:\n  enabled: false\nnux:\n  enabled: false\n"
+# Dagster keeps the state of schedules and sensors under the location's name, so that must not change.
+_WORKSPACE = """load_from:
+  - python_module:
+      module_name: fleet_readiness.dagster_project.location
+      location_name: dagster_project.location
+"""
 
 
 @click.command("dev")
@@ -18,13 +24,14 @@ _INSTANCE = "telemetry:\n  enabled: false\nnux:\n  enabled: false\n"
 @click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True)
 def command(project: Path, port: int) -> None:
     """Open Dagster's UI on a project, with its schedule and sensor."""
-    from pipelines.settings.project import load_settings
+    from fleet_readiness.pipelines.settings.project import load_settings
 
     home = load_settings(project).warehouse / "dagster"
     _check_free(port)
     home.mkdir(parents=True, exist_ok=True)
     if not (home / "dagster.yaml").exists():
         (home / "dagster.yaml").write_text(_INSTANCE, encoding="utf-8")
+    (home / "workspace.yaml").write_text(_WORKSPACE, encoding="utf-8")
     environment = os.environ | {
         "DAGSTER_HOME": str(home),
         "DAGSTER_DISABLE_TELEMETRY": "1",
@@ -36,7 +43,7 @@ def command(project: Path, port: int) -> None:
         f"Dagster's UI is starting at http://{_HOST}:{port}. Under Jobs, refresh_readiness shows "
         "the graph, and Materialize all runs it. Ctrl+C stops the UI."
     )
-    location = ["-m", "dagster_project.location", "-h", _HOST, "-p", str(port)]
+    location = ["-w", "workspace.yaml", "-h", _HOST, "-p", str(port)]
     os.chdir(home)
     os.execve(sys.executable, [sys.executable, "-m", "dagster", "dev", *location], environment)
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from dagster_project.cli import options
+from fleet_readiness.dagster_project.cli import options
 
 
 @click.command("export")
@@ -21,8 +21,8 @@ def command(
     machine: str, project: Path, out: Path | None, period: str, on: dt.datetime | None
 ) -> None:
     """Print a machine's model as a model file, to edit and solve."""
-    from pipelines.models.states.export import export_model
-    from pipelines.settings.project import load_settings
+    from fleet_readiness.pipelines.models.states.export import export_model
+    from fleet_readiness.pipelines.settings.project import load_settings
 
     output = out or load_settings(project).output
     # As bytes, since a model file is UTF-8 whatever the terminal's encoding.

@@ -19,8 +19,8 @@ def command(files: tuple[Path, ...], into: Path, encoding: str | None) -> None:
     """
     import shlex
 
-    from pipelines.init import write_settings
-    from pipelines.settings.project import SETTINGS_FILE
+    from fleet_readiness.pipelines.init import write_settings
+    from fleet_readiness.pipelines.settings.project import SETTINGS_FILE
 
     draft = write_settings(files, into, encoding)
     click.echo("\n".join(draft.findings()))

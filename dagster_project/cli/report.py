@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from dagster_project.cli import options
+from fleet_readiness.dagster_project.cli import options
 
 
 @click.command("report")
@@ -14,13 +14,13 @@ def command(project: Path, out: Path | None) -> None:
     PROJECT is a folder with readiness.toml. The page shows what the last run published; if there
     has been none, the project is refreshed first.
     """
-    from pipelines.report import is_published, write_report
-    from pipelines.settings.project import load_settings
-    from pipelines.store import Store
+    from fleet_readiness.pipelines.report import is_published, write_report
+    from fleet_readiness.pipelines.settings.project import load_settings
+    from fleet_readiness.pipelines.store import Store
 
     settings = load_settings(project, out)
     if not is_published(settings):
-        from dagster_project.materialize import materialize
+        from fleet_readiness.dagster_project.materialize import materialize
 
         click.echo("The tables are not published yet: refreshing first.", err=True)
         materialize(settings)

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import click
 
-from dagster_project.cli import options
-from pipelines.processes import keep_freed_memory
+from fleet_readiness.dagster_project.cli import options
+from fleet_readiness.pipelines.processes import keep_freed_memory
 
 
 @click.command("run")
@@ -26,11 +26,11 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
     with _progress() as progress:
         progress("starting")
         with _importing():
-            from pipelines.settings.project import load_settings
+            from fleet_readiness.pipelines.settings.project import load_settings
 
             settings = load_settings(project, out)
-            from dagster_project.cli.summary import summary, unreadable_files
-            from dagster_project.materialize import materialize
+            from fleet_readiness.dagster_project.cli.summary import summary, unreadable_files
+            from fleet_readiness.dagster_project.materialize import materialize
 
         notes = materialize(settings, full=full, prune=prune, strict=strict, progress=progress)
     click.echo(summary(settings.output))

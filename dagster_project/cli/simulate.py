@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from dagster_project.cli import options
+from fleet_readiness.dagster_project.cli import options
 
 
 @click.command("simulate", context_settings={"show_default": True})
@@ -33,8 +33,8 @@ def command(model: Path, out: Path, file_per: str, **fleet: Any) -> None:
 
     The folder gets logs/*.csv, with times in UTC, and a readiness.toml that reads them.
     """
-    from pipelines.models.states.model import StateModel
-    from pipelines.models.states.synthetic import Fleet, write_project
+    from fleet_readiness.pipelines.models.states.model import StateModel
+    from fleet_readiness.pipelines.models.states.synthetic import Fleet, write_project
 
     rows = write_project(Fleet(StateModel.read(model), model.stem, **fleet), out, file_per)
     click.echo(f"Wrote {rows:,} synthetic rows to {out / 'logs'}. Next: readiness run {out}")

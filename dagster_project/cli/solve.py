@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from dagster_project.cli.printing import as_json, as_table, printable
-from pipelines.errors import SettingsError
+from fleet_readiness.dagster_project.cli.printing import as_json, as_table, printable
+from fleet_readiness.pipelines.errors import SettingsError
 
 if TYPE_CHECKING:
     import polars as pl
@@ -81,16 +81,16 @@ def command(
     model: Path, at_hours: tuple[float, ...], form: str, start: str | None, **options: Any
 ) -> None:
     """Solve a state model, or a system of components."""
-    from pipelines.settings.section import read_toml
+    from fleet_readiness.pipelines.settings.section import read_toml
 
     keys = read_toml(model).keys()
     if keys & {"transitions", "states"}:
-        from pipelines.models.states.solver import solve_state_model
+        from fleet_readiness.pipelines.models.states.solver import solve_state_model
 
         _refuse(*options, because=f"is for systems, and {model} is a state model")
         tables = solve_state_model(model, at_hours, start)
     elif keys & {"components", "system"}:
-        from pipelines.models.systems.solver import Question, solve_system
+        from fleet_readiness.pipelines.models.systems.solver import Question, solve_system
 
         _refuse("start", because=f"is for state models, and {model} is a system")
         if not options["simulate"]:

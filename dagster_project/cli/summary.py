@@ -6,11 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from dagster_project.cli.printing import as_table, printable
-from pipelines.publish.contents import scan_published
-from transforms.problems.findings import located
-from transforms.report.fleet import fleet_totals, longest_kind, machine_totals
-from transforms.report.plant import latest_rows, least_available
+from fleet_readiness.dagster_project.cli.printing import as_table, printable
+from fleet_readiness.pipelines.publish.contents import scan_published
+from fleet_readiness.transforms.problems.findings import located
+from fleet_readiness.transforms.report.fleet import fleet_totals, longest_kind, machine_totals
+from fleet_readiness.transforms.report.plant import latest_rows, least_available
 
 _MOST_ROWS = 5
 _PROBLEMS_OF_A_KIND = 3

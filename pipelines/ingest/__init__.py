@@ -5,7 +5,7 @@ files, scan has DuckDB take their fields, and events finishes the rows; ledger s
 register and failure_counts read the two inputs that are no logs, and are not stored.
 """
 
-from pipelines.ingest.project import Ingested, ingest
-from pipelines.ingest.snapshots import asset_file
+from fleet_readiness.pipelines.ingest.project import Ingested, ingest
+from fleet_readiness.pipelines.ingest.snapshots import asset_file
 
 __all__ = ["Ingested", "asset_file", "ingest"]

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from pipelines.ingest.day_order import YEAR_FIRST
-from pipelines.ingest.ledger import Ledger
-from pipelines.ingest.readings import Reading
-from pipelines.settings.sources import Source
-from transforms.parsing.spellings import seem_year_first
+from fleet_readiness.pipelines.ingest.day_order import YEAR_FIRST
+from fleet_readiness.pipelines.ingest.ledger import Ledger
+from fleet_readiness.pipelines.ingest.readings import Reading
+from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.transforms.parsing.spellings import seem_year_first
 
 ProblemRow = tuple[str | None, int | None, str, str]
 

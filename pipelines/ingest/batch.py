@@ -12,14 +12,14 @@ from uuid import uuid4
 
 import polars as pl
 
-from pipelines.errors import ReadinessError
-from pipelines.ingest import day_order
-from pipelines.ingest.events import Events
-from pipelines.ingest.parts import Opener
-from pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
-from pipelines.ingest.scan import Part, Scanner
-from pipelines.readers.delimited import Lines
-from pipelines.settings.sources import Source
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.ingest import day_order
+from fleet_readiness.pipelines.ingest.events import Events
+from fleet_readiness.pipelines.ingest.parts import Opener
+from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
+from fleet_readiness.pipelines.ingest.scan import Part, Scanner
+from fleet_readiness.pipelines.readers.delimited import Lines
+from fleet_readiness.pipelines.settings.sources import Source
 
 T = TypeVar("T")
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import polars as pl
 
-from pipelines.ingest.readings import Attempt, Reading
-from transforms.parsing.spellings import DAY, seem_year_first
+from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
+from fleet_readiness.transforms.parsing.spellings import DAY, seem_year_first
 
 YEAR_FIRST = (
     "read with the day first, the dates run from {} to {}, so they seem to have the year first. "

@@ -10,10 +10,10 @@ from functools import cache
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
-from pipelines.errors import ReadinessError
-from pipelines.ingest.unpack import is_clutter, is_packed
-from pipelines.readers import reader_by_suffix
-from pipelines.settings.project import SETTINGS_FILE, Settings
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.ingest.unpack import is_clutter, is_packed
+from fleet_readiness.pipelines.readers import reader_by_suffix
+from fleet_readiness.pipelines.settings.project import SETTINGS_FILE, Settings
 
 # A folder that holds one of these is some project's output or warehouse.
 _OUR_FILES = ("readiness.duckdb", "warehouse.duckdb")

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from pipelines.ingest import day_order, faults, values
-from pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
-from pipelines.settings.sources import Source
-from transforms.parsing import clock, daily
-from transforms.parsing.durations import LONGEST, rounding_of
-from transforms.parsing.spellings import MINUTE
+from fleet_readiness.pipelines.ingest import day_order, faults, values
+from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
+from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.transforms.parsing import clock, daily
+from fleet_readiness.transforms.parsing.durations import LONGEST, rounding_of
+from fleet_readiness.transforms.parsing.spellings import MINUTE
 
 MAX_LABELS = 10_000
 

@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from pipelines.errors import SettingsError, UnreadableFileError
-from pipelines.ingest.discover import matching_paths
-from pipelines.ingest.scan import outside_fields
-from pipelines.readers import reader_of
-from pipelines.readers.reader import Request, Sheet, column_key, positions
-from pipelines.readers.totals import mentions_total, says_only_total
-from pipelines.settings.systems import FailureCounts
-from pipelines.tables.systems import COUNT_PROBLEMS, LIFE_TABLE
-from transforms.clock import microseconds
-from transforms.parsing.durations import parse_durations
-from transforms.parsing.names import machine_names
-from transforms.parsing.spellings import DAY, HOUR, parse_times, tidy
+from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
+from fleet_readiness.pipelines.ingest.discover import matching_paths
+from fleet_readiness.pipelines.ingest.scan import outside_fields
+from fleet_readiness.pipelines.readers import reader_of
+from fleet_readiness.pipelines.readers.reader import Request, Sheet, column_key, positions
+from fleet_readiness.pipelines.readers.totals import mentions_total, says_only_total
+from fleet_readiness.pipelines.settings.systems import FailureCounts
+from fleet_readiness.pipelines.tables.systems import COUNT_PROBLEMS, LIFE_TABLE
+from fleet_readiness.transforms.clock import microseconds
+from fleet_readiness.transforms.parsing.durations import parse_durations
+from fleet_readiness.transforms.parsing.names import machine_names
+from fleet_readiness.transforms.parsing.spellings import DAY, HOUR, parse_times, tidy
 
 _NUMBERS = ("failures", "repair_hours", "hours")
 

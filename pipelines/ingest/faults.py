@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from pipelines.ingest.values import TIMES
-from pipelines.readers.totals import says_only_total
-from pipelines.settings.sources import Source
-from transforms.parsing.durations import LONGEST
+from fleet_readiness.pipelines.ingest.values import TIMES
+from fleet_readiness.pipelines.readers.totals import says_only_total
+from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.transforms.parsing.durations import LONGEST
 
 Fault = tuple[pl.Expr, pl.Expr]
 

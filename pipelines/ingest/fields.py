@@ -5,10 +5,10 @@ It types the usual spellings. A value that it cannot type comes back as text, in
 
 import re
 
-from pipelines.queries import identifier, literal, query
-from pipelines.readers.reader import column_key
-from pipelines.settings.expressions import checked
-from pipelines.settings.sources import FieldSpec, Source
+from fleet_readiness.pipelines.queries import identifier, literal, query
+from fleet_readiness.pipelines.readers.reader import column_key
+from fleet_readiness.pipelines.settings.expressions import checked
+from fleet_readiness.pipelines.settings.sources import FieldSpec, Source
 
 _NAMES = ("machine", "state")
 _SHOWS_UTC = re.compile(r"%[zZ]|(Z|UTC|GMT)$")

@@ -9,9 +9,9 @@ import duckdb
 import polars as pl
 import pyarrow as pa
 
-from pipelines.ingest.readings import Attempt, Reading
-from pipelines.queries import identifier, literal, query
-from pipelines.warehouse import use_threads
+from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
+from fleet_readiness.pipelines.queries import identifier, literal, query
+from fleet_readiness.pipelines.warehouse import use_threads
 
 _FIELDS = [field.name for field in fields(Reading)]
 

@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from pipelines.ingest.discover import could_match
-from pipelines.ingest.readings import Reading
-from pipelines.settings.project import Settings
-from pipelines.settings.sources import Source
+from fleet_readiness.pipelines.ingest.discover import could_match
+from fleet_readiness.pipelines.ingest.readings import Reading
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.sources import Source
 
 _NOT_FOR_READING = {"path", "name", "asset", "table", "database", "database_env", "timezone"}
 _AFTER_READING = {"gaps", "tolerance_seconds", "max_silence_seconds", "since", "until"}

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.errors import UnreadableFileError
-from pipelines.ingest.readings import Attempt, Problem
-from pipelines.ingest.scan import Part, outside_fields
-from pipelines.ingest.unpack import is_packed, unpacked
-from pipelines.readers import delimited, reader_of, readers
-from pipelines.readers.delimited import Lines
-from pipelines.readers.reader import Request, Sheet, positions
-from pipelines.settings.sources import Source
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.ingest.readings import Attempt, Problem
+from fleet_readiness.pipelines.ingest.scan import Part, outside_fields
+from fleet_readiness.pipelines.ingest.unpack import is_packed, unpacked
+from fleet_readiness.pipelines.readers import delimited, reader_of, readers
+from fleet_readiness.pipelines.readers.delimited import Lines
+from fleet_readiness.pipelines.readers.reader import Request, Sheet, positions
+from fleet_readiness.pipelines.settings.sources import Source
 
 
 class Opener:

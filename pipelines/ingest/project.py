@@ -8,18 +8,18 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from pipelines.errors import SettingsError, UnreadableFileError
-from pipelines.ingest.across_files import ProblemRow, shared_sheets, year_first
-from pipelines.ingest.discover import Found, find_files
-from pipelines.ingest.ledger import Ledger
-from pipelines.ingest.ownership import assign, recipe_of
-from pipelines.ingest.readings import Reading
-from pipelines.ingest.snapshots import snapshot
-from pipelines.ingest.source import Update, Updater
-from pipelines.processes import Spread
-from pipelines.settings.project import Settings
-from pipelines.settings.sources import Source
-from pipelines.tables.logs import INGEST_PROBLEMS, INGESTED_FILES
+from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
+from fleet_readiness.pipelines.ingest.across_files import ProblemRow, shared_sheets, year_first
+from fleet_readiness.pipelines.ingest.discover import Found, find_files
+from fleet_readiness.pipelines.ingest.ledger import Ledger
+from fleet_readiness.pipelines.ingest.ownership import assign, recipe_of
+from fleet_readiness.pipelines.ingest.readings import Reading
+from fleet_readiness.pipelines.ingest.snapshots import snapshot
+from fleet_readiness.pipelines.ingest.source import Update, Updater
+from fleet_readiness.pipelines.processes import Spread
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.pipelines.tables.logs import INGEST_PROBLEMS, INGESTED_FILES
 
 MAX_UNCLASSED_LABELS = 1000
 

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.errors import SettingsError, UnreadableFileError
-from pipelines.readers import reader_of
-from pipelines.readers.reader import Request, column_key, positions
-from pipelines.settings.project import Settings
-from pipelines.settings.section import suggestion
-from pipelines.tables.table import INSTANT, TEXT
-from transforms.parsing.clock import localize
-from transforms.parsing.names import machine_names
-from transforms.parsing.spellings import parse_times, tidy
+from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
+from fleet_readiness.pipelines.readers import reader_of
+from fleet_readiness.pipelines.readers.reader import Request, column_key, positions
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.section import suggestion
+from fleet_readiness.pipelines.tables.table import INSTANT, TEXT
+from fleet_readiness.transforms.parsing.clock import localize
+from fleet_readiness.transforms.parsing.names import machine_names
+from fleet_readiness.transforms.parsing.spellings import parse_times, tidy
 
 _OWN = {"machine": TEXT, "source": TEXT, "in_service": INSTANT, "out_of_service": INSTANT}
 # Years before and after those of any log. Databases write "no bound" so.

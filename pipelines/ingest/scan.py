@@ -11,13 +11,13 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from pipelines.errors import UnreadableFileError
-from pipelines.ingest.fields import fields_query
-from pipelines.queries import connect, literal, query
-from pipelines.readers.delimited import Lines, plain_cells, split_lines
-from pipelines.readers.header import Layout
-from pipelines.readers.reader import Sheet, positions
-from pipelines.settings.sources import FieldSpec, Source
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.ingest.fields import fields_query
+from fleet_readiness.pipelines.queries import connect, literal, query
+from fleet_readiness.pipelines.readers.delimited import Lines, plain_cells, split_lines
+from fleet_readiness.pipelines.readers.header import Layout
+from fleet_readiness.pipelines.readers.reader import Sheet, positions
+from fleet_readiness.pipelines.settings.sources import FieldSpec, Source
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,11 +9,11 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from pipelines.errors import SettingsError, UnreadableFileError
-from pipelines.ingest.discover import Found
-from pipelines.queries import connect, identifier, literal
-from pipelines.settings.project import Settings
-from pipelines.settings.sources import Source
+from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
+from fleet_readiness.pipelines.ingest.discover import Found
+from fleet_readiness.pipelines.queries import connect, identifier, literal
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.sources import Source
 
 
 def asset_file(settings: Settings, source: Source) -> Path:

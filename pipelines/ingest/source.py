@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pipelines.fingerprints import fingerprint
-from pipelines.ingest import day_order
-from pipelines.ingest.batch import Batch
-from pipelines.ingest.discover import Found
-from pipelines.ingest.ledger import Ledger
-from pipelines.ingest.ownership import recipe_of
-from pipelines.ingest.readings import Attempt, Reading
-from pipelines.ingest.spread import read_files
-from pipelines.processes import Spread
-from pipelines.settings.project import Settings
-from pipelines.settings.sources import Source
+from fleet_readiness.pipelines.fingerprints import fingerprint
+from fleet_readiness.pipelines.ingest import day_order
+from fleet_readiness.pipelines.ingest.batch import Batch
+from fleet_readiness.pipelines.ingest.discover import Found
+from fleet_readiness.pipelines.ingest.ledger import Ledger
+from fleet_readiness.pipelines.ingest.ownership import recipe_of
+from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
+from fleet_readiness.pipelines.ingest.spread import read_files
+from fleet_readiness.pipelines.processes import Spread
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.sources import Source
 
 
 @dataclass

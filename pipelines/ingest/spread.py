@@ -9,11 +9,11 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.errors import ReadinessError
-from pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
-from pipelines.ingest.readings import Attempt
-from pipelines.processes import Spread, free_cores, on_processes
-from pipelines.readers import reader_by_suffix
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
+from fleet_readiness.pipelines.ingest.readings import Attempt
+from fleet_readiness.pipelines.processes import Spread, free_cores, on_processes
+from fleet_readiness.pipelines.readers import reader_by_suffix
 
 Keeper = Callable[[pl.DataFrame], None]
 

@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 from uuid import uuid4
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers import PACKED_SUFFIXES
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers import PACKED_SUFFIXES
 
 # Logs pack 10 to 50 times. A file may unpack to the allowance, or to this multiple of its size.
 ALLOWANCE_BYTES = 256 * 2**20

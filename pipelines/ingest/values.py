@@ -5,10 +5,15 @@ from collections.abc import Callable
 
 import polars as pl
 
-from pipelines.settings.sources import Source
-from transforms.parsing.durations import LONGEST, UNITS, parse_durations, unit_named_in
-from transforms.parsing.names import machine_names, state_labels
-from transforms.parsing.spellings import DAY, parse_times, tidy
+from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.transforms.parsing.durations import (
+    LONGEST,
+    UNITS,
+    parse_durations,
+    unit_named_in,
+)
+from fleet_readiness.transforms.parsing.names import machine_names, state_labels
+from fleet_readiness.transforms.parsing.spellings import DAY, parse_times, tidy
 
 TIMES = ("date", "start", "end")
 

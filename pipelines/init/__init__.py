@@ -8,13 +8,13 @@ import codecs
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipelines.errors import SettingsError
-from pipelines.init.draft import Draft
-from pipelines.init.roles import propose
-from pipelines.init.survey import survey
-from pipelines.init.trial import try_out
-from pipelines.readers import Request
-from pipelines.settings.project import SETTINGS_FILE
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.init.draft import Draft
+from fleet_readiness.pipelines.init.roles import propose
+from fleet_readiness.pipelines.init.survey import survey
+from fleet_readiness.pipelines.init.trial import try_out
+from fleet_readiness.pipelines.readers import Request
+from fleet_readiness.pipelines.settings.project import SETTINGS_FILE
 
 
 def write_settings(given: Sequence[Path], folder: Path, encoding: str | None = None) -> Draft:

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from pipelines.init.proposal import Proposal
-from pipelines.init.survey import Survey
-from pipelines.init.trial import Trial
-from pipelines.init.words import class_of
-from pipelines.settings.writing import as_toml
-from transforms.states import folded
+from fleet_readiness.pipelines.init.proposal import Proposal
+from fleet_readiness.pipelines.init.survey import Survey
+from fleet_readiness.pipelines.init.trial import Trial
+from fleet_readiness.pipelines.init.words import class_of
+from fleet_readiness.pipelines.settings.writing import as_toml
+from fleet_readiness.transforms.states import folded
 
 _CLASSES = {
     "ready": "working, or able to",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pipelines.init.survey import Group
+from fleet_readiness.pipelines.init.survey import Group
 
 
 @dataclass

@@ -5,12 +5,12 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
-from pipelines.init.proposal import Proposal
-from pipelines.init.survey import Group
-from pipelines.init.times import propose_times
-from pipelines.init.words import COLUMN_WORDS, class_of, named_for, words_of
-from pipelines.queries import identifier, literal
-from pipelines.readers import reader_by_suffix
+from fleet_readiness.pipelines.init.proposal import Proposal
+from fleet_readiness.pipelines.init.survey import Group
+from fleet_readiness.pipelines.init.times import propose_times
+from fleet_readiness.pipelines.init.words import COLUMN_WORDS, class_of, named_for, words_of
+from fleet_readiness.pipelines.queries import identifier, literal
+from fleet_readiness.pipelines.readers import reader_by_suffix
 
 _MOST_STATES = 200
 

@@ -11,11 +11,11 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
-from pipelines.errors import SettingsError, UnreadableFileError
-from pipelines.ingest.discover import matching_paths
-from pipelines.ingest.unpack import unpacked
-from pipelines.readers import Reader, Request, reader_of
-from pipelines.readers.reader import column_key
+from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
+from fleet_readiness.pipelines.ingest.discover import matching_paths
+from fleet_readiness.pipelines.ingest.unpack import unpacked
+from fleet_readiness.pipelines.readers import Reader, Request, reader_of
+from fleet_readiness.pipelines.readers.reader import column_key
 
 # Of many files that are named alike but for their digits, only so many are opened.
 _FILES_OPENED = 12

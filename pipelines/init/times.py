@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
-from pipelines.init.proposal import Proposal
-from pipelines.init.words import named_for
-from transforms.parsing.durations import UNITS, parse_durations, unit_named_in
-from transforms.parsing.spellings import DAY, parse_times, tidy
+from fleet_readiness.pipelines.init.proposal import Proposal
+from fleet_readiness.pipelines.init.words import named_for
+from fleet_readiness.transforms.parsing.durations import UNITS, parse_durations, unit_named_in
+from fleet_readiness.transforms.parsing.spellings import DAY, parse_times, tidy
 
 _ROWS = 2000
 _MOST = 0.8

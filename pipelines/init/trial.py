@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pipelines.errors import ReadinessError
-from pipelines.ingest import ingest
-from pipelines.init.proposal import Proposal
-from pipelines.queries import query
-from pipelines.settings.project import SETTINGS_FILE, Settings
-from pipelines.settings.section import validate
-from pipelines.warehouse import open_warehouse
-from transforms.problems.findings import located
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.ingest import ingest
+from fleet_readiness.pipelines.init.proposal import Proposal
+from fleet_readiness.pipelines.queries import query
+from fleet_readiness.pipelines.settings.project import SETTINGS_FILE, Settings
+from fleet_readiness.pipelines.settings.section import validate
+from fleet_readiness.pipelines.warehouse import open_warehouse
+from fleet_readiness.transforms.problems.findings import located
 
 _PROBLEMS_SHOWN = 3
 

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from pipelines.settings.fits import FamilyName
-from pipelines.settings.section import Section
-from reliability_ops.laws import Law
+from fleet_readiness.pipelines.settings.fits import FamilyName
+from fleet_readiness.pipelines.settings.section import Section
+from fleet_readiness.reliability_ops.laws import Law
 
 Number = Annotated[float, Field(strict=True)]
 

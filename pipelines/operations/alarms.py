@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.settings.operations import Warnings
-from pipelines.store import Store
+from fleet_readiness.pipelines.settings.operations import Warnings
+from fleet_readiness.pipelines.store import Store
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pipelines.ingest.discover import find_files
-from pipelines.settings.project import Settings
+from fleet_readiness.pipelines.ingest.discover import find_files
+from fleet_readiness.pipelines.settings.project import Settings
 
 
 @dataclass(frozen=True)

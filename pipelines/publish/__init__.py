@@ -1,5 +1,5 @@
 """What users get: a Parquet file for each table, and a DuckDB catalogue."""
 
-from pipelines.publish.output import publish
+from fleet_readiness.pipelines.publish.output import publish
 
 __all__ = ["publish"]

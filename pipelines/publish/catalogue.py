@@ -7,10 +7,10 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from pipelines.publish.contents import Published
-from pipelines.publish.marks import changed_periods
-from pipelines.publish.views import VIEWS
-from pipelines.queries import connect, identifier, literal, query
+from fleet_readiness.pipelines.publish.contents import Published
+from fleet_readiness.pipelines.publish.marks import changed_periods
+from fleet_readiness.pipelines.publish.views import VIEWS
+from fleet_readiness.pipelines.queries import connect, identifier, literal, query
 
 CATALOGUE = "readiness.duckdb"
 # Too large to copy: the catalogue has a view of its file.

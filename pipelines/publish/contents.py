@@ -6,10 +6,10 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.errors import ReadinessError
-from pipelines.queries import identifier, literal
-from pipelines.tables import TABLES
-from pipelines.tables.table import Table
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.queries import identifier, literal
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.tables.table import Table
 
 # A user's result says in its own Parquet metadata what it is, so deleting the file withdraws it.
 _RESULT_MARK = "fleet_readiness.result"

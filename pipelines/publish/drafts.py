@@ -8,9 +8,9 @@ from pathlib import Path
 
 import duckdb
 
-from pipelines.errors import ReadinessError
-from pipelines.files import flush_to_disk, freed_later, move_into_place
-from pipelines.publish.catalogue import CATALOGUE
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.files import flush_to_disk, freed_later, move_into_place
+from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
 
 
 class Drafts:

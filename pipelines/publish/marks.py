@@ -9,9 +9,9 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.store import Store, marks_name
-from pipelines.tables import TABLES
-from transforms.periods import KEY
+from fleet_readiness.pipelines.store import Store, marks_name
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.transforms.periods import KEY
 
 PERIOD = ["period", "period_start"]
 

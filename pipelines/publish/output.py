@@ -7,13 +7,13 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.fingerprints import fingerprint
-from pipelines.publish.catalogue import CATALOGUE, VIEWED, write_catalogue
-from pipelines.publish.contents import Published, own_tables, stamp, users_results
-from pipelines.publish.drafts import Drafts, drafts_of
-from pipelines.publish.parquet import write_table
-from pipelines.publish.receipts import Receipts
-from pipelines.store import Store
+from fleet_readiness.pipelines.fingerprints import fingerprint
+from fleet_readiness.pipelines.publish.catalogue import CATALOGUE, VIEWED, write_catalogue
+from fleet_readiness.pipelines.publish.contents import Published, own_tables, stamp, users_results
+from fleet_readiness.pipelines.publish.drafts import Drafts, drafts_of
+from fleet_readiness.pipelines.publish.parquet import write_table
+from fleet_readiness.pipelines.publish.receipts import Receipts
+from fleet_readiness.pipelines.store import Store
 
 
 def publish(store: Store, *, full: bool = False) -> None:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.publish.marks import period_marks
-from pipelines.store import Store, scan_alike
+from fleet_readiness.pipelines.publish.marks import period_marks
+from fleet_readiness.pipelines.store import Store, scan_alike
 
 # DuckDB's own. From groups of another size it stores a table twice, the second time to fill them.
 _ROW_GROUP = 122_880

@@ -11,12 +11,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pipelines.errors import ReadinessError
-from pipelines.publish.contents import Published, own_tables, stamp, users_results
-from pipelines.publish.postgres_types import column_types, for_loading
-from pipelines.publish.views import VIEWS, statements
-from pipelines.queries import identifier, literal, query
-from pipelines.settings.operations import Postgres
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.publish.contents import Published, own_tables, stamp, users_results
+from fleet_readiness.pipelines.publish.postgres_types import column_types, for_loading
+from fleet_readiness.pipelines.publish.views import VIEWS, statements
+from fleet_readiness.pipelines.queries import identifier, literal, query
+from fleet_readiness.pipelines.settings.operations import Postgres
 
 _CONNECT_SECONDS = 10
 _LOCK_SECONDS = 120

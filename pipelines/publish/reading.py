@@ -6,9 +6,9 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from pipelines.errors import ReadinessError, SettingsError
-from pipelines.publish.catalogue import CATALOGUE
-from pipelines.queries import connect, identifier
+from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
+from fleet_readiness.pipelines.queries import connect, identifier
 
 # Polars lacks these types, or would show them as bytes.
 _AS_TEXT = re.compile(r"\b(INTERVAL|BLOB|BIT|BIGNUM|UNION|VARIANT|GEOMETRY|TIME WITH TIME ZONE)\b")

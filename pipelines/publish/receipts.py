@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from pipelines.files import drafted
-from pipelines.publish.contents import stamp
-from pipelines.store import Store
+from fleet_readiness.pipelines.files import drafted
+from fleet_readiness.pipelines.publish.contents import stamp
+from fleet_readiness.pipelines.store import Store
 
 
 class Receipts:

@@ -6,22 +6,22 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.errors import ReadinessError
-from pipelines.frames import as_lazy
-from pipelines.publish.contents import (
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.frames import as_lazy
+from fleet_readiness.pipelines.publish.contents import (
     Published,
     own_tables,
     result_in,
     result_mark,
     users_results,
 )
-from pipelines.publish.drafts import drafts_of
-from pipelines.publish.output import begin_catalogue, draft_catalogue
-from pipelines.publish.receipts import Receipts
-from pipelines.publish.views import VIEWS
-from pipelines.store import Store
-from pipelines.tables import TABLES
-from pipelines.tables.table import Table
+from fleet_readiness.pipelines.publish.drafts import drafts_of
+from fleet_readiness.pipelines.publish.output import begin_catalogue, draft_catalogue
+from fleet_readiness.pipelines.publish.receipts import Receipts
+from fleet_readiness.pipelines.publish.views import VIEWS
+from fleet_readiness.pipelines.store import Store
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.tables.table import Table
 
 
 def publish_result(store: Store, asset: str, frame: Any, description: str = "") -> Published:

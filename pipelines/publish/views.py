@@ -1,6 +1,6 @@
 """The analysts' views. Each is a file of sql/views, in SQL that DuckDB and PostgreSQL share."""
 
-from pipelines.queries import SQL_DIR, query
+from fleet_readiness.pipelines.queries import SQL_DIR, query
 
 # In the order of their names, which puts each after those that it reads.
 VIEWS = tuple(sorted(path.stem for path in (SQL_DIR / "views").glob("*.sql")))

@@ -5,8 +5,8 @@ from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from pipelines.errors import SettingsError
-from pipelines.readers.reader import Reader, Request, Sheet
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet
 
 __all__ = ["Reader", "Request", "Sheet", "reader_by_suffix", "reader_of", "readers"]
 

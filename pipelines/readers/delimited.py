@@ -14,9 +14,15 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.csv
 
-from pipelines.readers.header import HEAD_LINES, SEPARATORS, Layout, find_layout, header_with
-from pipelines.readers.reader import Reader, Request, Sheet
-from pipelines.readers.text import MAX_LINE_BYTES, Block, blocks
+from fleet_readiness.pipelines.readers.header import (
+    HEAD_LINES,
+    SEPARATORS,
+    Layout,
+    find_layout,
+    header_with,
+)
+from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet
+from fleet_readiness.pipelines.readers.text import MAX_LINE_BYTES, Block, blocks
 
 _MOST_LINES_A_ROW = 100
 

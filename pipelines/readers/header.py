@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
-from pipelines.readers.reader import Request, column_key, positions
+from fleet_readiness.pipelines.readers.reader import Request, column_key, positions
 
 # Where several fit, the earlier wins: a comma also occurs in numbers, dates and prose.
 SEPARATORS = ("\t", "|", ";", ",")

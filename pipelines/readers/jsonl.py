@@ -7,10 +7,10 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from pipelines.errors import UnreadableFileError
-from pipelines.queries import connect, query
-from pipelines.readers.reader import Reader, Request, Sheet, column_key, positions
-from pipelines.readers.text import blocks
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.queries import connect, query
+from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet, column_key, positions
+from fleet_readiness.pipelines.readers.text import blocks
 
 _MOST_KEYS = 1000
 _NO_OBJECT = "it is not a JSON object. Write one whole object a line."

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers.reader import Reader, Request, Sheet, positions
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet, positions
 
 _ROWS_A_SHEET = 500_000
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.errors import UnreadableFileError
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from xml.parsers import expat
 
 import polars as pl
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers.reader import Reader, Request, Sheet
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet
 
 MAX_NESTING = 64
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.errors import UnreadableFileError
 
 BLOCK_BYTES = 16 * 2**20
 MAX_LINE_BYTES = 2**20

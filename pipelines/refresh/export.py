@@ -10,15 +10,15 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from pipelines.files import move_into_place
-from pipelines.fingerprints import fingerprint
-from pipelines.queries import identifier, literal, query
-from pipelines.refresh.shards import by_shard
-from pipelines.settings.project import Settings
-from pipelines.store import Part, Store
-from pipelines.tables.logs import RAW_EVENTS
-from pipelines.tables.table import TEXT
-from pipelines.warehouse import identity
+from fleet_readiness.pipelines.files import move_into_place
+from fleet_readiness.pipelines.fingerprints import fingerprint
+from fleet_readiness.pipelines.queries import identifier, literal, query
+from fleet_readiness.pipelines.refresh.shards import by_shard
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.store import Part, Store
+from fleet_readiness.pipelines.tables.logs import RAW_EVENTS
+from fleet_readiness.pipelines.tables.table import TEXT
+from fleet_readiness.pipelines.warehouse import identity
 
 _LEAST_SETTLED_ROWS = 2**20
 

@@ -5,26 +5,26 @@ import datetime as dt
 import duckdb
 import polars as pl
 
-from pipelines.fingerprints import fingerprint
-from pipelines.ingest import Ingested
-from pipelines.ingest.register import read_register
-from pipelines.queries import query
-from pipelines.refresh.export import counting_files, export_events, kept_columns
-from pipelines.refresh.shards import by_shard, plan_shards
-from pipelines.settings.project import Settings
-from pipelines.store import Part, Store, scan_parts, write_part
-from pipelines.tables.logs import (
+from fleet_readiness.pipelines.fingerprints import fingerprint
+from fleet_readiness.pipelines.ingest import Ingested
+from fleet_readiness.pipelines.ingest.register import read_register
+from fleet_readiness.pipelines.queries import query
+from fleet_readiness.pipelines.refresh.export import counting_files, export_events, kept_columns
+from fleet_readiness.pipelines.refresh.shards import by_shard, plan_shards
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.store import Part, Store, scan_parts, write_part
+from fleet_readiness.pipelines.tables.logs import (
     INGEST_PROBLEMS,
     INGESTED_FILES,
     MACHINE_WINDOWS,
     MACHINES,
     RAW_EVENTS,
 )
-from pipelines.tables.table import INSTANT, TEXT, Table
-from pipelines.warehouse import identity
-from transforms.clock import microseconds
-from transforms.problems.findings import as_problems, unmatched_register
-from transforms.timeline import windows
+from fleet_readiness.pipelines.tables.table import INSTANT, TEXT, Table
+from fleet_readiness.pipelines.warehouse import identity
+from fleet_readiness.transforms.clock import microseconds
+from fleet_readiness.transforms.problems.findings import as_problems, unmatched_register
+from fleet_readiness.transforms.timeline import windows
 
 LOADED = (RAW_EVENTS, MACHINE_WINDOWS, MACHINES, INGESTED_FILES, INGEST_PROBLEMS)
 _MACHINE_ROWS = "raw_events.machines"

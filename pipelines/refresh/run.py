@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 
-from pipelines.errors import ReadinessError
-from pipelines.fingerprints import fingerprint
-from pipelines.ingest import ingest
-from pipelines.ingest.discover import bytes_of_logs
-from pipelines.processes import Spread, free_cores
-from pipelines.publish import publish
-from pipelines.refresh.load import load_shards
-from pipelines.refresh.tasks import Task, get_ready, run_task, stored_names
-from pipelines.settings.project import Settings
-from pipelines.stages import MAKERS, STAGES
-from pipelines.stages.stage import Stage
-from pipelines.store import Part, Store, write_part
-from pipelines.warehouse import open_warehouse
-from pipelines.workers import on_cluster, on_this_machine
-from transforms.problems.findings import located, some_of
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.fingerprints import fingerprint
+from fleet_readiness.pipelines.ingest import ingest
+from fleet_readiness.pipelines.ingest.discover import bytes_of_logs
+from fleet_readiness.pipelines.processes import Spread, free_cores
+from fleet_readiness.pipelines.publish import publish
+from fleet_readiness.pipelines.refresh.load import load_shards
+from fleet_readiness.pipelines.refresh.tasks import Task, get_ready, run_task, stored_names
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.stages import MAKERS, STAGES
+from fleet_readiness.pipelines.stages.stage import Stage
+from fleet_readiness.pipelines.store import Part, Store, write_part
+from fleet_readiness.pipelines.warehouse import open_warehouse
+from fleet_readiness.pipelines.workers import on_cluster, on_this_machine
+from fleet_readiness.transforms.problems.findings import located, some_of
 
 LOST_INPUT = ("unreadable_file", "rejected_row")
 # These are computed sooner than processes start.

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.project import Settings
 
 # A machine costs about this many rows for each period that it has.
 _ROWS_A_PERIOD = 5

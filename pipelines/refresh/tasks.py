@@ -7,10 +7,10 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.stages import STAGES
-from pipelines.stages.stage import Stage
-from pipelines.store import Part, marks_name, scan_coded, scan_parts, write_part
-from transforms import by_period, tails
+from fleet_readiness.pipelines.stages import STAGES
+from fleet_readiness.pipelines.stages.stage import Stage
+from fleet_readiness.pipelines.store import Part, marks_name, scan_coded, scan_parts, write_part
+from fleet_readiness.transforms import by_period, tails
 
 
 @dataclass(frozen=True)

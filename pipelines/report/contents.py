@@ -5,8 +5,8 @@ from itertools import chain
 
 import polars as pl
 
-from pipelines.settings.project import Settings
-from transforms.report import fleet, machines, plant, quality, stays
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.transforms.report import fleet, machines, plant, quality, stays
 
 Tables = Mapping[str, pl.LazyFrame]
 Frames = dict[str, pl.DataFrame]

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.errors import ReadinessError
-from pipelines.files import drafted
-from pipelines.fingerprints import fingerprint
-from pipelines.publish.contents import Published, own_tables, stamp
-from pipelines.publish.receipts import Receipts
-from pipelines.report.contents import contents, facts
-from pipelines.report.document import document, page_files
-from pipelines.settings.project import Settings
-from pipelines.store import Store
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.files import drafted
+from fleet_readiness.pipelines.fingerprints import fingerprint
+from fleet_readiness.pipelines.publish.contents import Published, own_tables, stamp
+from fleet_readiness.pipelines.publish.receipts import Receipts
+from fleet_readiness.pipelines.report.contents import contents, facts
+from fleet_readiness.pipelines.report.document import document, page_files
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.store import Store
 
 REPORT = "report.html"
 _FIX = "Run `readiness run` to publish it again."

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from pipelines.settings.section import Date, Section, TimeZone, suggestion
-from transforms.timeline.calendars import ShiftCalendar
+from fleet_readiness.pipelines.settings.section import Date, Section, TimeZone, suggestion
+from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 

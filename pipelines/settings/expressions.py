@@ -29,7 +29,7 @@ def checked(expression: str) -> Checked:
     """The SQL to run. Raises ValueError if the expression would not run over columns of text."""
     import duckdb
 
-    from pipelines.queries import connect, identifier
+    from fleet_readiness.pipelines.queries import connect, identifier
 
     with connect(enable_external_access="false") as connection:
         tree = _parsed(connection, expression)

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, field_validator
 
-from pipelines.settings.section import Section, suggestion
-from reliability_ops.laws import FAMILIES
-from transforms.periods import PeriodKind
+from fleet_readiness.pipelines.settings.section import Section, suggestion
+from fleet_readiness.reliability_ops.laws import FAMILIES
+from fleet_readiness.transforms.periods import PeriodKind
 
 
 def _known_family(family: str) -> str:

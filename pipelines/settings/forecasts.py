@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from pipelines.settings.section import Section
+from fleet_readiness.pipelines.settings.section import Section
 
 LEAST_HORIZON_HOURS, MOST_HORIZON_HOURS = 0.01, 1_000_000
 Horizon = Annotated[float, Field(ge=LEAST_HORIZON_HOURS, le=MOST_HORIZON_HOURS)]

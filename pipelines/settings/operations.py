@@ -4,7 +4,7 @@ import re
 
 from pydantic import Field, field_validator
 
-from pipelines.settings.section import Section
+from fleet_readiness.pipelines.settings.section import Section
 
 CRON_HINT = 'Give minute, hour, day, month and weekday: "0 2 * * *" is 02:00 every night.'
 

@@ -5,20 +5,20 @@ from typing import Any, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
-from pipelines.errors import SettingsError
-from pipelines.settings.calendars import Calendar
-from pipelines.settings.fits import Fits, ModelChecks
-from pipelines.settings.forecasts import Forecasts
-from pipelines.settings.operations import Postgres, Refresh, Warnings
-from pipelines.settings.report import Report
-from pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
-from pipelines.settings.sources import Source
-from pipelines.settings.states import State, States
-from pipelines.settings.systems import FailureCounts, System
-from transforms.periods import PeriodKind
-from transforms.states import Classing, folded
-from transforms.timeline.calendars import ShiftCalendar
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.settings.calendars import Calendar
+from fleet_readiness.pipelines.settings.fits import Fits, ModelChecks
+from fleet_readiness.pipelines.settings.forecasts import Forecasts
+from fleet_readiness.pipelines.settings.operations import Postgres, Refresh, Warnings
+from fleet_readiness.pipelines.settings.report import Report
+from fleet_readiness.pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
+from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.pipelines.settings.states import State, States
+from fleet_readiness.pipelines.settings.systems import FailureCounts, System
+from fleet_readiness.transforms.periods import PeriodKind
+from fleet_readiness.transforms.states import Classing, folded
+from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 SETTINGS_FILE = "readiness.toml"
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from pipelines.settings.section import Section
+from fleet_readiness.pipelines.settings.section import Section
 
 
 class Report(Section):

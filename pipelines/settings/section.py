@@ -19,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from pipelines.errors import SettingsError
+from fleet_readiness.pipelines.errors import SettingsError
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -16,10 +16,16 @@ from pydantic import (
     model_validator,
 )
 
-from pipelines.readers import Reader, reader_by_suffix, readers
-from pipelines.readers.reader import column_key
-from pipelines.settings.expressions import checked
-from pipelines.settings.section import LocalPath, Moment, Section, TimeZone, suggestion
+from fleet_readiness.pipelines.readers import Reader, reader_by_suffix, readers
+from fleet_readiness.pipelines.readers.reader import column_key
+from fleet_readiness.pipelines.settings.expressions import checked
+from fleet_readiness.pipelines.settings.section import (
+    LocalPath,
+    Moment,
+    Section,
+    TimeZone,
+    suggestion,
+)
 
 FIELDS = ("machine", "state", "start", "end", "duration", "date")
 

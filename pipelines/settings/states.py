@@ -4,8 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from pipelines.settings.section import Section
-from transforms.states import folded
+from fleet_readiness.pipelines.settings.section import Section
+from fleet_readiness.transforms.states import folded
 
 
 def _as_text(given: Any) -> Any:

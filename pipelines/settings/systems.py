@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from pipelines.errors import SettingsError
-from pipelines.settings.section import LocalPath, Section
-from pipelines.settings.sources import FieldSpec, Name, SourceField
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.settings.section import LocalPath, Section
+from fleet_readiness.pipelines.settings.sources import FieldSpec, Name, SourceField
 
 if TYPE_CHECKING:
-    from pipelines.models.systems.model import SystemModel
+    from fleet_readiness.pipelines.models.systems.model import SystemModel
 
 
 class System(Section):
@@ -29,7 +29,7 @@ class System(Section):
 
     def read_model(self) -> "SystemModel":
         # Projects without a system need not wait for SciPy.
-        from pipelines.models.systems.model import SystemModel
+        from fleet_readiness.pipelines.models.systems.model import SystemModel
 
         return SystemModel.read(self.model)
 

@@ -1,6 +1,6 @@
 """The stages that derive all tables from raw_events, and the checks that guard them."""
 
-from pipelines.stages import (
+from fleet_readiness.pipelines.stages import (
     checks,
     fits,
     forecasts,
@@ -10,7 +10,7 @@ from pipelines.stages import (
     stays,
     systems,
 )
-from pipelines.stages.stage import Stage
+from fleet_readiness.pipelines.stages.stage import Stage
 
 STAGES: dict[str, Stage] = {
     stage.name: stage

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from pipelines.stages.stage import check
-from transforms.periods import KEY
-from transforms.spans import continues
+from fleet_readiness.pipelines.stages.stage import check
+from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.spans import continues
 
 _ROUNDING = 1e-9
 _STARTED, _ENDED = pl.col("started_at"), pl.col("ended_at")

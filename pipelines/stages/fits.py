@@ -2,27 +2,27 @@
 
 import polars as pl
 
-import transforms.fits
-import transforms.model_checks
-from pipelines.settings.fits import Fits
-from pipelines.stages.stage import stage
-from pipelines.tables.fits import (
+from fleet_readiness.pipelines.settings.fits import Fits
+from fleet_readiness.pipelines.stages.stage import stage
+from fleet_readiness.pipelines.tables.fits import (
     EARLIER_TRANSITIONS,
     FITTED_MEANS,
     MODEL_CHECKS,
     SOJOURN_FITS,
 )
+from fleet_readiness.transforms import fits as _fits
+from fleet_readiness.transforms import model_checks as _model_checks
 
 
 @stage(SOJOURN_FITS, FITTED_MEANS, per="period", switch="fits")
 def sojourn_fits(sojourns: pl.DataFrame, *, fits: Fits) -> tuple[pl.DataFrame, pl.DataFrame]:
     chosen = sojourns.filter(pl.col("period").is_in(fits.periods)) if fits.periods else sojourns
-    return transforms.fits.sojourn_fits(chosen, fits.families, fits.min_stays, fits.best_by)
+    return _fits.sojourn_fits(chosen, fits.families, fits.min_stays, fits.best_by)
 
 
 @stage(EARLIER_TRANSITIONS, switch="model_checks")
 def earlier_transitions(transition_counts: pl.DataFrame) -> pl.DataFrame:
-    return transforms.model_checks.earlier_transitions(transition_counts)
+    return _model_checks.earlier_transitions(transition_counts)
 
 
 @stage(MODEL_CHECKS, per="period", switch="model_checks")
@@ -34,7 +34,7 @@ def model_checks(
     state_triples: pl.DataFrame,
     earlier_transitions: pl.DataFrame,
 ) -> pl.DataFrame:
-    checks = transforms.model_checks
+    checks = _model_checks
     return checks.side_by_side(
         checks.other_readiness(state_probabilities, conditional_sojourns, fitted_means),
         checks.markov_tests(state_triples, state_probabilities),

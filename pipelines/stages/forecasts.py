@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from pipelines.errors import SettingsError
-from pipelines.settings.forecasts import Forecasts
-from pipelines.settings.section import suggestion
-from pipelines.stages.stage import stage
-from pipelines.tables.forecasts import (
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.settings.forecasts import Forecasts
+from fleet_readiness.pipelines.settings.section import suggestion
+from fleet_readiness.pipelines.stages.stage import stage
+from fleet_readiness.pipelines.tables.forecasts import (
     FLEET_FORECAST,
     FORECAST_FIGURES,
     FORECAST_ORIGINS,
@@ -15,11 +15,11 @@ from pipelines.tables.forecasts import (
     POOLED_TALLIES,
     STAY_TALLIES,
 )
-from transforms.forecasts import outlook, pools, tallies
-from transforms.forecasts.figures import FIGURES, by_horizon, forecast_stays
-from transforms.forecasts.levers import levers as lever_table
-from transforms.states import Classing, folded
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.forecasts import outlook, pools, tallies
+from fleet_readiness.transforms.forecasts.figures import FIGURES, by_horizon, forecast_stays
+from fleet_readiness.transforms.forecasts.levers import levers as lever_table
+from fleet_readiness.transforms.states import Classing, folded
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 
 @stage(STAY_TALLIES, switch="forecasts")

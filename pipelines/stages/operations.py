@@ -2,14 +2,14 @@
 
 import polars as pl
 
-from pipelines.settings.operations import Warnings
-from pipelines.stages.stage import stage
-from pipelines.tables.logs import MACHINES
-from pipelines.tables.operations import MACHINE_ATTRIBUTES, WARNING_PROBLEMS
-from transforms import attributes
-from transforms.problems import alerts
-from transforms.problems.findings import Finding, as_problems
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.pipelines.settings.operations import Warnings
+from fleet_readiness.pipelines.stages.stage import stage
+from fleet_readiness.pipelines.tables.logs import MACHINES
+from fleet_readiness.pipelines.tables.operations import MACHINE_ATTRIBUTES, WARNING_PROBLEMS
+from fleet_readiness.transforms import attributes
+from fleet_readiness.transforms.problems import alerts
+from fleet_readiness.transforms.problems.findings import Finding, as_problems
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 
 @stage(WARNING_PROBLEMS, per="fleet")

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from pipelines.stages.stage import Stage, stage
-from pipelines.tables import TABLES
-from pipelines.tables.logs import PROBLEMS, SOURCE_FILES
-from pipelines.tables.stays import TIMELINE_PROBLEMS
-from transforms.problems import findings
-from transforms.timeline.calendars import ShiftCalendar
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.pipelines.stages.stage import Stage, stage
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.tables.logs import PROBLEMS, SOURCE_FILES
+from fleet_readiness.pipelines.tables.stays import TIMELINE_PROBLEMS
+from fleet_readiness.transforms.problems import findings
+from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 
 @stage(SOURCE_FILES, per="fleet")

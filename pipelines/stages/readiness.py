@@ -2,10 +2,8 @@
 
 import polars as pl
 
-import transforms.sojourns
-import transforms.totals
-from pipelines.stages.stage import stage
-from pipelines.tables.readiness import (
+from fleet_readiness.pipelines.stages.stage import stage
+from fleet_readiness.pipelines.tables.readiness import (
     BLANK_PERIODS,
     CONDITIONAL_SOJOURNS,
     PERIOD_TOTALS,
@@ -13,25 +11,27 @@ from pipelines.tables.readiness import (
     STATE_PROBABILITIES,
     TRANSITION_COUNTS,
 )
-from transforms.readiness import solve_periods
+from fleet_readiness.transforms import sojourns as _sojourns
+from fleet_readiness.transforms import totals as _totals
+from fleet_readiness.transforms.readiness import solve_periods
 
 
 @stage(PERIOD_TOTALS, BLANK_PERIODS, per="tail")
 def period_totals(
     stay_pieces: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    totals = transforms.totals.period_totals(stay_pieces, periods, timezone)
-    return totals, transforms.totals.blank_periods(stay_pieces, totals, periods, timezone)
+    totals = _totals.period_totals(stay_pieces, periods, timezone)
+    return totals, _totals.blank_periods(stay_pieces, totals, periods, timezone)
 
 
 @stage(TRANSITION_COUNTS)
 def transition_counts(period_totals: pl.DataFrame) -> pl.DataFrame:
-    return transforms.totals.transition_counts(period_totals)
+    return _totals.transition_counts(period_totals)
 
 
 @stage(CONDITIONAL_SOJOURNS)
 def conditional_sojourns(sojourns: pl.DataFrame) -> pl.DataFrame:
-    return transforms.sojourns.conditional_sojourns(sojourns)
+    return _sojourns.conditional_sojourns(sojourns)
 
 
 @stage(READINESS, STATE_PROBABILITIES)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import polars as pl
 
-from pipelines.tables.table import TEXT, Column, Table
+from fleet_readiness.pipelines.tables.table import TEXT, Column, Table
 
 Scope = Literal["shard", "period", "tail", "fleet"]
 

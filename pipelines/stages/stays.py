@@ -2,24 +2,24 @@
 
 import polars as pl
 
-import transforms.model_checks
-import transforms.sojourns
-import transforms.stays
-from pipelines.settings.fits import ModelChecks
-from pipelines.stages.stage import stage
-from pipelines.tables.fits import STATE_TRIPLES
-from pipelines.tables.logs import ROW_COUNTS
-from pipelines.tables.stays import (
+from fleet_readiness.pipelines.settings.fits import ModelChecks
+from fleet_readiness.pipelines.stages.stage import stage
+from fleet_readiness.pipelines.tables.fits import STATE_TRIPLES
+from fleet_readiness.pipelines.tables.logs import ROW_COUNTS
+from fleet_readiness.pipelines.tables.stays import (
     DOUBTFUL_HOURS,
     LAST_STAYS,
     SOJOURNS,
     STATE_SEQUENCES,
     STAY_PIECES,
 )
-from transforms.states import Classing
-from transforms.timeline.build import build_timeline
-from transforms.timeline.calendars import ShiftCalendar
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms import model_checks as _model_checks
+from fleet_readiness.transforms import sojourns as _sojourns
+from fleet_readiness.transforms import stays as _stays
+from fleet_readiness.transforms.states import Classing
+from fleet_readiness.transforms.timeline.build import build_timeline
+from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 
 @stage(STAY_PIECES, STATE_SEQUENCES, LAST_STAYS, ROW_COUNTS, DOUBTFUL_HOURS)
@@ -32,9 +32,9 @@ def stays(
     shift_calendars: tuple[ShiftCalendar, ...],
 ) -> tuple[pl.DataFrame, ...]:
     timeline = build_timeline(raw_events, machine_windows, classing, source_rules, shift_calendars)
-    pieces = transforms.stays.stay_pieces(timeline.spans)
-    sequences = transforms.stays.state_sequences(pieces)
-    last = transforms.stays.last_stays(pieces, timeline.closing_changes)
+    pieces = _stays.stay_pieces(timeline.spans)
+    sequences = _stays.state_sequences(pieces)
+    last = _stays.last_stays(pieces, timeline.closing_changes)
     return pieces, sequences, last, timeline.row_counts, timeline.doubtful_hours
 
 
@@ -49,6 +49,6 @@ def sojourns(
     """One stage makes both, so that the stays are read once."""
     checked = state_sequences if model_checks.enabled else state_sequences.clear()
     return (
-        transforms.sojourns.sojourns(state_sequences, periods, timezone),
-        transforms.model_checks.state_triples(checked, periods, timezone),
+        _sojourns.sojourns(state_sequences, periods, timezone),
+        _model_checks.state_triples(checked, periods, timezone),
     )

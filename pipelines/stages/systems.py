@@ -7,9 +7,9 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.settings.systems import FailureCounts, System
-from pipelines.stages.stage import stage
-from pipelines.tables.systems import (
+from fleet_readiness.pipelines.settings.systems import FailureCounts, System
+from fleet_readiness.pipelines.stages.stage import stage
+from fleet_readiness.pipelines.tables.systems import (
     COUNT_AVAILABILITY,
     COUNT_PROBLEMS,
     LIFE_TABLE,
@@ -17,8 +17,8 @@ from pipelines.tables.systems import (
     SYSTEM_COMPONENTS,
     SYSTEM_PROBLEMS,
 )
-from pipelines.tables.table import Table
-from transforms.systems import life_tables
+from fleet_readiness.pipelines.tables.table import Table
+from fleet_readiness.transforms.systems import life_tables
 
 
 @stage(LIFE_TABLE, COUNT_PROBLEMS, per="fleet", reads_files=True)
@@ -27,7 +27,7 @@ def life_table(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     if not failure_counts:
         return LIFE_TABLE.empty(), COUNT_PROBLEMS.empty()
-    from pipelines.ingest.failure_counts import read_counts
+    from fleet_readiness.pipelines.ingest.failure_counts import read_counts
 
     counts, problems = read_counts(failure_counts, folder, timezone)
     return life_tables.life_table(counts), problems
@@ -55,7 +55,7 @@ def system_availability(
     tables = SYSTEM_AVAILABILITY, SYSTEM_COMPONENTS, SYSTEM_PROBLEMS
     results = [[table.empty() for table in tables]]
     if systems:
-        from pipelines.models.systems.periods import Fleet
+        from fleet_readiness.pipelines.models.systems.periods import Fleet
 
         names = machines.select("machine").collect()["machine"]
         fleet = Fleet(stay_pieces, set(names), count_availability.collect(), periods, timezone)

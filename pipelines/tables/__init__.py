@@ -1,7 +1,15 @@
 """The registry of tables. Schemas, Dagster's metadata, SQL comments and the docs come from it."""
 
-from pipelines.tables import fits, forecasts, logs, operations, readiness, stays, systems
-from pipelines.tables.table import Table
+from fleet_readiness.pipelines.tables import (
+    fits,
+    forecasts,
+    logs,
+    operations,
+    readiness,
+    stays,
+    systems,
+)
+from fleet_readiness.pipelines.tables.table import Table
 
 TABLES: dict[str, Table] = {
     table.name: table

@@ -1,6 +1,6 @@
 """Fitted laws, and the checks of the model."""
 
-from pipelines.tables.table import (
+from fleet_readiness.pipelines.tables.table import (
     COUNT,
     FLAG,
     FROM_STATE,

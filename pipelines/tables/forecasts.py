@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from pipelines.tables.stays import AS_OF, MINUTES_IN_STATE
-from pipelines.tables.table import (
+from fleet_readiness.pipelines.tables.stays import AS_OF, MINUTES_IN_STATE
+from fleet_readiness.pipelines.tables.table import (
     COUNT,
     FLAG,
     INSTANT,

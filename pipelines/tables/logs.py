@@ -1,6 +1,6 @@
 """What was read, from where, and what was wrong with it."""
 
-from pipelines.tables.table import (
+from fleet_readiness.pipelines.tables.table import (
     COUNT,
     FLAG,
     INSTANT,

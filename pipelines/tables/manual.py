@@ -2,8 +2,8 @@
 
 import sys
 
-from pipelines.tables import TABLES
-from pipelines.tables.table import (
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.tables.table import (
     COUNT,
     DAY,
     FLAG,

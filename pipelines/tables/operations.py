@@ -1,6 +1,6 @@
 """What operators want to hear of, and what analysts group by."""
 
-from pipelines.tables.table import MACHINE, TEXT, Column, Table, problems_of
+from fleet_readiness.pipelines.tables.table import MACHINE, TEXT, Column, Table, problems_of
 
 WARNING_PROBLEMS = problems_of("warning")
 

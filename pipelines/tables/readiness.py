@@ -1,6 +1,6 @@
 """The semi-Markov model of each machine and period, and its readiness."""
 
-from pipelines.tables.table import (
+from fleet_readiness.pipelines.tables.table import (
     COUNT,
     FROM_STATE,
     KEY_COLUMNS,

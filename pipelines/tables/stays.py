@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pipelines.tables.table import (
+from fleet_readiness.pipelines.tables.table import (
     COUNT,
     FLAG,
     FROM_STATE,

@@ -1,6 +1,6 @@
 """Systems of the fleet's machines, and plants that keep only monthly counts of failures."""
 
-from pipelines.tables.table import (
+from fleet_readiness.pipelines.tables.table import (
     COUNT,
     DAY,
     KEY_COLUMNS,

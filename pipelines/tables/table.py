@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 import polars.selectors as cs
 
-from transforms.ordering import ordered
+from fleet_readiness.transforms.ordering import ordered
 
 TEXT = pl.String()
 COUNT = pl.Int64()

@@ -4,8 +4,8 @@
 by `newton`, and then judges the fits by `goodness`.
 """
 
-from reliability_ops.fitting.compare import Criterion, compare_families
-from reliability_ops.fitting.ragged import Ragged
-from reliability_ops.fitting.samples import Samples
+from fleet_readiness.reliability_ops.fitting.compare import Criterion, compare_families
+from fleet_readiness.reliability_ops.fitting.ragged import Ragged
+from fleet_readiness.reliability_ops.fitting.samples import Samples
 
 __all__ = ["Criterion", "Ragged", "Samples", "compare_families"]

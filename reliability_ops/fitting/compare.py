@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from reliability_ops.fitting.fit import Fit, fit_families
-from reliability_ops.fitting.goodness import Steps, p_values, rounding_steps
-from reliability_ops.fitting.ragged import runs
-from reliability_ops.fitting.samples import Samples
-from reliability_ops.laws import FAMILIES
+from fleet_readiness.reliability_ops.fitting.fit import Fit, fit_families
+from fleet_readiness.reliability_ops.fitting.goodness import Steps, p_values, rounding_steps
+from fleet_readiness.reliability_ops.fitting.ragged import runs
+from fleet_readiness.reliability_ops.fitting.samples import Samples
+from fleet_readiness.reliability_ops.laws import FAMILIES
 
 Criterion = Literal["aicc", "likelihood"]
 Columns = dict[str, np.ndarray]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability_ops.fitting import simple, wide
-from reliability_ops.fitting.likelihood import Array, Arrays, Likelihood
-from reliability_ops.fitting.newton import Peak, climb
-from reliability_ops.fitting.samples import Samples
-from reliability_ops.laws import FAMILIES
+from fleet_readiness.reliability_ops.fitting import simple, wide
+from fleet_readiness.reliability_ops.fitting.likelihood import Array, Arrays, Likelihood
+from fleet_readiness.reliability_ops.fitting.newton import Peak, climb
+from fleet_readiness.reliability_ops.fitting.samples import Samples
+from fleet_readiness.reliability_ops.laws import FAMILIES
 
 # Simpler families first: the wider ones start from their peaks.
 _LIKELIHOODS: tuple[type[Likelihood], ...] = (

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from reliability_ops.fitting.ragged import Ragged
-from reliability_ops.fitting.samples import Samples
-from reliability_ops.laws import FAMILIES
+from fleet_readiness.reliability_ops.fitting.ragged import Ragged
+from fleet_readiness.reliability_ops.fitting.samples import Samples
+from fleet_readiness.reliability_ops.laws import FAMILIES
 
 # The median and 95th percentile of distance·(√n + 0.25), when n durations come from the family and
 # it is fitted to them. From simulations with n from 5 to 400, over which they barely move.

@@ -7,9 +7,9 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from reliability_ops.fitting.newton import Peak, curvature, eliminate
-from reliability_ops.fitting.samples import Samples
-from reliability_ops.laws import FAMILIES
+from fleet_readiness.reliability_ops.fitting.newton import Peak, curvature, eliminate
+from fleet_readiness.reliability_ops.fitting.samples import Samples
+from fleet_readiness.reliability_ops.laws import FAMILIES
 
 Array = np.ndarray
 Arrays = Sequence[Array]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reliability_ops.fitting.ragged import Ragged
+from fleet_readiness.reliability_ops.fitting.ragged import Ragged
 
 # A sample with more distinct values than this is first fitted on a summary of 28 points.
 _LONG = 40

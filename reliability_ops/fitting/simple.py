@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy import special
 
-from reliability_ops.fitting.likelihood import (
+from fleet_readiness.reliability_ops.fitting.likelihood import (
     LOG_ROOT_TAU,
     Array,
     Arrays,
@@ -14,8 +14,8 @@ from reliability_ops.fitting.likelihood import (
     stirling,
     trigamma,
 )
-from reliability_ops.fitting.newton import Peak
-from reliability_ops.fitting.samples import Samples
+from fleet_readiness.reliability_ops.fitting.newton import Peak
+from fleet_readiness.reliability_ops.fitting.samples import Samples
 
 # The harvester paper's upper end of a bounded law, in longest stays.
 UPPER_END = 1.2

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from reliability_ops.fitting.likelihood import (
+from fleet_readiness.reliability_ops.fitting.likelihood import (
     FREE,
     LOG_ROOT_TAU,
     Array,
@@ -13,10 +13,10 @@ from reliability_ops.fitting.likelihood import (
     LogLocationScale,
     stirling,
 )
-from reliability_ops.fitting.newton import Peak
-from reliability_ops.fitting.samples import Samples
-from reliability_ops.fitting.simple import UPPER_END
-from reliability_ops.laws.wide import LOG_HUGE, kies_phani_room
+from fleet_readiness.reliability_ops.fitting.newton import Peak
+from fleet_readiness.reliability_ops.fitting.samples import Samples
+from fleet_readiness.reliability_ops.fitting.simple import UPPER_END
+from fleet_readiness.reliability_ops.laws.wide import LOG_HUGE, kies_phani_room
 
 
 class GeometricWeibull(LogLocationScale):

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from reliability_ops.forecasts import hazards
-from reliability_ops.forecasts.hazards import AGES, Tally
-from reliability_ops.forecasts.renewal import Bins, Exits, Models, Origins, forecast
-from reliability_ops.laws import Law
+from fleet_readiness.reliability_ops.forecasts import hazards
+from fleet_readiness.reliability_ops.forecasts.hazards import AGES, Tally
+from fleet_readiness.reliability_ops.forecasts.renewal import Bins, Exits, Models, Origins, forecast
+from fleet_readiness.reliability_ops.laws import Law
 
 
 def forecast_from_tallies(

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability_ops.forecasts.renewal import Bins, Exits
-from reliability_ops.sorted_rows import rows_of, sum_by
+from fleet_readiness.reliability_ops.forecasts.renewal import Bins, Exits
+from fleet_readiness.reliability_ops.sorted_rows import rows_of, sum_by
 
 AGES = Bins(first=1.0, per_octave=12)
 AGE_BINS = 28 * AGES.per_octave + 1  # The last, at eight and a half years, has no end.

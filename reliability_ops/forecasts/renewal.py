@@ -15,7 +15,7 @@ from math import comb
 
 import numpy as np
 
-from reliability_ops.sorted_rows import rows_of, sum_by
+from fleet_readiness.reliability_ops.sorted_rows import rows_of, sum_by
 
 TOLERANCE = 5e-4
 _TERMS = (24, 96, 384)

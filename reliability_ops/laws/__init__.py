@@ -1,6 +1,6 @@
 """Laws of durations. A `Family` works on arrays of parameters, a `Law` is one member of it."""
 
-from reliability_ops.laws.families import FAMILIES, Family
-from reliability_ops.laws.law import Law
+from fleet_readiness.reliability_ops.laws.families import FAMILIES, Family
+from fleet_readiness.reliability_ops.laws.law import Law
 
 __all__ = ["FAMILIES", "Family", "Law"]

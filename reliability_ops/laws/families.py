@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from reliability_ops.laws import tails, wide
+from fleet_readiness.reliability_ops.laws import tails, wide
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliability_ops.laws.families import FAMILIES
+from fleet_readiness.reliability_ops.laws.families import FAMILIES
 
 _ANY = ("finite", lambda value: True)
 _POSITIVE = ("above 0", lambda value: value > 0)

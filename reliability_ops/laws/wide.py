@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from reliability_ops.laws.tails import log_upper_gamma
+from fleet_readiness.reliability_ops.laws.tails import log_upper_gamma
 
 Array = np.ndarray
 

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from reliability_ops.systems.rules import Rules
-from reliability_ops.systems.structure import System
+from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.reliability_ops.systems.structure import System
 
 MAX_STATES = 100_000
 _EDGES_AT_ONCE = 50_000

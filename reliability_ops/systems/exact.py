@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from reliability_ops.systems.chain import Chain
-from reliability_ops.systems.markov import Markov
-from reliability_ops.systems.rules import IN_REPAIR
-from reliability_ops.systems.structure import HOURS_A_YEAR, System
+from fleet_readiness.reliability_ops.systems.chain import Chain
+from fleet_readiness.reliability_ops.systems.markov import Markov
+from fleet_readiness.reliability_ops.systems.rules import IN_REPAIR
+from fleet_readiness.reliability_ops.systems.structure import HOURS_A_YEAR, System
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from typing import Self
 
 import numpy as np
 
-from reliability_ops.laws import Law
-from reliability_ops.systems.rules import ALONE, IN_REPAIR, WAITING, WORKING, Rules
+from fleet_readiness.reliability_ops.laws import Law
+from fleet_readiness.reliability_ops.systems.rules import ALONE, IN_REPAIR, WAITING, WORKING, Rules
 
 # Keeps a duration of zero from giving 0 / 0.
 _INSTANT = 1e-100

@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse, special
 from scipy.sparse import csgraph
 
-from reliability_ops.systems.chain import TooLargeError
-from reliability_ops.systems.elimination import Elimination
+from fleet_readiness.reliability_ops.systems.chain import TooLargeError
+from fleet_readiness.reliability_ops.systems.elimination import Elimination
 
 # Costs count multiplications by an entry of a sparse matrix, about a nanosecond each.
 _MAX_COST = 3e10

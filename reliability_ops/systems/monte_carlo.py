@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from reliability_ops.systems.histories import OutOfWorkError, Player
-from reliability_ops.systems.rules import Rules
-from reliability_ops.systems.structure import HOURS_A_YEAR, System
+from fleet_readiness.reliability_ops.systems.histories import OutOfWorkError, Player
+from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.reliability_ops.systems.structure import HOURS_A_YEAR, System
 
 Z = 1.959963984540054
 MAX_WORK = 2e9

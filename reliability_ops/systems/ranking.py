@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from reliability_ops.laws import Law
-from reliability_ops.systems.exact import Solution
-from reliability_ops.systems.structure import Component, exponential
+from fleet_readiness.reliability_ops.laws import Law
+from fleet_readiness.reliability_ops.systems.exact import Solution
+from fleet_readiness.reliability_ops.systems.structure import Component, exponential
 
 
 def improvements(solution: Solution, number: int) -> dict[str, Solution]:

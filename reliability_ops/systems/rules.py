@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability_ops.systems.structure import Block, System
+from fleet_readiness.reliability_ops.systems.structure import Block, System
 
 WORKING, ALONE, WAITING, IN_REPAIR = range(4)
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from reliability_ops.laws import Law
+from fleet_readiness.reliability_ops.laws import Law
 
 HOURS_A_YEAR = 8760
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import dagster as dg
 import pytest
 
-from dagster_project import build_definitions
-from pipelines.errors import SettingsError
+from fleet_readiness.dagster_project import build_definitions
+from fleet_readiness.pipelines.errors import SettingsError
 from tests import logs, small_fleet
 
 
@@ -61,7 +61,7 @@ def test_with_the_real_daemon_a_dropped_file_shows_up_in_the_output(project):
                 Path(sys.executable).with_name("dagster-daemon"),
                 "run",
                 "-m",
-                "dagster_project.location",
+                "fleet_readiness.dagster_project.location",
             ],
             env=os.environ | {"DAGSTER_HOME": str(home), "READINESS_PROJECT": str(project.folder)},
             cwd=home,

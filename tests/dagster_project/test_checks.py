@@ -2,11 +2,11 @@ import datetime as dt
 
 import pytest
 
-from dagster_project import build_definitions
-from pipelines.operations.alarms import alarms_of, stale_logs
-from pipelines.refresh.run import Refresh
-from pipelines.settings.project import load_settings
-from pipelines.store import Store
+from fleet_readiness.dagster_project import build_definitions
+from fleet_readiness.pipelines.operations.alarms import alarms_of, stale_logs
+from fleet_readiness.pipelines.refresh.run import Refresh
+from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.store import Store
 from tests import logs, small_fleet
 
 LIMITS = """

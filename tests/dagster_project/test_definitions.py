@@ -7,14 +7,14 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from dagster_project import build_definitions
+from fleet_readiness.dagster_project import build_definitions
 from tests import logs, small_fleet
 from tests.conftest import Project
 
 
 def test_the_command_line_imports_no_dagster():
     script = (
-        "import sys; from dagster_project.cli import main; "
+        "import sys; from fleet_readiness.dagster_project.cli import main; "
         "main(['--help'], standalone_mode=False); sys.exit('dagster' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.DEVNULL)

@@ -5,8 +5,8 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from pipelines.backtest import backtest
-from pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.backtest import backtest
+from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from tests.histories import at, cycles, machines_of, pieces_of, run_stages, settings
 
 

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.errors import ReadinessError
 from tests.conftest import ROOT, Project, assert_same_tables
 from tests.logs import write_log
 
@@ -45,7 +45,10 @@ def test_the_tables_equal_the_local_ones(on_dask, client, local_tables):
     on_dask.run()
     assert_same_tables(on_dask.tables(), local_tables)
     loaded = client.run(
-        lambda: ("pipelines.refresh.tasks" in sys.modules, "pypdfium2" in sys.modules)
+        lambda: (
+            "fleet_readiness.pipelines.refresh.tasks" in sys.modules,
+            "pypdfium2" in sys.modules,
+        )
     )
     assert all(computed for computed, _ in loaded.values())
     assert any(read_pdfs for _, read_pdfs in loaded.values())
@@ -80,7 +83,7 @@ def test_a_wrong_address_is_a_clear_error(project):
 def test_without_an_address_nothing_of_dask_is_imported(project):
     write_log(project, "06:00,07:00,run")
     script = (
-        "import sys; from dagster_project.cli import main;"
+        "import sys; from fleet_readiness.dagster_project.cli import main;"
         "main(['run', sys.argv[1]], standalone_mode=False);"
         "sys.exit(bool({'dask', 'distributed'} & sys.modules.keys()))"
     )

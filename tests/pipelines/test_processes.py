@@ -1,6 +1,6 @@
 import operator
 
-from pipelines.processes import free_cores, on_processes
+from fleet_readiness.pipelines.processes import free_cores, on_processes
 
 
 def test_a_worker_starts_no_workers_of_its_own():

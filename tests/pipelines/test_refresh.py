@@ -7,14 +7,14 @@ import shutil
 import polars as pl
 import pytest
 
-from pipelines import store
-from pipelines.errors import ReadinessError
-from pipelines.refresh import export, load
-from pipelines.refresh import run as refresh_module
-from pipelines.stages import STAGES
+from fleet_readiness.pipelines import store
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.refresh import export, load
+from fleet_readiness.pipelines.refresh import run as refresh_module
+from fleet_readiness.pipelines.stages import STAGES
+from fleet_readiness.transforms import stays, tails
 from tests.conftest import Project, assert_same_tables
 from tests.logs import csv, settings, write_log
-from transforms import stays, tails
 
 QUICK_FITS = '[fits]\nfamilies = ["exponential", "weibull"]\n'
 

@@ -6,14 +6,14 @@ import random
 import polars as pl
 import pytest
 
-from pipelines.refresh.tasks import Task, run_task
-from pipelines.settings.fits import ModelChecks
-from pipelines.stages import STAGES
-from pipelines.store import write_part
-from pipelines.tables import TABLES
-from transforms import stays, tails
-from transforms.ordering import coded
-from transforms.states import CLASS_CODES
+from fleet_readiness.pipelines.refresh.tasks import Task, run_task
+from fleet_readiness.pipelines.settings.fits import ModelChecks
+from fleet_readiness.pipelines.stages import STAGES
+from fleet_readiness.pipelines.store import write_part
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.transforms import stays, tails
+from fleet_readiness.transforms.ordering import coded
+from fleet_readiness.transforms.states import CLASS_CODES
 
 CLASSES = {
     "run": "ready",

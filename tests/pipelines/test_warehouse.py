@@ -1,7 +1,7 @@
 import pytest
 
-from pipelines.errors import ReadinessError
-from pipelines.warehouse import identity, open_warehouse
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.warehouse import identity, open_warehouse
 
 
 def identity_of(folder):

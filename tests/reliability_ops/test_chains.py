@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.sparse.csgraph import connected_components
 
-from reliability_ops.chains import is_irreducible, stationary
+from fleet_readiness.reliability_ops.chains import is_irreducible, stationary
 
 
 def test_stationary_vectors_of_a_stack_are_fixed_points():

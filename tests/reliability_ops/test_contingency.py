@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from reliability_ops.contingency import independence
-from reliability_ops.random_tables import hypergeometric
+from fleet_readiness.reliability_ops.contingency import independence
+from fleet_readiness.reliability_ops.random_tables import hypergeometric
 
 
 def run(tests):

@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 from scipy import integrate, special, stats
 
-from reliability_ops.laws import FAMILIES, Law
-from reliability_ops.laws.tails import log_upper_beta, log_upper_gamma
+from fleet_readiness.reliability_ops.laws import FAMILIES, Law
+from fleet_readiness.reliability_ops.laws.tails import log_upper_beta, log_upper_gamma
 from tests.reliability_ops.peers import MEMBERS, PEERS
 
 USUAL = [*MEMBERS.items(), ("generalized_weibull", (1.8, 40, 0.6))]

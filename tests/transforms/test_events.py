@@ -3,7 +3,7 @@ import datetime as dt
 import polars as pl
 import pytest
 
-from transforms.events import readiness_from_events
+from fleet_readiness.transforms.events import readiness_from_events
 
 STATES = {"ready": ["run"], "failed": ["fault"]}
 CHANGES = pl.DataFrame(

@@ -4,11 +4,11 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from pipelines.settings.fits import Fits
-from pipelines.stages.fits import sojourn_fits
-from pipelines.tables.fits import FITTED_MEANS, SOJOURN_FITS
-from pipelines.tables.stays import SOJOURNS
-from reliability_ops.laws import FAMILIES
+from fleet_readiness.pipelines.settings.fits import Fits
+from fleet_readiness.pipelines.stages.fits import sojourn_fits
+from fleet_readiness.pipelines.tables.fits import FITTED_MEANS, SOJOURN_FITS
+from fleet_readiness.pipelines.tables.stays import SOJOURNS
+from fleet_readiness.reliability_ops.laws import FAMILIES
 
 
 def fitted(rows, **settings):

@@ -8,10 +8,10 @@ import pytest
 from scipy import stats
 from scipy.special import expit, logit
 
-from pipelines.models.states.model import StateModel
-from reliability_ops.simulate import simulate_stays
+from fleet_readiness.pipelines.models.states.model import StateModel
+from fleet_readiness.reliability_ops.simulate import simulate_stays
+from fleet_readiness.transforms.events import readiness_from_events
 from tests.conftest import ROOT
-from transforms.events import readiness_from_events
 
 # Recomputed from the papers' parameters.
 TRUE_READINESS = {"harvester": 1 - 0.11280, "welder": 0.852734}

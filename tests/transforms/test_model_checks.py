@@ -9,12 +9,12 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from pipelines.models.states.model import StateModel
-from pipelines.tables.fits import EARLIER_TRANSITIONS, FITTED_MEANS, STATE_TRIPLES
-from pipelines.tables.readiness import TRANSITION_COUNTS
-from reliability_ops.chains import stationary
-from transforms import model_checks
-from transforms.periods import KEY
+from fleet_readiness.pipelines.models.states.model import StateModel
+from fleet_readiness.pipelines.tables.fits import EARLIER_TRANSITIONS, FITTED_MEANS, STATE_TRIPLES
+from fleet_readiness.pipelines.tables.readiness import TRANSITION_COUNTS
+from fleet_readiness.reliability_ops.chains import stationary
+from fleet_readiness.transforms import model_checks
+from fleet_readiness.transforms.periods import KEY
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 START = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)

@@ -4,7 +4,7 @@ import polars as pl
 from hypothesis import given
 from hypothesis import strategies as st
 
-from transforms.ordering import coded, ordered
+from fleet_readiness.transforms.ordering import coded, ordered
 
 TEXTS = ["", "B", "a", "ab", "ä", "10", "9"]
 # Two wide columns together overflow one number, and the last holds no number at all.

@@ -9,12 +9,12 @@ import polars as pl
 import pytest
 from scipy import stats
 
+from fleet_readiness.transforms import sojourns, stays, totals
+from fleet_readiness.transforms.readiness import solve_periods
+from fleet_readiness.transforms.states import Classing
+from fleet_readiness.transforms.timeline.build import build_timeline
+from fleet_readiness.transforms.timeline.rows import SourceRules
 from tests.transforms import slow_rules as slow
-from transforms import sojourns, stays, totals
-from transforms.readiness import solve_periods
-from transforms.states import Classing
-from transforms.timeline.build import build_timeline
-from transforms.timeline.rows import SourceRules
 
 KINDS = ("all", "day", "week", "month")
 INSTANT = pl.Datetime("us", "UTC")

@@ -1,6 +1,6 @@
 import polars as pl
 
-from transforms.spans import in_hours
+from fleet_readiness.transforms.spans import in_hours
 
 
 def test_hours_are_the_nearest_number_however_many_rows_there_are():

@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from transforms.forecasts.figures import forecast_stays
-from transforms.spans import (
+from fleet_readiness.transforms.forecasts.figures import forecast_stays
+from fleet_readiness.transforms.spans import (
     LENGTH,
     MICROSECONDS_PER_HOUR,
     as_spans,
     continues,
     in_minutes,
 )
-from transforms.stays import state_sequences
+from fleet_readiness.transforms.stays import state_sequences
 
 
 def stays_before(stay_pieces: pl.DataFrame, split: int) -> pl.DataFrame:

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from reliability_ops.forecasts.figures import forecast_from_tallies
-from reliability_ops.forecasts.hazards import CENSORED, Tally
+from fleet_readiness.reliability_ops.forecasts.figures import forecast_from_tallies
+from fleet_readiness.reliability_ops.forecasts.hazards import CENSORED, Tally
 
 FIGURES = ("ready_probability", "mean_readiness", "no_failure_probability")
 

@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
-from reliability_ops.levers import lever_gains
-from reliability_ops.sorted_rows import rows_of
-from reliability_ops.stacks import equal_stacks
-from transforms.periods import KEY
-from transforms.spans import continues
+from fleet_readiness.reliability_ops.levers import lever_gains
+from fleet_readiness.reliability_ops.sorted_rows import rows_of
+from fleet_readiness.reliability_ops.stacks import equal_stacks
+from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.spans import continues
 
 _CELLS_IN_A_BATCH = 100_000
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from reliability_ops.forecasts.figures import count_range
-from transforms.spans import MICROSECONDS_PER_HOUR
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.reliability_ops.forecasts.figures import count_range
+from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 
 def forecast_origins(

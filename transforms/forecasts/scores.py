@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from scipy.linalg import expm
 
-from transforms.forecasts.backtest import is_ready
-from transforms.spans import MICROSECONDS_PER_HOUR, MICROSECONDS_PER_MINUTE
+from fleet_readiness.transforms.forecasts.backtest import is_ready
+from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR, MICROSECONDS_PER_MINUTE
 
 METHODS = ("ready_probability", "stays_as_it_is", "long_run_share", "markov_chain")
 

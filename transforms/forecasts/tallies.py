@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from reliability_ops.forecasts.hazards import AGE_BINS, age_bins
-from transforms.spans import (
+from fleet_readiness.reliability_ops.forecasts.hazards import AGE_BINS, age_bins
+from fleet_readiness.transforms.spans import (
     continues,
 )
 

@@ -11,7 +11,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from transforms.parsing.spellings import DAY, FIRST_YEAR, HOUR, LAST_YEAR, MINUTE, SECOND
+from fleet_readiness.transforms.parsing.spellings import (
+    DAY,
+    FIRST_YEAR,
+    HOUR,
+    LAST_YEAR,
+    MINUTE,
+    SECOND,
+)
 
 _START, _END, _DURATION = pl.col("start"), pl.col("end"), pl.col("duration")
 _START_SLACK, _END_SLACK = pl.col("start_slack").clip(0), pl.col("end_slack").clip(0)

@@ -5,8 +5,8 @@ Each function marks the rows that the user should look at, in a column named as 
 
 import polars as pl
 
-from transforms.parsing.clock import localize, offset_at
-from transforms.parsing.spellings import DAY, HOUR
+from fleet_readiness.transforms.parsing.clock import localize, offset_at
+from fleet_readiness.transforms.parsing.spellings import DAY, HOUR
 
 SHEET = ("file", "machine", "date")
 

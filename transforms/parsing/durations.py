@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from transforms.parsing.spellings import DAY, HOUR, MINUTE, SECOND
+from fleet_readiness.transforms.parsing.spellings import DAY, HOUR, MINUTE, SECOND
 
 UNITS = {"seconds": SECOND, "minutes": MINUTE, "hours": HOUR}
 LONGEST = 100 * 365 * DAY

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from transforms.periods import SHORTEST_FIRST
-from transforms.problems.findings import Finding
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.periods import SHORTEST_FIRST
+from fleet_readiness.transforms.problems.findings import Finding
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 # One bad row in a file of five is no pattern, and is among the problems anyway.
 FEWEST_REJECTED_ROWS = 10

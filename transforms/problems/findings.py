@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from transforms.spans import MICROSECONDS_PER_HOUR
-from transforms.timeline.calendars import ShiftCalendar
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
+from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 Finding = tuple[str, str]
 

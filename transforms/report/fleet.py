@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from transforms.periods import SHORTEST_FIRST
+from fleet_readiness.transforms.periods import SHORTEST_FIRST
 
 MOST_PERIODS = 400
 MOST_HEAT_MAP_CELLS = 100_000

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transforms.report.fleet import BEST_LEVER_FIRST, first_few, within
+from fleet_readiness.transforms.report.fleet import BEST_LEVER_FIRST, first_few, within
 
 MOST_MACHINES = 1000
 MOST_TRANSITIONS = 60_000

@@ -2,7 +2,13 @@
 
 import polars as pl
 
-from transforms.report.fleet import first_few, longest_kind, period_kinds, trend_periods, within
+from fleet_readiness.transforms.report.fleet import (
+    first_few,
+    longest_kind,
+    period_kinds,
+    trend_periods,
+    within,
+)
 
 MOST_SYSTEMS = 12
 MOST_COUNTED_MACHINES = 50

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-from reliability_ops.laws import FAMILIES
-from transforms.clock import midnight
-from transforms.report.machines import of_models, wall_clock
-from transforms.spans import machine_runs
+from fleet_readiness.reliability_ops.laws import FAMILIES
+from fleet_readiness.transforms.clock import midnight
+from fleet_readiness.transforms.report.machines import of_models, wall_clock
+from fleet_readiness.transforms.spans import machine_runs
 
 MOST_TIMELINE_STAYS = 400_000
 MOST_STAYS_A_TIMELINE = 5000

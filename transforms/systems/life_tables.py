@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from reliability_ops import life_tables
-from transforms.periods import KEY
-from transforms.spans import MICROSECONDS_PER_HOUR, in_hours
+from fleet_readiness.reliability_ops import life_tables
+from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR, in_hours
 
 _STEPS = {"month": "1mo", "quarter": "1q", "year": "1y"}
 _MONTH, _FAILURES = pl.col("month"), pl.col("failures")

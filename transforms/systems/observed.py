@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from reliability_ops.systems.rules import Rules
-from transforms.periods import KEY, Periods
-from transforms.spans import (
+from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.transforms.periods import KEY, Periods
+from fleet_readiness.transforms.spans import (
     END,
     LENGTH,
     START,
@@ -18,7 +18,7 @@ from transforms.spans import (
     continues,
     in_hours,
 )
-from transforms.states import COUNTED_CLASSES
+from fleet_readiness.transforms.states import COUNTED_CLASSES
 
 PERIOD = KEY[1:]
 _DOWN, _OUTAGES = pl.col("down"), pl.col("outages")

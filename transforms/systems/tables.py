@@ -6,11 +6,11 @@ from itertools import compress
 import numpy as np
 import polars as pl
 
-from reliability_ops.systems import monte_carlo
-from reliability_ops.systems.exact import Solution
-from reliability_ops.systems.monte_carlo import Estimate
-from reliability_ops.systems.ranking import improvements
-from reliability_ops.systems.structure import HOURS_A_YEAR, System
+from fleet_readiness.reliability_ops.systems import monte_carlo
+from fleet_readiness.reliability_ops.systems.exact import Solution
+from fleet_readiness.reliability_ops.systems.monte_carlo import Estimate
+from fleet_readiness.reliability_ops.systems.ranking import improvements
+from fleet_readiness.reliability_ops.systems.structure import HOURS_A_YEAR, System
 
 _OVER_TIME = ("availability", "mean_availability", "reliability")
 

@@ -5,13 +5,26 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from transforms.ordering import coded
-from transforms.spans import END, LENGTH, START, as_spans, extents, in_order, runs_of
-from transforms.states import CLASS_CODES, Classing
-from transforms.timeline.calendars import ShiftCalendar, off_shift
-from transforms.timeline.gaps import bridged, fillers
-from transforms.timeline.overlay import overlay
-from transforms.timeline.rows import SourceRules, closed_rows, closing_changes, without_repeats
+from fleet_readiness.transforms.ordering import coded
+from fleet_readiness.transforms.spans import (
+    END,
+    LENGTH,
+    START,
+    as_spans,
+    extents,
+    in_order,
+    runs_of,
+)
+from fleet_readiness.transforms.states import CLASS_CODES, Classing
+from fleet_readiness.transforms.timeline.calendars import ShiftCalendar, off_shift
+from fleet_readiness.transforms.timeline.gaps import bridged, fillers
+from fleet_readiness.transforms.timeline.overlay import overlay
+from fleet_readiness.transforms.timeline.rows import (
+    SourceRules,
+    closed_rows,
+    closing_changes,
+    without_repeats,
+)
 
 _PIECE = ("machine", "start", "end", "state", "state_class", "source")
 

@@ -7,8 +7,8 @@ from fnmatch import fnmatchcase
 
 import polars as pl
 
-from transforms.clock import local_day, microseconds
-from transforms.spans import END, START, clipped
+from fleet_readiness.transforms.clock import local_day, microseconds
+from fleet_readiness.transforms.spans import END, START, clipped
 
 _DAY = dt.timedelta(days=1)
 

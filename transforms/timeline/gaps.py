@@ -4,9 +4,17 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from transforms.spans import END, LENGTH, MACHINE, START, clipped, continues, extents
-from transforms.timeline.overlay import overlay
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.spans import (
+    END,
+    LENGTH,
+    MACHINE,
+    START,
+    clipped,
+    continues,
+    extents,
+)
+from fleet_readiness.transforms.timeline.overlay import overlay
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 _EVER_BEFORE, _EVER_AFTER = -(2**62), 2**62
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from transforms.spans import END, START, continues, in_order
+from fleet_readiness.transforms.spans import END, START, continues, in_order
 
 
 def overlay(spans: pl.DataFrame, *strength: pl.Expr | str) -> pl.DataFrame:

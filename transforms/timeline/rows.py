@@ -4,7 +4,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from transforms.spans import END, LENGTH, MACHINE, START, clipped, continues, in_order
+from fleet_readiness.transforms.spans import (
+    END,
+    LENGTH,
+    MACHINE,
+    START,
+    clipped,
+    continues,
+    in_order,
+)
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from pipelines.errors import ReadinessError, SettingsError
-from pipelines.publish.contents import scan_published
-from pipelines.settings.section import suggestion
-from pipelines.settings.writing import as_toml
-from reliability_ops.chains import is_irreducible
-from reliability_ops.laws import FAMILIES
-from reliability_ops.levers import closing_moves
-from transforms.periods import KEY
-from transforms.states import COUNTED_CLASSES
+from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.publish.contents import scan_published
+from fleet_readiness.pipelines.settings.section import suggestion
+from fleet_readiness.pipelines.settings.writing import as_toml
+from fleet_readiness.reliability_ops.chains import is_irreducible
+from fleet_readiness.reliability_ops.laws import FAMILIES
+from fleet_readiness.reliability_ops.levers import closing_moves
+from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.states import COUNTED_CLASSES
 
 _IN_MINUTES = ("scale", "location", "lower", "upper")
 

@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from pipelines.models.laws import LawSpec
-from pipelines.settings.section import Section, suggestion
-from pipelines.settings.states import States
-from reliability_ops import chains
-from reliability_ops.laws import Law
-from transforms.states import COUNTED_CLASSES, folded
+from fleet_readiness.pipelines.models.laws import LawSpec
+from fleet_readiness.pipelines.settings.section import Section, suggestion
+from fleet_readiness.pipelines.settings.states import States
+from fleet_readiness.reliability_ops import chains
+from fleet_readiness.reliability_ops.laws import Law
+from fleet_readiness.transforms.states import COUNTED_CLASSES, folded
 
 # Lets probabilities be copied from print, rounded to three decimals.
 ROUNDING = 0.002

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from pipelines.errors import SettingsError
-from pipelines.models.states.model import StateModel
-from pipelines.settings.forecasts import MOST_HORIZON_HOURS
-from pipelines.settings.section import suggestion
-from reliability_ops import chains
-from reliability_ops.forecasts.figures import forecast_from_laws
-from transforms.forecasts.figures import FIGURES, by_horizon
-from transforms.states import folded
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.models.states.model import StateModel
+from fleet_readiness.pipelines.settings.forecasts import MOST_HORIZON_HOURS
+from fleet_readiness.pipelines.settings.section import suggestion
+from fleet_readiness.reliability_ops import chains
+from fleet_readiness.reliability_ops.forecasts.figures import forecast_from_laws
+from fleet_readiness.transforms.forecasts.figures import FIGURES, by_horizon
+from fleet_readiness.transforms.states import folded
 
 
 def solve_state_model(

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from pipelines.errors import SettingsError
-from pipelines.models.states.model import StateModel
-from pipelines.settings.project import SETTINGS_FILE
-from pipelines.settings.writing import as_toml
-from reliability_ops.chains import stationary
-from reliability_ops.laws import Law
-from reliability_ops.simulate import simulate_stays
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.models.states.model import StateModel
+from fleet_readiness.pipelines.settings.project import SETTINGS_FILE
+from fleet_readiness.pipelines.settings.writing import as_toml
+from fleet_readiness.reliability_ops.chains import stationary
+from fleet_readiness.reliability_ops.laws import Law
+from fleet_readiness.reliability_ops.simulate import simulate_stays
 
 _ROWS_AT_ONCE = 2_000_000
 _FILE_NAMES = {"year": "%Y", "month": "%Y-%m", "day": "%Y-%m-%d", "machine-day": "%Y-%m-%d"}

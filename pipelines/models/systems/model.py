@@ -5,10 +5,16 @@ from typing import Annotated, Any, NamedTuple, Self, cast, get_args
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
-from pipelines.models.laws import LawSpec
-from pipelines.settings.section import Section, suggestion
-from reliability_ops.laws import Law
-from reliability_ops.systems.structure import Block, Component, Kind, System, WhileDown
+from fleet_readiness.pipelines.models.laws import LawSpec
+from fleet_readiness.pipelines.settings.section import Section, suggestion
+from fleet_readiness.reliability_ops.laws import Law
+from fleet_readiness.reliability_ops.systems.structure import (
+    Block,
+    Component,
+    Kind,
+    System,
+    WhileDown,
+)
 
 MAX_COMPONENTS = 200
 MAX_DEPTH = 10

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.errors import SettingsError
-from pipelines.models.systems.model import MachineLaws, SystemModel
-from pipelines.settings import systems as settings
-from pipelines.settings.section import suggestion
-from reliability_ops.systems.chain import Chain, TooLargeError
-from reliability_ops.systems.exact import Solution
-from reliability_ops.systems.rules import Rules
-from reliability_ops.systems.structure import System, exponential
-from transforms.problems.findings import Finding, as_problems, some_of
-from transforms.systems import observed
-from transforms.systems.observed import PERIOD
-from transforms.systems.tables import entering_by_mean
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.models.systems.model import MachineLaws, SystemModel
+from fleet_readiness.pipelines.settings import systems as settings
+from fleet_readiness.pipelines.settings.section import suggestion
+from fleet_readiness.reliability_ops.systems.chain import Chain, TooLargeError
+from fleet_readiness.reliability_ops.systems.exact import Solution
+from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.reliability_ops.systems.structure import System, exponential
+from fleet_readiness.transforms.problems.findings import Finding, as_problems, some_of
+from fleet_readiness.transforms.systems import observed
+from fleet_readiness.transforms.systems.observed import PERIOD
+from fleet_readiness.transforms.systems.tables import entering_by_mean
 
 _FIGURES = ("availability", "failures_per_year", "cost_per_year")
 # Stands for no time at all, since a rate must be finite.

@@ -9,13 +9,13 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.errors import SettingsError
-from pipelines.models.systems.model import MachineLaws, SystemModel
-from pipelines.settings.section import read_toml, validate
-from reliability_ops.systems.chain import TooLargeError
-from reliability_ops.systems.exact import Solution, solve
-from reliability_ops.systems.structure import System, exponential
-from transforms.systems import tables
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.models.systems.model import MachineLaws, SystemModel
+from fleet_readiness.pipelines.settings.section import read_toml, validate
+from fleet_readiness.reliability_ops.systems.chain import TooLargeError
+from fleet_readiness.reliability_ops.systems.exact import Solution, solve
+from fleet_readiness.reliability_ops.systems.structure import System, exponential
+from fleet_readiness.transforms.systems import tables
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,9 @@ def _recorded_laws(model: SystemModel, path: Path, project: Path | None) -> dict
 
 def _published_means(project: Path, model_path: Path) -> dict[str, tuple[float, float]]:
     """Where systems differ on a machine, the one with this model file holds, or else the first."""
-    from pipelines.settings.project import load_settings  # Slow to import, and seldom needed.
+    from fleet_readiness.pipelines.settings.project import (
+        load_settings,  # Slow to import, and seldom needed.
+    )
 
     settings = load_settings(project)
     path = settings.output / "system_components.parquet"

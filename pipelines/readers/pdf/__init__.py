@@ -13,12 +13,12 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers.pdf.document import read_pages
-from pipelines.readers.pdf.guess import likeliest_columns
-from pipelines.readers.pdf.page import Page
-from pipelines.readers.pdf.sheets import Log
-from pipelines.readers.reader import Reader, Request, Sheet, column_key
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers.pdf.document import read_pages
+from fleet_readiness.pipelines.readers.pdf.guess import likeliest_columns
+from fleet_readiness.pipelines.readers.pdf.page import Page
+from fleet_readiness.pipelines.readers.pdf.sheets import Log
+from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet, column_key
 
 _PAGES_TO_GUESS_FROM = 5
 

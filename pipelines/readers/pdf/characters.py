@@ -13,8 +13,8 @@ from collections.abc import Iterator
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers.pdf.page import Text
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers.pdf.page import Text
 
 MAX_CHARACTERS = 200_000  # On one page. A dense one has 10,000.
 

@@ -5,7 +5,7 @@ import re
 import zlib
 from pathlib import Path
 
-from pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.errors import UnreadableFileError
 
 MAX_STREAM_BYTES = 2**26  # What one page or font unpacks to. A dense page takes 300 kB.
 _STREAM = re.compile(rb"(?<!end)stream\r?\n")

@@ -6,8 +6,8 @@ from itertools import pairwise
 from statistics import mode
 from typing import NamedTuple
 
-from pipelines.readers.pdf.header import Header
-from pipelines.readers.pdf.page import SLACK, Line, Page, Text, joined, phrases
+from fleet_readiness.pipelines.readers.pdf.header import Header
+from fleet_readiness.pipelines.readers.pdf.page import SLACK, Line, Page, Text, joined, phrases
 
 Span = tuple[float, float]
 _FAR = 1e5  # Points: beyond any page.

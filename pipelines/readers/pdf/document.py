@@ -10,12 +10,12 @@ from pathlib import Path
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from pipelines.errors import UnreadableFileError
-from pipelines.processes import free_cores, on_processes
-from pipelines.readers.pdf.characters import Characters
-from pipelines.readers.pdf.checks import check_bytes
-from pipelines.readers.pdf.drawings import Drawings
-from pipelines.readers.pdf.page import Page, as_lines
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.processes import free_cores, on_processes
+from fleet_readiness.pipelines.readers.pdf.characters import Characters
+from fleet_readiness.pipelines.readers.pdf.checks import check_bytes
+from fleet_readiness.pipelines.readers.pdf.drawings import Drawings
+from fleet_readiness.pipelines.readers.pdf.page import Page, as_lines
 
 MAX_PAGES = 20_000
 PAGES_PER_PROCESS = 150  # Fewer are read sooner than a process starts.

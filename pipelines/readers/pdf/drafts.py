@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from pipelines.readers.pdf.page import Text
-from pipelines.readers.reader import Sheet
-from pipelines.readers.totals import mentions_total
+from fleet_readiness.pipelines.readers.pdf.page import Text
+from fleet_readiness.pipelines.readers.reader import Sheet
+from fleet_readiness.pipelines.readers.totals import mentions_total
 
 
 @dataclass

@@ -9,7 +9,7 @@ from typing import Any
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from pipelines.readers.pdf.page import Rule, Text
+from fleet_readiness.pipelines.readers.pdf.page import Rule, Text
 
 _THICKEST = 3.5  # Points. A filled box thicker than this is shading.
 _WIDEST_BREAK = 3.5  # Points between the dots of a rule, or the borders of spaced cells.

@@ -1,10 +1,10 @@
 """What one record looks like, held against the table's rows, whatever stands around it."""
 
-from pipelines.readers.pdf.page import Page
-from pipelines.readers.pdf.records import Record
-from pipelines.readers.pdf.table import Table
-from pipelines.readers.pdf.wording import Kind, is_page_furniture, kind_of
-from pipelines.readers.totals import mentions_total, says_only_total
+from fleet_readiness.pipelines.readers.pdf.page import Page
+from fleet_readiness.pipelines.readers.pdf.records import Record
+from fleet_readiness.pipelines.readers.pdf.table import Table
+from fleet_readiness.pipelines.readers.pdf.wording import Kind, is_page_furniture, kind_of
+from fleet_readiness.pipelines.readers.totals import mentions_total, says_only_total
 
 
 class Entry:

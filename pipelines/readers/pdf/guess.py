@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers.pdf.page import Page, phrases
-from pipelines.readers.pdf.sheets import Log
-from pipelines.readers.pdf.wording import Kind, kind_of
-from pipelines.readers.reader import Sheet
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers.pdf.page import Page, phrases
+from fleet_readiness.pipelines.readers.pdf.sheets import Log
+from fleet_readiness.pipelines.readers.pdf.wording import Kind, kind_of
+from fleet_readiness.pipelines.readers.reader import Sheet
 
 
 def likeliest_columns(pages: Sequence[Page]) -> tuple[list[str], list[str]]:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from pipelines.readers.pdf.names import find_names
-from pipelines.readers.pdf.page import Line, Page, Text, joined
-from pipelines.readers.pdf.wording import is_unit, kind_of
+from fleet_readiness.pipelines.readers.pdf.names import find_names
+from fleet_readiness.pipelines.readers.pdf.page import Line, Page, Text, joined
+from fleet_readiness.pipelines.readers.pdf.wording import is_unit, kind_of
 
 
 @dataclass(frozen=True)

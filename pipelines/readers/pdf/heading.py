@@ -3,8 +3,8 @@
 import re
 from difflib import SequenceMatcher
 
-from pipelines.readers.pdf.page import SLACK, Line, Text, joined, spelled
-from pipelines.readers.pdf.wording import without_figures
+from fleet_readiness.pipelines.readers.pdf.page import SLACK, Line, Text, joined, spelled
+from fleet_readiness.pipelines.readers.pdf.wording import without_figures
 
 _MOST_LINES = 60
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers.pdf.page import Page, Text, as_lines, joined
-from pipelines.readers.pdf.wording import Kind, is_unit, kind_of
-from pipelines.readers.reader import column_key
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers.pdf.page import Page, Text, as_lines, joined
+from fleet_readiness.pipelines.readers.pdf.wording import Kind, is_unit, kind_of
+from fleet_readiness.pipelines.readers.reader import column_key
 
 _MOST_SPELLINGS = 200  # Of one name on one page: more than it has lines.
 

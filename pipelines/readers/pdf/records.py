@@ -5,12 +5,20 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from pipelines.readers.pdf.columns import split
-from pipelines.readers.pdf.page import SLACK, Line, Page, Text, as_lines, joined, spelled
-from pipelines.readers.pdf.table import Table
-from pipelines.readers.pdf.wording import Kind, kind_of
-from pipelines.readers.pdf.wrapping import Stop, share_out
-from pipelines.readers.totals import says_only_total
+from fleet_readiness.pipelines.readers.pdf.columns import split
+from fleet_readiness.pipelines.readers.pdf.page import (
+    SLACK,
+    Line,
+    Page,
+    Text,
+    as_lines,
+    joined,
+    spelled,
+)
+from fleet_readiness.pipelines.readers.pdf.table import Table
+from fleet_readiness.pipelines.readers.pdf.wording import Kind, kind_of
+from fleet_readiness.pipelines.readers.pdf.wrapping import Stop, share_out
+from fleet_readiness.pipelines.readers.totals import says_only_total
 
 
 @dataclass(eq=False)

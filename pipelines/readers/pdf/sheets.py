@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
-from pipelines.readers.pdf.drafts import Draft, sheets_of_log
-from pipelines.readers.pdf.header import Header, find_headers
-from pipelines.readers.pdf.heading import Heading
-from pipelines.readers.pdf.page import Line, Page, as_lines, joined, spelled
-from pipelines.readers.pdf.records import Body, Record
-from pipelines.readers.pdf.table import Table, learn_table
-from pipelines.readers.pdf.verdicts import Judge, Progress, Verdict
-from pipelines.readers.pdf.wording import is_page_furniture, without_figures
-from pipelines.readers.reader import Sheet, column_key
-from pipelines.readers.totals import mentions_total
+from fleet_readiness.pipelines.readers.pdf.drafts import Draft, sheets_of_log
+from fleet_readiness.pipelines.readers.pdf.header import Header, find_headers
+from fleet_readiness.pipelines.readers.pdf.heading import Heading
+from fleet_readiness.pipelines.readers.pdf.page import Line, Page, as_lines, joined, spelled
+from fleet_readiness.pipelines.readers.pdf.records import Body, Record
+from fleet_readiness.pipelines.readers.pdf.table import Table, learn_table
+from fleet_readiness.pipelines.readers.pdf.verdicts import Judge, Progress, Verdict
+from fleet_readiness.pipelines.readers.pdf.wording import is_page_furniture, without_figures
+from fleet_readiness.pipelines.readers.reader import Sheet, column_key
+from fleet_readiness.pipelines.readers.totals import mentions_total
 
 
 @dataclass

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from pipelines.readers.pdf.columns import Column, find_columns, spans_of_text, split
-from pipelines.readers.pdf.header import Header
-from pipelines.readers.pdf.page import SLACK, Line, Page, Text, phrases, spelled
-from pipelines.readers.pdf.wording import (
+from fleet_readiness.pipelines.readers.pdf.columns import Column, find_columns, spans_of_text, split
+from fleet_readiness.pipelines.readers.pdf.header import Header
+from fleet_readiness.pipelines.readers.pdf.page import SLACK, Line, Page, Text, phrases, spelled
+from fleet_readiness.pipelines.readers.pdf.wording import (
     Kind,
     could_be_in_a_value,
     is_page_furniture,
@@ -15,7 +15,7 @@ from pipelines.readers.pdf.wording import (
     kind_of,
     shape_of,
 )
-from pipelines.readers.totals import mentions_total, says_only_total
+from fleet_readiness.pipelines.readers.totals import mentions_total, says_only_total
 
 _EXAMPLES = 40  # Texts remembered for each column.
 

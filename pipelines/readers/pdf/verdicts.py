@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from pipelines.readers.pdf.entry import Entry
-from pipelines.readers.pdf.page import Page
-from pipelines.readers.pdf.records import Body, Record
-from pipelines.readers.pdf.table import Table
-from pipelines.readers.pdf.wording import Kind, kind_of
-from pipelines.readers.reader import column_key
-from pipelines.readers.totals import says_only_total
+from fleet_readiness.pipelines.readers.pdf.entry import Entry
+from fleet_readiness.pipelines.readers.pdf.page import Page
+from fleet_readiness.pipelines.readers.pdf.records import Body, Record
+from fleet_readiness.pipelines.readers.pdf.table import Table
+from fleet_readiness.pipelines.readers.pdf.wording import Kind, kind_of
+from fleet_readiness.pipelines.readers.reader import column_key
+from fleet_readiness.pipelines.readers.totals import says_only_total
 
 # Distances between records, in rows.
 _ADJACENT = 1.5

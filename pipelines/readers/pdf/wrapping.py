@@ -7,8 +7,8 @@ be aligned at the top, the bottom or the middle: whichever gives the fewest odd 
 from itertools import pairwise
 from typing import NamedTuple
 
-from pipelines.readers.pdf.page import Text, joined
-from pipelines.readers.pdf.wording import is_suffix
+from fleet_readiness.pipelines.readers.pdf.page import Text, joined
+from fleet_readiness.pipelines.readers.pdf.wording import is_suffix
 
 _ROUNDING = 0.8  # Points: browsers place lines on whole pixels.
 

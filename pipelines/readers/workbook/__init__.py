@@ -4,7 +4,7 @@
 values.
 """
 
-from pipelines.readers.reader import Reader
-from pipelines.readers.workbook.sheets import read
+from fleet_readiness.pipelines.readers.reader import Reader
+from fleet_readiness.pipelines.readers.workbook.sheets import read
 
 READER = Reader("workbook", (".xlsx", ".xlsm", ".xls", ".ods"), read)

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
-from pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.errors import UnreadableFileError
 
 MAX_UNPACKED_BYTES = 2**30
 MAX_CELLS = 30_000_000  # In the rectangle that a sheet's values span.

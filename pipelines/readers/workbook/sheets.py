@@ -9,18 +9,18 @@ from typing import BinaryIO
 import polars as pl
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers.header import HEAD_LINES, find_layout
-from pipelines.readers.reader import Request, Sheet, column_key, positions
-from pipelines.readers.totals import says_only_total
-from pipelines.readers.workbook.archive import (
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers.header import HEAD_LINES, find_layout
+from fleet_readiness.pipelines.readers.reader import Request, Sheet, column_key, positions
+from fleet_readiness.pipelines.readers.totals import says_only_total
+from fleet_readiness.pipelines.readers.workbook.archive import (
     MAX_CELLS,
     UNCALCULATED,
     Faults,
     inspect,
     too_many_cells,
 )
-from pipelines.readers.workbook.cells import spell_column
+from fleet_readiness.pipelines.readers.workbook.cells import spell_column
 
 Row = list[str]
 

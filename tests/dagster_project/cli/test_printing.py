@@ -7,7 +7,7 @@ from decimal import Decimal
 import polars as pl
 import pytest
 
-from dagster_project.cli.printing import as_csv, as_json, as_table
+from fleet_readiness.dagster_project.cli.printing import as_csv, as_json, as_table
 
 
 @pytest.mark.parametrize(

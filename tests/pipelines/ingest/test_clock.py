@@ -4,10 +4,10 @@ from zoneinfo import ZoneInfo
 import polars as pl
 import pytest
 
-from pipelines.ingest import batch
-from pipelines.readers import text
+from fleet_readiness.pipelines.ingest import batch
+from fleet_readiness.pipelines.readers import text
+from fleet_readiness.transforms.parsing.clock import localize
 from tests.ingesting import CHANGES, DURATIONS, INTERVALS, ingested
-from transforms.parsing.clock import localize
 
 
 @pytest.mark.parametrize(

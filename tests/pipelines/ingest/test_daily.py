@@ -1,7 +1,7 @@
 import pytest
 
-from pipelines.ingest import batch
-from pipelines.readers import text
+from fleet_readiness.pipelines.ingest import batch
+from fleet_readiness.pipelines.readers import text
 from tests.ingesting import Result, ingested
 
 KEYS = 'machine = { value = "m" }\nstate = "state"\ndate = { from_path = "([0-9-]+).csv" }\n'

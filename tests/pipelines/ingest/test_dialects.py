@@ -9,8 +9,8 @@ import zipfile
 import polars as pl
 import pytest
 
-from pipelines.ingest import batch
-from pipelines.readers import text
+from fleet_readiness.pipelines.ingest import batch
+from fleet_readiness.pipelines.readers import text
 from tests.ingesting import DURATIONS, INTERVALS, ingested
 
 CLEAN = (
@@ -165,7 +165,7 @@ UNREADABLE = {
 
 
 def test_a_file_that_cannot_be_read_says_why_and_costs_only_itself(project, monkeypatch):
-    monkeypatch.setattr("pipelines.ingest.unpack.ALLOWANCE_BYTES", 2**20)
+    monkeypatch.setattr("fleet_readiness.pipelines.ingest.unpack.ALLOWANCE_BYTES", 2**20)
     files = {name: content for name, (content, _) in UNREADABLE.items()}
     result = ingested(
         project, KEYS, {**files, "good.csv": CLEAN, "none.csv": joined(",", rows=ROWS[:1])}

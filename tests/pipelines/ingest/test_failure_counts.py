@@ -3,9 +3,9 @@ import datetime as dt
 import openpyxl
 import pytest
 
-from pipelines.errors import SettingsError
-from pipelines.ingest.failure_counts import read_counts
-from pipelines.settings.systems import FailureCounts
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.ingest.failure_counts import read_counts
+from fleet_readiness.pipelines.settings.systems import FailureCounts
 
 HEADER = "Machine,Month,Failures,Repair\n"
 KEYS = {"machine": "machine", "month": "month", "failures": "failures", "repair_hours": "repair"}

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from pipelines.errors import SettingsError
-from pipelines.ingest import ledger, source
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.ingest import ledger, source
 from tests.conftest import Project
 from tests.ingesting import CHANGES, INTERVALS, Result, configure, ingested
 

@@ -1,8 +1,8 @@
 import pytest
 
-from pipelines.errors import SettingsError
-from pipelines.ingest.register import read_register
-from pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.ingest.register import read_register
+from fleet_readiness.pipelines.settings.project import load_settings
 from tests.ingesting import CHANGES, configure
 
 

@@ -5,9 +5,9 @@ import duckdb
 import polars as pl
 import pytest
 
-from pipelines.errors import SettingsError
-from pipelines.ingest import asset_file
-from pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.ingest import asset_file
+from fleet_readiness.pipelines.settings.project import load_settings
 from tests.ingesting import CHANGES, Result, configure
 from tests.postgres import running_server
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy import integrate
 
-from reliability_ops.laws import FAMILIES
+from fleet_readiness.reliability_ops.laws import FAMILIES
 from tests.reliability_ops.peers import MEMBERS, PEERS
 
 MODEL = """

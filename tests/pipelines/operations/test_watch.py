@@ -1,5 +1,5 @@
-from pipelines.operations.watch import Watch, input_stamp
-from pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.operations.watch import Watch, input_stamp
+from fleet_readiness.pipelines.settings.project import load_settings
 from tests import small_fleet
 
 

@@ -6,11 +6,11 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from pipelines.publish import catalogue, marks
-from pipelines.publish.results import publish_result
-from pipelines.queries import connect
-from pipelines.settings.project import load_settings
-from pipelines.store import Store
+from fleet_readiness.pipelines.publish import catalogue, marks
+from fleet_readiness.pipelines.publish.results import publish_result
+from fleet_readiness.pipelines.queries import connect
+from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.store import Store
 from tests import logs
 
 FITS = """

@@ -5,7 +5,7 @@ import polars as pl
 import pyarrow.parquet as pq
 import pytest
 
-from pipelines.queries import connect
+from fleet_readiness.pipelines.queries import connect
 from tests import logs, small_fleet
 from tests.conftest import Project
 

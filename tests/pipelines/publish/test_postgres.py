@@ -7,15 +7,15 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from dagster_project import build_definitions
-from pipelines.publish.contents import own_tables
-from pipelines.publish.postgres import PostgresError, publish_to_postgres
-from pipelines.publish.reading import read_query
-from pipelines.publish.results import publish_result
-from pipelines.publish.views import VIEWS
-from pipelines.queries import identifier
-from pipelines.settings.project import load_settings
-from pipelines.store import Store
+from fleet_readiness.dagster_project import build_definitions
+from fleet_readiness.pipelines.publish.contents import own_tables
+from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
+from fleet_readiness.pipelines.publish.reading import read_query
+from fleet_readiness.pipelines.publish.results import publish_result
+from fleet_readiness.pipelines.publish.views import VIEWS
+from fleet_readiness.pipelines.queries import identifier
+from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.store import Store
 from tests import logs, small_fleet
 from tests.postgres import PASSWORD, Server, free_port, running_server
 

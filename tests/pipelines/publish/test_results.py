@@ -3,11 +3,11 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from pipelines.errors import ReadinessError
-from pipelines.frames import as_lazy
-from pipelines.publish.results import publish_result
-from pipelines.settings.project import load_settings
-from pipelines.store import Store
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.frames import as_lazy
+from fleet_readiness.pipelines.publish.results import publish_result
+from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.store import Store
 from tests import logs, small_fleet
 
 COSTS = pl.DataFrame({"machine": ["a"], "euros": [12.5]})

@@ -1,9 +1,9 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipelines.readers.delimited import plain_cells, split_lines
-from pipelines.readers.header import Layout
-from pipelines.readers.text import Block
+from fleet_readiness.pipelines.readers.delimited import plain_cells, split_lines
+from fleet_readiness.pipelines.readers.header import Layout
+from fleet_readiness.pipelines.readers.text import Block
 
 FIELDS = st.sampled_from(["", " ", "a", " ä ", "NA", "null", "#", "\\", "'", "1.5", '"a"'])
 LINES = st.lists(FIELDS, min_size=3, max_size=3) | st.lists(FIELDS, max_size=4)

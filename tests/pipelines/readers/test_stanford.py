@@ -1,9 +1,9 @@
 import polars as pl
 import pytest
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers import Request
-from pipelines.readers.stanford import MAX_NESTING, READER
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers import Request
+from fleet_readiness.pipelines.readers.stanford import MAX_NESTING, READER
 from tests.ingesting import ingested
 from tests.logs import BARE
 

@@ -1,6 +1,6 @@
-from pipelines.refresh.run import refreshing
-from pipelines.report import write_report
-from pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.refresh.run import refreshing
+from fleet_readiness.pipelines.report import write_report
+from fleet_readiness.pipelines.settings.project import load_settings
 
 
 def publish(project):

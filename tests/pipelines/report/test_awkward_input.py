@@ -5,9 +5,9 @@ import re
 
 import polars as pl
 
+from fleet_readiness.transforms.report import machines, stays
 from tests.logs import csv, settings, write_log
 from tests.pipelines.report.publishing import publish
-from transforms.report import machines, stays
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
 LABEL = "<b>a</b>&lt;%{x}$y$"

@@ -3,9 +3,9 @@ import shutil
 import polars as pl
 import pytest
 
-from pipelines.errors import ReadinessError
-from pipelines.report import write_report
-from pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.report import write_report
+from fleet_readiness.pipelines.settings.project import load_settings
 from tests.logs import write_log
 from tests.pipelines.report.publishing import publish
 

@@ -1,8 +1,8 @@
 import pytest
 
-from pipelines.errors import SettingsError
-from pipelines.settings.project import load_settings
-from pipelines.settings.states import States
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.settings.states import States
 from tests.ingesting import CHANGES, configure
 
 

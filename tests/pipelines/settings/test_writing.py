@@ -3,7 +3,7 @@ import tomllib
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipelines.settings.writing import as_toml
+from fleet_readiness.pipelines.settings.writing import as_toml
 
 
 @given(st.text() | st.text("\\'\"\n\x7f\u00a0d"))

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from pipelines.errors import SettingsError
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.transforms.forecasts.figures import FIGURES
 from tests.histories import at, cycles, machines_of, pieces_of, run_stages, settings
-from transforms.forecasts.figures import FIGURES
 
 
 def exponential(mean):

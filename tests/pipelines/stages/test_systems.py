@@ -6,11 +6,11 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from pipelines.errors import SettingsError
-from pipelines.settings.systems import System
-from pipelines.stages.systems import system_availability
-from pipelines.tables.stays import STAY_PIECES
-from pipelines.tables.systems import COUNT_AVAILABILITY
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.settings.systems import System
+from fleet_readiness.pipelines.stages.systems import system_availability
+from fleet_readiness.pipelines.tables.stays import STAY_PIECES
+from fleet_readiness.pipelines.tables.systems import COUNT_AVAILABILITY
 from tests.conftest import ROOT
 
 COMPONENTS = '[components.a]\nmachine = "A"\n[components.b]\nmachine = "B"\n[system]\n'

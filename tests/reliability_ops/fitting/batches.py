@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from reliability_ops.fitting import Ragged, Samples, compare_families
-from reliability_ops.laws import FAMILIES
+from fleet_readiness.reliability_ops.fitting import Ragged, Samples, compare_families
+from fleet_readiness.reliability_ops.laws import FAMILIES
 
 
 def batch(pairs):

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 from benchmarks.fits import IN_SCIPY
-from reliability_ops.laws import FAMILIES
+from fleet_readiness.reliability_ops.laws import FAMILIES
 from tests.reliability_ops.fitting.batches import fit_all, fit_one, parameters, random_pairs
 from tests.reliability_ops.peers import MEMBERS, PEERS
 

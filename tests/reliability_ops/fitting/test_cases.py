@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from reliability_ops.fitting import compare, ragged
-from reliability_ops.laws import FAMILIES, Law
+from fleet_readiness.reliability_ops.fitting import compare, ragged
+from fleet_readiness.reliability_ops.laws import FAMILIES, Law
 from tests.reliability_ops.fitting.batches import best, fit_all, fit_one, parameters, random_pairs
 
 NESTED = [

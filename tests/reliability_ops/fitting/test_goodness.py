@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reliability_ops.laws import FAMILIES
+from fleet_readiness.reliability_ops.laws import FAMILIES
 from tests.reliability_ops.fitting.batches import best, fit_all, fit_one
 from tests.reliability_ops.peers import MEMBERS
 

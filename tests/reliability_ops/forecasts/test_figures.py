@@ -6,11 +6,17 @@ from pytest import approx
 from scipy import stats
 from scipy.linalg import expm
 
-from reliability_ops.forecasts.figures import count_range, forecast_from_laws
-from reliability_ops.forecasts.hazards import AGE_BINS, AGES, Hazards, exits_at_age, exits_on_entry
-from reliability_ops.forecasts.renewal import Models, Origins, forecast
-from reliability_ops.laws import Law
-from reliability_ops.simulate import simulate_stays
+from fleet_readiness.reliability_ops.forecasts.figures import count_range, forecast_from_laws
+from fleet_readiness.reliability_ops.forecasts.hazards import (
+    AGE_BINS,
+    AGES,
+    Hazards,
+    exits_at_age,
+    exits_on_entry,
+)
+from fleet_readiness.reliability_ops.forecasts.renewal import Models, Origins, forecast
+from fleet_readiness.reliability_ops.laws import Law
+from fleet_readiness.reliability_ops.simulate import simulate_stays
 
 HOURS = np.array([1.0, 8, 24, 72, 168])
 READY, FAILED = np.array([1, 1, 0, 0, 0], bool), np.array([0, 0, 0, 1, 1], bool)

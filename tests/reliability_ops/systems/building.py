@@ -1,6 +1,6 @@
 """Short ways to write a system, and one small system for each kind of block and rule."""
 
-from reliability_ops.systems.structure import Block, Component, System, exponential
+from fleet_readiness.reliability_ops.systems.structure import Block, Component, System, exponential
 
 
 def unit(fail, repair=None, alone=None, waiting=None, cost=None):

@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 from scipy.linalg import expm
 
-from reliability_ops.systems.chain import Chain, TooLargeError
-from reliability_ops.systems.exact import solve
-from reliability_ops.systems.ranking import improvements
-from reliability_ops.systems.structure import System
+from fleet_readiness.reliability_ops.systems.chain import Chain, TooLargeError
+from fleet_readiness.reliability_ops.systems.exact import solve
+from fleet_readiness.reliability_ops.systems.ranking import improvements
+from fleet_readiness.reliability_ops.systems.structure import System
 from tests.reliability_ops.systems.building import KINDS, block, flat, unit
 
 FAIL, REPAIR = 0.01, 0.2

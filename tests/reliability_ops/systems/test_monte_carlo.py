@@ -7,11 +7,11 @@ from pytest import approx
 from scipy import integrate, stats
 
 from benchmarks.systems import CENTRE, MISSION_HOURS, plain_loop
-from pipelines.models.systems.model import SystemModel
-from reliability_ops.laws import Law
-from reliability_ops.systems import monte_carlo
-from reliability_ops.systems.exact import solve
-from reliability_ops.systems.monte_carlo import long_run, missions, mttf
+from fleet_readiness.pipelines.models.systems.model import SystemModel
+from fleet_readiness.reliability_ops.laws import Law
+from fleet_readiness.reliability_ops.systems import monte_carlo
+from fleet_readiness.reliability_ops.systems.exact import solve
+from fleet_readiness.reliability_ops.systems.monte_carlo import long_run, missions, mttf
 from tests.reliability_ops.systems.building import KINDS, flat, unit
 
 WEIBULL = Law("weibull", {"shape": 2.0, "scale": 100})

@@ -4,12 +4,12 @@ import pytest
 from pytest import approx
 from scipy.linalg import null_space
 
-from pipelines.tables import TABLES
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.transforms.forecasts.levers import levers
+from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.readiness import solve_periods
+from fleet_readiness.transforms.totals import period_totals
 from tests.histories import STATES, pieces_of
-from transforms.forecasts.levers import levers
-from transforms.periods import KEY
-from transforms.readiness import solve_periods
-from transforms.totals import period_totals
 
 
 def levers_of(histories, periods=("all",)):

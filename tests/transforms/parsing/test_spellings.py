@@ -2,8 +2,8 @@ import datetime as dt
 
 import polars as pl
 
-from transforms.parsing.durations import parse_durations, unit_named_in
-from transforms.parsing.spellings import parse_times, tidy
+from fleet_readiness.transforms.parsing.durations import parse_durations, unit_named_in
+from fleet_readiness.transforms.parsing.spellings import parse_times, tidy
 
 LOCAL = {
     "2025-03-04 18:05": (

@@ -3,8 +3,8 @@ import datetime as dt
 import polars as pl
 import pytest
 
-from transforms.problems import alerts
-from transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.problems import alerts
+from fleet_readiness.transforms.timeline.rows import SourceRules
 
 SOURCES = [
     SourceRules("log", False, "unknown", 60),

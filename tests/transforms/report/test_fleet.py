@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from pipelines.tables import TABLES
-from transforms.report import fleet, machines
+from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.transforms.report import fleet, machines
 
 
 def months(machine, *readiness_and_hours):

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from transforms.report import stays
+from fleet_readiness.transforms.report import stays
 
 START = dt.datetime(2025, 1, 30, tzinfo=dt.UTC)
 

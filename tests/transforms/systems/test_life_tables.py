@@ -5,8 +5,8 @@ import polars as pl
 from pytest import approx
 from scipy import stats
 
-from reliability_ops import life_tables
-from transforms.systems.life_tables import availability_by_period, life_table
+from fleet_readiness.reliability_ops import life_tables
+from fleet_readiness.transforms.systems.life_tables import availability_by_period, life_table
 
 
 def table(failures, repair_hours):

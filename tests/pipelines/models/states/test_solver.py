@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from pipelines.errors import SettingsError
-from pipelines.models.states.solver import solve_state_model
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.models.states.solver import solve_state_model
 from tests.conftest import ROOT
 
 STATES = '[states]\nready = ["Run"]\nstopped = ["Setup"]\nfailed = ["Repair"]\nexcluded = ["Off"]\n'

@@ -4,8 +4,8 @@ import re
 
 from reportlab.pdfgen.canvas import Canvas
 
-from pipelines.readers import Request
-from pipelines.readers.pdf import READER
+from fleet_readiness.pipelines.readers import Request
+from fleet_readiness.pipelines.readers.pdf import READER
 
 HEADER = ("Start", "End", "State")
 ROWS = [

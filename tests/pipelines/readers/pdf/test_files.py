@@ -11,8 +11,8 @@ from PIL import Image
 from reportlab.lib.pdfencrypt import StandardEncryption
 from reportlab.lib.utils import ImageReader
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers.pdf import characters, checks, document
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers.pdf import characters, checks, document
 from tests.conftest import ROOT
 from tests.logs import BARE, STATES
 from tests.pipelines.readers.pdf.drawing import HEADER, ROWS, Drawing, Reading
@@ -127,7 +127,7 @@ def test_a_script_without_a_main_guard_runs_once(path):
     script = path.with_name("unguarded.py")
     script.write_text(
         "import pathlib, sys\n"
-        "from pipelines.readers.pdf import document\n"
+        "from fleet_readiness.pipelines.readers.pdf import document\n"
         "print('started', flush=True)\n"
         "document.PAGES_PER_PROCESS, document.free_cores = 1, lambda: 2\n"
         "print(next(document.read_pages(pathlib.Path(sys.argv[1]))).number)\n"

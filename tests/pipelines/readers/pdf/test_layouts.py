@@ -5,7 +5,7 @@ from itertools import pairwise
 import pypdfium2 as pdfium
 import pytest
 
-from pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.errors import UnreadableFileError
 from tests.pipelines.readers.pdf.drawing import HEADER, HEIGHT, ROWS, Drawing, Reading
 
 GRID = ("GRID", (0, 0), (-1, -1), 0.5, "black")

@@ -6,10 +6,10 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers import Request
-from pipelines.readers.workbook import READER
-from pipelines.readers.workbook import archive as workbook_archive
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.readers import Request
+from fleet_readiness.pipelines.readers.workbook import READER
+from fleet_readiness.pipelines.readers.workbook import archive as workbook_archive
 from tests.ingesting import ingested
 from tests.pipelines.readers.pdf.printers import convert
 
