@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -23,7 +22,6 @@ from benchmarks.processes import (
 
 MACHINES = 1000
 SCRIPT_MACHINES = 2
-ROUNDS = 5
 LAST_DAY, NEXT_DAY = "2025-12-31.csv", "2026-01.csv"
 
 
@@ -40,46 +38,27 @@ def measure(folder: Path) -> Iterator[Figure]:
     tiny = simulate(folder / "tiny", machines=1, days=1, pace=5)
     unchanged = cost_of(READINESS, "run", fleet, repeats=3)
     yield compared("nothing changed / a ten-row log", unchanged, first_run(tiny, 3), "≤ 1.5")
-    yield from _nights(fleet, "full run", "≤ 0.6")
-
-    configure(fleet, periods=("month",))
-    yield from _nights(fleet, "full run, months only", "≤ 0.33")
+    yield from _nights(fleet, whole)
     yield from _start_up(folder)
 
 
 def _usual_fleet(fleet: Path) -> Path:
-    """The year's last day has a file of its own, and the day after it waits outside the logs."""
+    """The year's last day and the day after it wait outside the logs."""
     logs = simulate(fleet, MACHINES, days=366) / "logs"
     (logs / NEXT_DAY).rename(fleet / NEXT_DAY)
     december = pl.read_csv(logs / "2025-12.csv", infer_schema=False)
     is_last = pl.col("start") >= "2025-12-31"
     december.filter(~is_last).write_csv(logs / "2025-12.csv")
-    december.filter(is_last).write_csv(logs / LAST_DAY)
+    december.filter(is_last).write_csv(fleet / LAST_DAY)
     return fleet
 
 
-def _nights(fleet: Path, case: str, target: str) -> Iterator[Figure]:
-    """A month's last day has the most stays to fit again, and its first the fewest.
-
-    Each round is a full run and the two nights after it, so that they meet the machine at about
-    the same speed. The middle round counts.
-    """
-
-    def night(name: str) -> Cost:
+def _nights(fleet: Path, whole: Cost) -> Iterator[Figure]:
+    """A month's last day has the most stays to fit again, and its first the fewest."""
+    for name, day in ((LAST_DAY, "last"), (NEXT_DAY, "first")):
         (fleet / name).rename(fleet / "logs" / name)
-        return cost_of(READINESS, "run", fleet)
-
-    rounds = []
-    for _ in range(ROUNDS):
-        (fleet / "logs" / LAST_DAY).rename(fleet / LAST_DAY)
-        rounds.append((first_run(fleet), night(LAST_DAY), night(NEXT_DAY)))
-        (fleet / "logs" / NEXT_DAY).rename(fleet / NEXT_DAY)
-    for day, name in ((2, "first"), (1, "last")):
-        title = f"one more day, a month's {name} / {case}"
-        figures = [compared(title, costs[day], costs[0], target) for costs in rounds]
-        figures.sort(key=lambda figure: figure.ratio)
-        least, middle, most = figures[0], figures[ROUNDS // 2], figures[-1]
-        yield replace(middle, detail=f"{middle.detail}; {least.ratio:.2f} to {most.ratio:.2f}")
+        night = cost_of(READINESS, "run", fleet)
+        yield compared(f"one more day, a month's {day} / full run", night, whole, "none")
 
 
 def _against_script(folder: Path, fleet: Path, our_seconds: float) -> Figure:

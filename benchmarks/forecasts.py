@@ -6,9 +6,9 @@ from pathlib import Path
 
 from benchmarks.figure import Figure
 from benchmarks.processes import MODELS, configure, first_run, simulate
-from fleet_readiness.pipelines.refresh.run import refreshing
-from fleet_readiness.pipelines.settings.project import load_settings
-from fleet_readiness.pipelines.stages import MAKERS
+from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.pipelines.project import load_settings
+from fleet_readiness.pipelines.refresh import refreshing
 
 MACHINES = 1_000
 
@@ -33,8 +33,8 @@ def _forecast_seconds(project: Path) -> float:
     """Their stages, with reading and writing, on a project whose other tables are current."""
     with refreshing(load_settings(project)) as refresh:
         for table in ("sojourns", "readiness"):
-            refresh.update(MAKERS[table])
+            refresh.update(REGISTRY.makers[table])
         started = time.perf_counter()
         for table in ("forecasts", "levers"):
-            refresh.update(MAKERS[table])
+            refresh.update(REGISTRY.makers[table])
         return time.perf_counter() - started

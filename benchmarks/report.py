@@ -9,8 +9,8 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.figure import Figure
 from benchmarks.processes import EXAMPLES, configure, first_run, simulate
+from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.report import write_report
-from fleet_readiness.pipelines.settings.project import load_settings
 
 MAILABLE_BYTES = 15e6
 _DRAWN = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"

@@ -6,22 +6,18 @@ from typing import Any
 import dagster as dg
 
 from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.pipelines.engine.stage import Stage
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.frames import write_frame
-from fleet_readiness.pipelines.ingest import asset_file
-from fleet_readiness.pipelines.refresh.load import LOADED
-from fleet_readiness.pipelines.refresh.run import Refresh
+from fleet_readiness.pipelines.ingest.snapshots import asset_file
+from fleet_readiness.pipelines.refresh import Refresh
 from fleet_readiness.pipelines.settings.sources import Source
-from fleet_readiness.pipelines.stages import MAKERS, STAGES
-from fleet_readiness.pipelines.stages.stage import Stage
-from fleet_readiness.pipelines.tables import TABLES
-from fleet_readiness.pipelines.tables.table import Table
-
-MADE = (*(table.name for table in LOADED), *(name for name in MAKERS if name in TABLES))
 
 
 def table_assets(names: Names, upstream: Sequence[Source] = ()) -> list[dg.AssetsDefinition]:
     """`upstream` are the sources whose assets Dagster can load."""
-    stages = (stage for stage in STAGES.values() if not stage.guards)
+    stages = (stage for stage in REGISTRY.stages.values() if not stage.guards)
     return [_ingested(names, upstream), *(_derived(names, stage) for stage in stages)]
 
 
@@ -29,8 +25,8 @@ def command_tables(names: Names) -> list[dg.AssetSpec]:
     """The tables that a command makes, and no refresh: users' assets can still read them."""
     return [
         dg.AssetSpec(names.key(name), **_described(names, table)).with_io_manager_key(names.tables)
-        for name, table in TABLES.items()
-        if name not in MADE
+        for name, table in REGISTRY.tables.items()
+        if name not in REGISTRY.refreshed
     ]
 
 
@@ -44,7 +40,7 @@ def _ingested(names: Names, upstream: Sequence[Source]) -> dg.AssetsDefinition:
         refresh.ingest()
 
     ins = {name: dg.AssetIn(key=str(source.asset).split("/")) for name, source in sources.items()}
-    return _step(names, LOADED, ingest, ins=ins)
+    return _step(names, REGISTRY.loaded, ingest, ins=ins)
 
 
 def _derived(names: Names, stage: Stage) -> dg.AssetsDefinition:

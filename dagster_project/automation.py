@@ -10,9 +10,10 @@ import dagster as dg
 
 from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.operations.watch import Watch, input_stamp
+from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.settings.operations import CRON_HINT
-from fleet_readiness.pipelines.settings.project import Settings, load_settings
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.watch import Watch, input_fingerprint
 
 _NIGHTLY = "0 2 * * *"
 _LOOK_SECONDS = 30
@@ -76,9 +77,9 @@ def _sensor(project: Path, names: Names, settings: Settings, job: Any) -> dg.Sen
     )
     def sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         current = load_settings(project)
-        stamp = input_stamp(current) + _deliveries(context, current)
+        fingerprint = input_fingerprint(current) + _deliveries(context, current)
         watch = Watch(**json.loads(context.cursor or "{}"))
-        watch, is_due = watch.look(stamp, time.time(), current.refresh.settle_seconds)
+        watch, is_due = watch.look(fingerprint, time.time(), current.refresh.settle_seconds)
         context.update_cursor(json.dumps(asdict(watch)))
         if is_due:
             return dg.RunRequest()

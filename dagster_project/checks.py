@@ -6,17 +6,17 @@ from collections.abc import Iterator
 import dagster as dg
 
 from fleet_readiness.dagster_project.names import Names
-from fleet_readiness.pipelines.operations.alarms import Alarm, alarms_of
+from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.pipelines.analyses.warnings.alarms import Alarm, alarms_of
+from fleet_readiness.pipelines.engine.stage import Stage
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.pipelines.stages import STAGES
-from fleet_readiness.pipelines.stages.stage import Stage
 
 _SHOWN = 20
 
 
 def all_checks(names: Names, settings: Settings) -> list[dg.AssetChecksDefinition]:
-    blocking = [_blocking(names, stage) for stage in STAGES.values() if stage.guards]
-    return [*blocking, _warnings(names, alarms_of(settings.warnings))]
+    blocking = [_blocking(names, check) for check in REGISTRY.checks]
+    return [*blocking, _warnings(names, alarms_of(settings))]
 
 
 def _blocking(names: Names, check: Stage) -> dg.AssetChecksDefinition:
@@ -50,7 +50,7 @@ def _warnings(names: Names, alarms: list[Alarm]) -> dg.AssetChecksDefinition:
     )
     def warnings(context: dg.AssetCheckExecutionContext) -> Iterator[dg.AssetCheckResult]:
         refresh = names.refresh_in(context)
-        refresh.update(STAGES["problems"])
+        refresh.update(REGISTRY.stages["problems"])
         for alarm, spec in specs.items():
             if spec.key in context.selected_asset_check_keys:
                 found = alarm.findings(refresh.store, dt.datetime.now(dt.UTC))

@@ -11,7 +11,7 @@ from fleet_readiness.dagster_project.checks import all_checks
 from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.dagster_project.outputs import output_assets
 from fleet_readiness.dagster_project.resources import io_managers, refresh_resource
-from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.project import load_settings
 
 
 def build_definitions(project: Path | str, key_prefix: str | Sequence[str] = ()) -> dg.Definitions:

@@ -3,8 +3,8 @@
 import datetime as dt
 from collections.abc import Callable
 
-from fleet_readiness.pipelines.operations.alarms import future_windows, stale_logs
-from fleet_readiness.pipelines.refresh.run import refreshing
+from fleet_readiness.pipelines.analyses.warnings.alarms import future_windows, stale_logs
+from fleet_readiness.pipelines.refresh import refreshing
 from fleet_readiness.pipelines.settings.project import Settings
 
 

@@ -5,7 +5,10 @@ from typing import Any
 
 import dagster as dg
 
-from fleet_readiness.pipelines.refresh.run import Refresh
+from fleet_readiness.pipelines.publish.names import RESERVED
+from fleet_readiness.pipelines.refresh import Refresh
+
+_OUTPUTS = ("catalogue", "report", "postgres")
 
 
 @dataclass(frozen=True)
@@ -13,7 +16,9 @@ class Names:
     prefix: tuple[str, ...] = ()
 
     def key(self, table: str) -> dg.AssetKey:
-        return dg.AssetKey([*self.prefix, table])
+        """A host may have an asset named as one of our later tables, so those have a folder."""
+        is_plain = table in RESERVED or table in _OUTPUTS
+        return dg.AssetKey([*self.prefix, *([] if is_plain else ["analyses"]), table])
 
     def of(self, name: str) -> str:
         """For a job, an op, a group or a resource."""

@@ -5,13 +5,12 @@ from typing import Any
 
 import dagster as dg
 
-from fleet_readiness.dagster_project.assets import MADE
 from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
-from fleet_readiness.pipelines.refresh.run import Refresh
+from fleet_readiness.pipelines.refresh import Refresh
 from fleet_readiness.pipelines.report import write_report
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.pipelines.tables import TABLES
 
 Metadata = dict[str, Any]
 
@@ -23,8 +22,10 @@ def output_assets(
 
     def catalogue(refresh: Refresh) -> Metadata:
         """The output folder: a Parquet file for each result, and readiness.duckdb."""
-        refresh.publish()
-        return {"path": dg.MetadataValue.path(refresh.settings.output)}
+        renamed = refresh.publish()
+        if notes is not None:
+            notes.extend(renamed)
+        return {"path": dg.MetadataValue.path(refresh.settings.output), "notes": renamed}
 
     def report(refresh: Refresh) -> Metadata:
         """The published results as one page, report.html."""
@@ -45,7 +46,8 @@ def output_assets(
             return {}
         return {"changed_tables": changed}
 
-    assets = [_asset(names, catalogue, (name for name in MADE if TABLES[name].published))]
+    published = (name for name in REGISTRY.refreshed if REGISTRY.tables[name].published)
+    assets = [_asset(names, catalogue, published)]
     if settings.report.enabled:
         assets.append(_asset(names, report, ["catalogue"]))
     if settings.postgres:

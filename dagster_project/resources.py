@@ -7,17 +7,15 @@ from typing import Any
 import dagster as dg
 import polars as pl
 
-from fleet_readiness.dagster_project.assets import MADE
 from fleet_readiness.dagster_project.names import Names
+from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
 from fleet_readiness.pipelines.publish.contents import result_in
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
 from fleet_readiness.pipelines.publish.results import publish_result
-from fleet_readiness.pipelines.refresh.run import Refresh, refreshing
-from fleet_readiness.pipelines.settings.project import load_settings
-from fleet_readiness.pipelines.stages import MAKERS
-from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.refresh import Refresh, refreshing
 
 _FLAGS = {
     "full": "Read every file and compute every table again.",
@@ -58,18 +56,12 @@ class Tables(dg.IOManager):
         self._refresh = refresh
 
     def load_input(self, context: dg.InputContext) -> pl.LazyFrame:
-        name, store = context.asset_key.path[-1], self._refresh.store
-        if name not in TABLES:
+        if (name := context.asset_key.path[-1]) not in REGISTRY.tables:
             raise ReadinessError(f"{name} is no table. To run after it, list it in deps.")
-        if name in MADE and not store.parts(name):  # It would otherwise pass for empty.
-            if name in MAKERS:
-                self._refresh.update(MAKERS[name])
-            else:
-                self._refresh.ingest()
-        return store.scan(name)
+        return self._refresh.scan(REGISTRY.tables[name])
 
     def handle_output(self, context: dg.OutputContext, obj: None) -> None:
-        """Our own stages have stored their parts by now."""
+        """Our own stages have stored their tables by now."""
 
 
 class Results(dg.IOManager):

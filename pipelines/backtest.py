@@ -7,14 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from fleet_readiness.pipelines.analyses.forecasts import (
+    BACKTEST_FORECASTS,
+    STAY_TALLIES,
+    ForecastSettings,
+    groups_of,
+)
+from fleet_readiness.pipelines.analyses.sojourns import SOJOURNS
+from fleet_readiness.pipelines.engine.store import Store, scan_text
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from fleet_readiness.pipelines.ingest.register import read_register
-from fleet_readiness.pipelines.publish import publish
+from fleet_readiness.pipelines.ingest.tables import MACHINES
+from fleet_readiness.pipelines.publish.output import publish
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.pipelines.stages.forecasts import groups_of
-from fleet_readiness.pipelines.store import Store, scan_parts
-from fleet_readiness.pipelines.tables.forecasts import BACKTEST_FORECASTS, STAY_TALLIES
-from fleet_readiness.pipelines.tables.stays import SOJOURNS
 from fleet_readiness.transforms.clock import microseconds
 from fleet_readiness.transforms.forecasts import pools, scores
 from fleet_readiness.transforms.forecasts.backtest import (
@@ -51,10 +56,10 @@ class _Learnt:
 
 def backtest_project(settings: Settings, split: dt.datetime, every_hours: float) -> Backtest:
     """The project must have been refreshed."""
-    store = Store(settings)
+    store, settings = Store(settings), ForecastSettings.of(settings)
     with store.locked():
-        shards = [scan_parts(store.folder, [part]) for part in store.parts("stay_pieces")]
-        machines, registered = store.scan("machines").collect(), read_register(settings)["machine"]
+        shards = [scan_text(store.folder, [file]) for file in store.files("stay_pieces")]
+        machines, registered = store.scan(MACHINES).collect(), read_register(settings)["machine"]
         result = backtest(shards, machines, settings, split, every_hours, registered.to_list())
         store.put(BACKTEST_FORECASTS, result.forecasts)
         publish(store)
@@ -64,7 +69,7 @@ def backtest_project(settings: Settings, split: dt.datetime, every_hours: float)
 def backtest(
     shards: list[pl.LazyFrame],
     machines: pl.DataFrame,
-    settings: Settings,
+    settings: ForecastSettings,
     split: dt.datetime,
     every_hours: float,
     registered: Collection[str] = (),
@@ -98,7 +103,11 @@ def backtest(
 
 
 def _check_extent(
-    pieces: pl.LazyFrame, settings: Settings, split: dt.datetime, instant: int, every_hours: float
+    pieces: pl.LazyFrame,
+    settings: ForecastSettings,
+    split: dt.datetime,
+    instant: int,
+    every_hours: float,
 ) -> None:
     start, end = pl.col("started_at").dt.epoch("us"), pl.col("ended_at").dt.epoch("us")
     after = (end - pl.max_horizontal(start, instant)).clip(0) / MICROSECONDS_PER_HOUR
@@ -153,7 +162,11 @@ def _learn(
 
 
 def _score(
-    origins: pl.DataFrame, outcomes: np.ndarray, learnt: _Learnt, settings: Settings, batch: slice
+    origins: pl.DataFrame,
+    outcomes: np.ndarray,
+    learnt: _Learnt,
+    settings: ForecastSettings,
+    batch: slice,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """A batch's rows of backtest_forecasts, and its share of the scores."""
     origins, classes, hours = (

@@ -1,10 +1,9 @@
 """Writing a file so that a reader, or the run after a crash, sees all of it or none."""
 
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from threading import Thread
 from uuid import uuid4
 
 
@@ -13,29 +12,24 @@ def flush_to_disk(path: Path) -> None:
         os.fsync(file.fileno())
 
 
-def move_into_place(draft: Path, path: Path) -> None:
-    flush_to_disk(draft)
-    draft.replace(path)
+def move_into_place(temporary: Path, path: Path) -> None:
+    flush_to_disk(temporary)
+    temporary.replace(path)
 
 
 @contextmanager
-def freed_later(paths: Iterable[Path]) -> Iterator[None]:
-    """Replacing a large file waits while the system frees it, unless it is still open."""
-    with ExitStack() as opened:
-        for path in paths if os.name == "posix" else ():  # Windows cannot replace an open file.
-            with suppress(OSError):
-                opened.enter_context(path.open("rb"))
-        yield
-        Thread(target=opened.pop_all().close).start()
-
-
-@contextmanager
-def drafted(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """A path to write to, which becomes `path` if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid4().hex}.draft")
+    temporary = path.with_name(f".{uuid4().hex}.tmp")
     try:
-        yield draft
-        move_into_place(draft, path)
+        yield temporary
+        move_into_place(temporary, path)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
+
+
+def file_version(file: Path) -> str:
+    """Changes when the file is written, and not when it is renamed into place."""
+    status = file.stat()
+    return f"{status.st_size} {status.st_mtime_ns}"

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.files import drafted
+from fleet_readiness.pipelines.files import atomic_write
 
 
 def as_lazy(frame: Any, asset: str) -> pl.LazyFrame:
@@ -24,5 +24,5 @@ def as_lazy(frame: Any, asset: str) -> pl.LazyFrame:
 
 
 def write_frame(frame: Any, asset: str, path: Path) -> None:
-    with drafted(path) as draft, draft.open("wb") as file:
+    with atomic_write(path) as temporary, temporary.open("wb") as file:
         as_lazy(frame, asset).sink_parquet(file)

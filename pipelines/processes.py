@@ -1,10 +1,8 @@
 """More processes of this machine, for work on which threads would queue for the interpreter."""
 
 import atexit
-import ctypes
 import gc
 import os
-import platform
 import signal
 import sys
 import threading
@@ -15,13 +13,10 @@ from multiprocessing import current_process, get_context, parent_process
 from types import ModuleType
 from typing import Any
 
-Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+ParallelMap = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 _MOST_PROCESSES = 8
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
-_POLARS_ALLOCATOR = "_RJEM_MALLOC_CONF"
-# M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, of malloc.h.
-_MALLOC_BYTES = {-1: 256 * 2**20, -3: 32 * 2**20}
 _is_worker = False
 
 
@@ -33,17 +28,17 @@ def free_cores() -> int:
 
 
 @contextmanager
-def process_pool(count: int) -> Iterator[Spread]:
+def process_pool(count: int) -> Iterator[ParallelMap]:
     """A map whose results come in order. It raises BrokenProcessPool if a process dies."""
     # Not by fork, which hangs once Polars has started its threads.
     pool = ProcessPoolExecutor(min(count, _MOST_PROCESSES), get_context("spawn"), _become_worker)
 
-    def spread(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+    def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         with _main_hidden():
             return pool.map(function, items)
 
     try:
-        yield spread
+        yield parallel_map
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -51,8 +46,8 @@ def process_pool(count: int) -> Iterator[Spread]:
 def on_processes(
     function: Callable[[Any], Any], items: Sequence[Any], most: int = _MOST_PROCESSES
 ) -> Iterator[Any]:
-    with process_pool(min(free_cores(), len(items), most)) as spread:
-        yield from spread(function, items)
+    with process_pool(min(free_cores(), len(items), most)) as parallel_map:
+        yield from parallel_map(function, items)
 
 
 def _become_worker() -> None:
@@ -61,9 +56,6 @@ def _become_worker() -> None:
     # Collections while the libraries load would find nothing, and take a fifth of the time.
     gc.set_threshold(100_000)
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
-    # One thread needs one arena, and the next shard will need as much memory as the last.
-    os.environ[_POLARS_ALLOCATOR] = "narenas:1,dirty_decay_ms:-1"
-    keep_freed_memory()
     # The parent goes first, since the workers' next task waits for it.
     if hasattr(os, "nice"):
         os.nice(5)
@@ -72,16 +64,6 @@ def _become_worker() -> None:
     # Ctrl+C is the parent's to handle, and a worker must not outlive a parent that is killed.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def keep_freed_memory() -> None:
-    """Allocators soon give large arrays back to the system, and faulting the next ones in takes a
-    fifth of a shard's time. Polars has its own, and reads this setting when it is imported.
-    """
-    os.environ.setdefault(_POLARS_ALLOCATOR, "dirty_decay_ms:5000")
-    if platform.libc_ver()[0] == "glibc":
-        for option, size in _MALLOC_BYTES.items():
-            ctypes.CDLL(None).mallopt(option, size)
 
 
 def _end_with_parent() -> None:

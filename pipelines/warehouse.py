@@ -8,7 +8,7 @@ from uuid import uuid4
 import duckdb
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.files import drafted
+from fleet_readiness.pipelines.files import atomic_write
 from fleet_readiness.pipelines.processes import free_cores
 from fleet_readiness.pipelines.queries import connect, query
 
@@ -56,7 +56,7 @@ def identity(connection: duckdb.DuckDBPyConnection) -> str:
 
 def _create(path: Path) -> None:
     path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
-    with drafted(path) as draft, connect(draft) as connection:
+    with atomic_write(path) as temporary, connect(temporary) as connection:
         connection.execute(query("warehouse/schema"))
         connection.execute("INSERT INTO warehouse VALUES (?, ?, 0)", [FORMAT_VERSION, uuid4().hex])
         connection.execute("CHECKPOINT")

@@ -25,7 +25,7 @@ class StayTotals:
 
 
 @dataclass(frozen=True)
-class Solution:
+class ReadinessSolution:
     """The first two are (models, states), the rest (models,). NaN where a figure does not exist."""
 
     stationary: np.ndarray
@@ -36,7 +36,9 @@ class Solution:
     model_holds: np.ndarray
 
 
-def solve_readiness(totals: StayTotals, ready: np.ndarray, down_spells: np.ndarray) -> Solution:
+def solve_readiness(
+    totals: StayTotals, ready: np.ndarray, down_spells: np.ndarray
+) -> ReadinessSolution:
     """Limits where the model holds, observed shares elsewhere. `ready` is (models, states)."""
     moves, time = totals.stays[..., :-1], totals.time.sum(axis=-1)
     solvable = is_irreducible(moves) & (time.shape[-1] > 1)
@@ -50,7 +52,7 @@ def solve_readiness(totals: StayTotals, ready: np.ndarray, down_spells: np.ndarr
     R, observed = _ready_share(limits, ready), _ready_share(time, ready)
     holds = solvable & (np.abs(R - observed) <= MAX_MODEL_GAP)
     low, high = _interval(R, _variance(totals, P, T, pi, ready - R[:, None]), down_spells)
-    return Solution(
+    return ReadinessSolution(
         stationary=np.where(solvable[:, None], pi, np.nan),
         limits=np.where(holds[:, None], limits, time / time.sum(axis=-1, keepdims=True)),
         readiness=np.where(holds, R, observed),

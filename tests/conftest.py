@@ -37,8 +37,8 @@ class Project:
 
     def refresh(self, **flags):
         """The work of `run` without Dagster around it, which takes a third of the time."""
-        from fleet_readiness.pipelines.refresh.run import refreshing
-        from fleet_readiness.pipelines.settings.project import load_settings
+        from fleet_readiness.pipelines.project import load_settings
+        from fleet_readiness.pipelines.refresh import refreshing
 
         with refreshing(load_settings(self.folder), **flags) as refresh:
             refresh.ingest()

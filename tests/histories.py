@@ -7,9 +7,8 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.pipelines.stages import forecasts as stages
-from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.pipelines.analyses import forecasts as stages
 from fleet_readiness.transforms.ordering import coded
 from fleet_readiness.transforms.sojourns import sojourns
 from fleet_readiness.transforms.spans import as_spans
@@ -33,7 +32,9 @@ def at(hours):
 def settings(logs_changes=False, **forecasts):
     source = {"path": "log", "machine": "m", "state": "s", "start": "t"}
     source |= {} if logs_changes else {"end": "e"}
-    return Settings.model_validate({"states": STATES, "sources": [source], "forecasts": forecasts})
+    return REGISTRY.settings.model_validate(
+        {"states": STATES, "sources": [source], "forecasts": forecasts}
+    )
 
 
 def cycles(rng, count, **hours):
@@ -58,7 +59,7 @@ def pieces_of(histories):
     spans = spans.with_columns(coded(spans["machine"]), coded(spans["state"]), state_class=classes)
     return (
         stay_pieces(spans)
-        .select(TABLES["stay_pieces"].schema.names())
+        .select(REGISTRY.tables["stay_pieces"].schema.names())
         .with_columns(cs.enum().cast(pl.String))
     )
 
@@ -68,17 +69,17 @@ def machines_of(pieces, **columns):
     ends = pieces.group_by("machine").agg(window_end=pl.col("ended_at").max()).sort("machine")
     ends = ends.with_columns(first_row_at=START, last_row_at="window_end", source=pl.lit("log"))
     ends = ends.with_columns(**columns)
-    table = TABLES["machines"]
+    table = REGISTRY.tables["machines"]
     return table.conform(pl.concat([table.empty(), ends], how="diagonal_relaxed"))
 
 
 def run_stages(pieces, machines=None, project=None, shards=None, periods=("all",)):
     """All tables of the forecasts. `shards` lists the machines of each."""
     project = project or settings()
-    sequences = TABLES["state_sequences"].conform(state_sequences(pieces))
-    lengths = TABLES["sojourns"].conform(sojourns(sequences, periods, "UTC"))
+    sequences = REGISTRY.tables["state_sequences"].conform(state_sequences(pieces))
+    lengths = REGISTRY.tables["sojourns"].conform(sojourns(sequences, periods, "UTC"))
     last = last_stays(pieces, as_spans(pieces.clear()))
-    tables = {"last_stays": TABLES["last_stays"].conform(last), "sojourns": lengths}
+    tables = {"last_stays": REGISTRY.tables["last_stays"].conform(last), "sojourns": lengths}
     tables["machines"] = machines_of(pieces) if machines is None else machines
 
     def part(name, shard):

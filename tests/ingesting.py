@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from fleet_readiness.pipelines.ingest import ingest
-from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.ingest.project import ingest
+from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.warehouse import open_warehouse
 
 INTERVALS = 'machine = "machine"\nstate = "state"\nstart = "start"\nend = "end"\n'

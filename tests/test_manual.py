@@ -8,11 +8,11 @@ import tomllib
 
 import pytest
 
+from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.models.states.model import StateModel
 from fleet_readiness.pipelines.models.systems.model import SystemModel
-from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.publish.manual import page
 from fleet_readiness.pipelines.settings.section import validate
-from fleet_readiness.pipelines.tables.manual import page
 from tests.conftest import ROOT, Project
 from tests.logs import settings
 
@@ -75,8 +75,8 @@ def test_settings_and_models(path):
     for block in blocks(path, "toml"):
         table = tomllib.loads(block)
         kinds = {"transitions": StateModel, "components": SystemModel}
-        kind = next((kinds[key] for key in table if key in kinds), Settings)
-        rest = tomllib.loads(settings(top="", more="")) if kind is Settings else {}
+        kind = next((kinds[key] for key in table if key in kinds), REGISTRY.settings)
+        rest = tomllib.loads(settings(top="", more="")) if kind is REGISTRY.settings else {}
         validate(kind, rest | table, path)
 
 

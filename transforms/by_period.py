@@ -12,8 +12,8 @@ from fleet_readiness.transforms.periods import KEY
 from fleet_readiness.transforms.spans import runs_of
 
 
-def fingerprints(inputs: Sequence[pl.DataFrame], recipe: str) -> pl.DataFrame:
-    """Polars' hash is stable within a version, and the version is part of `recipe`."""
+def fingerprints(inputs: Sequence[pl.DataFrame], method: str) -> pl.DataFrame:
+    """Polars' hash is stable within a version, and the version is part of `method`."""
     hashes = []
     for seed, frame in enumerate(inputs):
         runs = _runs(frame)
@@ -22,7 +22,7 @@ def fingerprints(inputs: Sequence[pl.DataFrame], recipe: str) -> pl.DataFrame:
         rows = frame.drop(KEY).with_columns(_place=place).hash_rows(seed).to_numpy()
         hashes.append(runs.select(*KEY, rows=np.bitwise_xor.reduceat(rows, firsts)))
     periods = pl.concat(hashes).group_by(KEY).agg(pl.col("rows").bitwise_xor())
-    return periods.with_columns(recipe=pl.lit(recipe)).sort(KEY)
+    return periods.with_columns(method=pl.lit(method)).sort(KEY)
 
 
 def without(frame: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:

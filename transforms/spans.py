@@ -19,6 +19,11 @@ def divided(numbers: pl.Expr, by: float) -> pl.Expr:
     return numbers / (numbers * 0 + by)
 
 
+def differs(value: pl.Expr, expected: pl.Expr | float) -> pl.Expr:
+    """By more than rounding. A null differs from everything."""
+    return ~((value - expected).abs() <= 1e-9 * (1 + value.abs())).fill_null(False)
+
+
 def in_minutes(microseconds: pl.Expr) -> pl.Expr:
     return divided(microseconds, MICROSECONDS_PER_MINUTE)
 

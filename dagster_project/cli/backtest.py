@@ -47,7 +47,7 @@ def command(
     project: Path, out: Path | None, split: dt.datetime, every_hours: float, form: str
 ) -> None:
     """Score the forecasts on the project's own history."""
-    from fleet_readiness.pipelines.settings.project import load_settings
+    from fleet_readiness.pipelines.project import load_settings
 
     settings = load_settings(project, out)
     from fleet_readiness.dagster_project.cli.summary import unreadable_files

@@ -11,7 +11,7 @@ from fleet_readiness.pipelines.errors import SettingsError
 _HOST = "127.0.0.1"
 # nux is Dagster's welcome dialog, which asks for an email address and sends it home.
 _INSTANCE = "telemetry:\n  enabled: false\nnux:\n  enabled: false\n"
-# Dagster keeps the state of schedules and sensors under the location's name, so that must not change.
+# Dagster keeps the state of schedules and sensors by the location's name, so that stays.
 _WORKSPACE = """load_from:
   - python_module:
       module_name: fleet_readiness.dagster_project.location
@@ -24,7 +24,7 @@ _WORKSPACE = """load_from:
 @click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True)
 def command(project: Path, port: int) -> None:
     """Open Dagster's UI on a project, with its schedule and sensor."""
-    from fleet_readiness.pipelines.settings.project import load_settings
+    from fleet_readiness.pipelines.project import load_settings
 
     home = load_settings(project).warehouse / "dagster"
     _check_free(port)

@@ -22,7 +22,7 @@ def command(
 ) -> None:
     """Print a machine's model as a model file, to edit and solve."""
     from fleet_readiness.pipelines.models.states.export import export_model
-    from fleet_readiness.pipelines.settings.project import load_settings
+    from fleet_readiness.pipelines.project import load_settings
 
     output = out or load_settings(project).output
     # As bytes, since a model file is UTF-8 whatever the terminal's encoding.

@@ -14,9 +14,9 @@ def command(project: Path, out: Path | None) -> None:
     PROJECT is a folder with readiness.toml. The page shows what the last run published; if there
     has been none, the project is refreshed first.
     """
+    from fleet_readiness.pipelines.engine.store import Store
+    from fleet_readiness.pipelines.project import load_settings
     from fleet_readiness.pipelines.report import is_published, write_report
-    from fleet_readiness.pipelines.settings.project import load_settings
-    from fleet_readiness.pipelines.store import Store
 
     settings = load_settings(project, out)
     if not is_published(settings):

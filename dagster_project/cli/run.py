@@ -8,7 +8,6 @@ from pathlib import Path
 import click
 
 from fleet_readiness.dagster_project.cli import options
-from fleet_readiness.pipelines.processes import keep_freed_memory
 
 
 @click.command("run")
@@ -22,11 +21,10 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
 
     PROJECT is a folder with readiness.toml.
     """
-    keep_freed_memory()
     with _progress() as progress:
         progress("starting")
         with _importing():
-            from fleet_readiness.pipelines.settings.project import load_settings
+            from fleet_readiness.pipelines.project import load_settings
 
             settings = load_settings(project, out)
             from fleet_readiness.dagster_project.cli.summary import summary, unreadable_files

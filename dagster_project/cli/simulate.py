@@ -34,7 +34,7 @@ def command(model: Path, out: Path, file_per: str, **fleet: Any) -> None:
     The folder gets logs/*.csv, with times in UTC, and a readiness.toml that reads them.
     """
     from fleet_readiness.pipelines.models.states.model import StateModel
-    from fleet_readiness.pipelines.models.states.synthetic import Fleet, write_project
+    from fleet_readiness.pipelines.models.states.synthetic import SyntheticFleet, write_project
 
-    rows = write_project(Fleet(StateModel.read(model), model.stem, **fleet), out, file_per)
+    rows = write_project(SyntheticFleet(StateModel.read(model), model.stem, **fleet), out, file_per)
     click.echo(f"Wrote {rows:,} synthetic rows to {out / 'logs'}. Next: readiness run {out}")

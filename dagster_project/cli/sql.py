@@ -14,7 +14,7 @@ _FORMATS = {"table": printing.as_table, "csv": printing.as_csv, "json": printing
 @click.option("--format", "form", type=click.Choice(list(_FORMATS)), default="table")
 def command(query: str, project: Path, out: Path | None, form: str) -> None:
     """Query the published tables and views. SHOW TABLES lists them."""
+    from fleet_readiness.pipelines.project import load_settings
     from fleet_readiness.pipelines.publish.reading import read_query
-    from fleet_readiness.pipelines.settings.project import load_settings
 
     click.echo(_FORMATS[form](read_query(out or load_settings(project).output, query)))

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from fleet_readiness.pipelines.ingest.day_order import YEAR_FIRST
-from fleet_readiness.pipelines.ingest.ledger import Ledger
 from fleet_readiness.pipelines.ingest.readings import Reading
+from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.parsing.spellings import seem_year_first
 
@@ -15,11 +15,11 @@ ProblemRow = tuple[str | None, int | None, str, str]
 
 
 def shared_sheets(
-    ledger: Ledger, source: Source, readings: Sequence[Reading]
+    writer: WarehouseWriter, source: Source, readings: Sequence[Reading]
 ) -> Iterator[ProblemRow]:
     if source.start or len(readings) < 2:
         return
-    for file, row, machine, other in ledger.ask("ingest/shared_sheets", readings).iter_rows():
+    for file, row, machine, other in writer.ask("ingest/shared_sheets", readings).iter_rows():
         message = (
             f"{other} also has durations of {machine!r} for this date. Both are laid from the same "
             "start, so they overlap and do not add up. If they are two shifts, give each date its "
@@ -29,13 +29,13 @@ def shared_sheets(
 
 
 def year_first(
-    ledger: Ledger, source: Source, readings: Sequence[Reading], timezone: str
+    writer: WarehouseWriter, source: Source, readings: Sequence[Reading], timezone: str
 ) -> Iterator[ProblemRow]:
     """A file of a single day cannot show it by itself."""
     day_first = [reading for reading in readings if reading.shows_day_first]
     if source.day_first is not None or len(day_first) < 2:
         return
-    starts = pl.concat(ledger.ask("ingest/file_extents", day_first))
+    starts = pl.concat(writer.ask("ingest/file_extents", day_first))
     dates = starts.dt.convert_time_zone(timezone).dt.date().unique().to_list()
     if seem_year_first(dates):
         file = min(reading.file for reading in day_first)

@@ -15,9 +15,9 @@ import polars as pl
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.ingest import day_order
 from fleet_readiness.pipelines.ingest.events import Events
-from fleet_readiness.pipelines.ingest.parts import Opener
+from fleet_readiness.pipelines.ingest.opening import Opener
 from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
-from fleet_readiness.pipelines.ingest.scan import Part, Scanner
+from fleet_readiness.pipelines.ingest.scan import Fragment, Scanner
 from fleet_readiness.pipelines.readers.delimited import Lines
 from fleet_readiness.pipelines.settings.sources import Source
 
@@ -46,11 +46,13 @@ def read_batch(batch: Batch, store: Callable[[pl.DataFrame], None]) -> list[Atte
         ThreadPoolExecutor(1) as beside,
     ):
         chunks = _chunks(batch.attempts, Opener(batch.source, Path(folder)))
-        scans = ((parts, file, beside.submit(scanner.scan, parts)) for parts, file in chunks)
-        for parts, unfinished_file, scan in _one_ahead(scans):
+        scans = (
+            (fragments, file, beside.submit(scanner.scan, fragments)) for fragments, file in chunks
+        )
+        for fragments, unfinished_file, scan in _one_ahead(scans):
             rows, unsplit = scan.result()
             for number, row, cause in unsplit:
-                attempt, place = attempts[parts[number].file_id], parts[number].place
+                attempt, place = attempts[fragments[number].file_id], fragments[number].place
                 attempt.reading.rows_read += 1
                 attempt.reject(row, f"{place}: {cause}" if place else cause)
             store(events.take(rows, unfinished_file))
@@ -81,21 +83,21 @@ def read_batch_to_parquet(batch: Batch) -> tuple[list[Attempt], list[Path]]:
     return read_batch(batch, store), paths
 
 
-def _chunks(attempts: list[Attempt], opener: Opener) -> Iterator[tuple[list[Part], int | None]]:
-    """Parts to scan together, and the file that goes on after them, if one does.
+def _chunks(attempts: list[Attempt], opener: Opener) -> Iterator[tuple[list[Fragment], int | None]]:
+    """Fragments to scan together, and the file that goes on after them, if one does.
 
     Where a file is cut depends on that file alone, so its rows do not depend on its batch.
     """
-    chunk: list[Part] = []
+    chunk: list[Fragment] = []
     filled = 0.0
     for attempt in attempts:
         own = 0.0
-        for part in opener.parts(attempt):
+        for fragment in opener.fragments(attempt):
             if own >= 1:
-                yield chunk, part.file_id
+                yield chunk, fragment.file_id
                 chunk, filled, own = [], 0, 0
-            chunk.append(part)
-            own += _share_of_chunk(part)
+            chunk.append(fragment)
+            own += _share_of_chunk(fragment)
             if attempt.error:
                 break
         if (filled := filled + own) >= 1:
@@ -114,12 +116,13 @@ def _one_ahead(items: Iterator[T]) -> Iterator[T]:
     yield from waiting
 
 
-def _share_of_chunk(part: Part) -> float:
-    if isinstance(part.content, Lines):
+def _share_of_chunk(fragment: Fragment) -> float:
+    if isinstance(fragment.content, Lines):
         return max(
-            part.content.block.count / CHUNK_ROWS, len(part.content.block.data) / CHUNK_BYTES
+            fragment.content.block.count / CHUNK_ROWS,
+            len(fragment.content.block.data) / CHUNK_BYTES,
         )
-    return part.content.cells.height / CHUNK_ROWS
+    return fragment.content.cells.height / CHUNK_ROWS
 
 
 def _conclude_rejections(attempt: Attempt) -> None:

@@ -1,4 +1,4 @@
-"""Day or month first: settled by the file, else by the rest of its source."""
+"""Day or month first: decided by the file, else by the rest of its source."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -11,9 +11,9 @@ YEAR_FIRST = (
     "read with the day first, the dates run from {} to {}, so they seem to have the year first. "
     'Set time_format, as "%y/%m/%d %H:%M", or else day_first = true.'
 )
-_UNSETTLED = (
+_UNDECIDED = (
     "its dates may have the day or the month first, and the other files of "
-    "its source do not settle that. Set day_first to true or false."
+    "its source do not decide that. Set day_first to true or false."
 )
 
 
@@ -76,7 +76,7 @@ def conclude(attempt: Attempt) -> None:
         attempt.reading.assumed_day_first = min(attempt.orders_taken)
 
 
-def settled_by(readings: Iterable[Reading]) -> bool | None:
+def order_shown_by(readings: Iterable[Reading]) -> bool | None:
     shown = {reading.shows_day_first for reading in readings} - {None}
     return shown.pop() if len(shown) == 1 else None
 
@@ -84,11 +84,11 @@ def settled_by(readings: Iterable[Reading]) -> bool | None:
 def corrections(
     present: Iterable[str], stored: Mapping[str, Reading], attempts: Mapping[str, Attempt]
 ) -> tuple[dict[str, bool], dict[str, str]]:
-    """The files to read again, with their right order; and those whose order nothing settles."""
+    """The files to read again, with their right order; and those whose order nothing decides."""
     tried = {n: a for n, a in attempts.items() if not a.error or _may_be_misread(a)}
     readings = {**stored, **{name: attempt.reading for name, attempt in tried.items()}}
-    of_source = settled_by(readings.values())
-    again, unsettled = {}, {}
+    of_source = order_shown_by(readings.values())
+    again, undecided = {}, {}
     for name in present:
         if name not in readings or (name in attempts and name not in tried):
             continue
@@ -96,10 +96,10 @@ def corrections(
         taken = tried[name].orders_taken if name in tried else {reading.assumed_day_first} - {None}
         right = of_source if reading.shows_day_first is None else reading.shows_day_first
         if taken and right is None:
-            unsettled[name] = _UNSETTLED
+            undecided[name] = _UNDECIDED
         elif right is not None and taken - {right}:
             again[name] = right
-    return again, unsettled
+    return again, undecided
 
 
 def _may_be_misread(attempt: Attempt) -> bool:

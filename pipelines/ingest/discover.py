@@ -20,17 +20,17 @@ _OUR_FILES = ("readiness.duckdb", "warehouse.duckdb")
 
 
 class Found(NamedTuple):
-    """`stamp` changes whenever the file does."""
+    """`version` changes whenever the file does."""
 
     name: str
     path: str
     size: int
-    stamp: str
+    version: str
 
 
 def find_files(settings: Settings, pattern: str) -> list[Found]:
     """Sorted by name: relative to the project, unless an absolute pattern leads outside it."""
-    inputs = [settings.folder / SETTINGS_FILE, *filter(None, [settings.machines])]
+    inputs = [settings.folder / SETTINGS_FILE, *settings.input_files()]
     ours = {str(path.resolve()) for path in (settings.output, settings.warehouse, *inputs)}
     inside = os.path.join(settings.folder, "")
     found = {}
@@ -47,8 +47,8 @@ def find_files(settings: Settings, pattern: str) -> list[Found]:
         )
         try:
             stat = os.stat(path)
-            stamp = f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
-            found[name] = Found(name, path, stat.st_size, stamp)
+            version = f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
+            found[name] = Found(name, path, stat.st_size, version)
         except FileNotFoundError:  # It has just been moved away.
             continue
     return sorted(found.values())

@@ -56,7 +56,9 @@ class Events:
         events = [self._finished(rows)]
         if self._in_question and unfinished_file is None:
             events.append(
-                self._finished(clock.settle(pl.concat(self._in_question), self._timezone))
+                self._finished(
+                    clock.resolve_repeated_hours(pl.concat(self._in_question), self._timezone)
+                )
             )
             self._in_question.clear()
         return pl.concat(events)

@@ -13,7 +13,7 @@ _NOT_FOR_READING = {"path", "name", "asset", "table", "database", "database_env"
 _AFTER_READING = {"gaps", "tolerance_seconds", "max_silence_seconds", "since", "until"}
 
 
-def recipe_of(settings: Settings, source: Source) -> str:
+def settings_fingerprint(settings: Settings, source: Source) -> str:
     """A fingerprint of all that decides how the source's files are read."""
     keys = source.model_dump_json(exclude=_NOT_FOR_READING | _AFTER_READING, exclude_defaults=True)
     zone = source.timezone or settings.timezone
@@ -27,17 +27,20 @@ def assign(
 
     A file that is still there, but that no path means any more, is forgotten.
     """
-    recipes = {source.key: recipe_of(settings, source) for source in settings.sources}
-    owned: dict[str, dict[str, Reading]] = {key: {} for key in recipes}
+    current = {source.key: settings_fingerprint(settings, source) for source in settings.sources}
+    owned: dict[str, dict[str, Reading]] = {key: {} for key in current}
     known = {reading.source for reading in readings}
 
     def claim(source: Source, reading: Reading, is_gone: bool) -> tuple[bool, bool] | None:
-        """How strong it is, if the source has one. Sources on one path differ in their recipes."""
+        """How strong it is, if the source has one. Sources on one path differ in their keys."""
         fits = reading.file in present[source.key]
         if is_gone and source.path and not fits:
             fits = could_match(settings, source.path, reading.file)
-        reads_alike, is_own = reading.recipe == recipes[source.key], reading.source == source.key
-        is_renamed = reading.source not in recipes and (
+        reads_alike, is_own = (
+            reading.settings_fingerprint == current[source.key],
+            reading.source == source.key,
+        )
+        is_renamed = reading.source not in current and (
             fits or (reads_alike and source.key not in known)
         )
         if (fits or (is_gone and source.path)) and (is_own or is_renamed or (reads_alike and fits)):
@@ -47,11 +50,15 @@ def assign(
     claims, homeless = [], {}
     for reading in readings:
         key, file = reading.source, reading.file
-        if key in recipes and file in present[key] and reading.recipe in (recipes[key], None):
+        if (
+            key in current
+            and file in present[key]
+            and reading.settings_fingerprint in (current[key], None)
+        ):
             owned[key][file] = reading
             continue
         is_gone = reading.format != "table" and not (settings.folder / file).exists()
-        if is_gone and reading.stamp:
+        if is_gone and reading.file_fingerprint:
             homeless[reading.file_id] = reading
         for source in settings.sources:
             if strength := claim(source, reading, is_gone):

@@ -11,15 +11,15 @@ import polars as pl
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.ingest.across_files import ProblemRow, shared_sheets, year_first
 from fleet_readiness.pipelines.ingest.discover import Found, find_files
-from fleet_readiness.pipelines.ingest.ledger import Ledger
-from fleet_readiness.pipelines.ingest.ownership import assign, recipe_of
+from fleet_readiness.pipelines.ingest.ownership import assign, settings_fingerprint
 from fleet_readiness.pipelines.ingest.readings import Reading
 from fleet_readiness.pipelines.ingest.snapshots import snapshot
 from fleet_readiness.pipelines.ingest.source import Update, Updater
-from fleet_readiness.pipelines.processes import Spread
+from fleet_readiness.pipelines.ingest.tables import INGEST_PROBLEMS, INGESTED_FILES
+from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
+from fleet_readiness.pipelines.processes import ParallelMap
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
-from fleet_readiness.pipelines.tables.logs import INGEST_PROBLEMS, INGESTED_FILES
 
 MAX_UNCLASSED_LABELS = 1000
 
@@ -42,29 +42,29 @@ def ingest(
     *,
     full: bool = False,
     prune: bool = False,
-    spread: Spread | None = None,
+    cluster: ParallelMap | None = None,
 ) -> Ingested:
     """`full` reads every present file again, and `prune` forgets those that have gone."""
     scratch = settings.warehouse / "scratch"
     shutil.rmtree(scratch, ignore_errors=True)
     scratch.mkdir(parents=True)
-    ledger = Ledger(connection)
+    writer = WarehouseWriter(connection)
     try:
-        return _ingest(Updater(settings, ledger, scratch, spread, full), prune)
+        return _ingest(Updater(settings, writer, scratch, cluster, full), prune)
     finally:
-        ledger.abandon()
+        writer.abandon()
         shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _ingest(updater: Updater, prune: bool) -> Ingested:
-    settings, ledger = updater.settings, updater.ledger
+    settings, writer = updater.settings, updater.writer
     found, failures = _look(settings, updater.scratch)
     present = {key: {f.name for f in files} | set(failures[key]) for key, files in found.items()}
-    owned, orphans = assign(settings, ledger.readings(), present)
+    owned, orphans = assign(settings, writer.readings(), present)
     for source in settings.sources:
         here, stored = present[source.key], owned[source.key]
         owned[source.key] = {
-            n: r for n, r in stored.items() if n in here or (r.stamp and not prune)
+            n: r for n, r in stored.items() if n in here or (r.file_fingerprint and not prune)
         }
         if not here and not owned[source.key]:
             raise SettingsError(
@@ -81,18 +81,18 @@ def _ingest(updater: Updater, prune: bool) -> Ingested:
         _check_labels(settings, source, update)
     orphans = [] if prune else orphans
     readings = [reading for update in updates.values() for reading in update.readings.values()]
-    ledger.commit([*readings, *orphans], [a for u in updates.values() for a in u.attempts])
+    writer.commit([*readings, *orphans], [a for u in updates.values() for a in u.attempts])
 
     files = _files(updates, present)
-    of_files = ledger.problems().join(files.select("file_id", "file"), "file_id")
+    of_files = writer.problems().join(files.select("file_id", "file"), "file_id")
     others = [
         p for s in settings.sources for p in _problems(settings, s, updates[s.key], present[s.key])
     ]
     others += _orphaned(orphans)
     for source in settings.sources:
         own = list(updates[source.key].readings.values())
-        others += shared_sheets(ledger, source, own)
-        others += year_first(ledger, source, own, source.timezone or settings.timezone)
+        others += shared_sheets(writer, source, own)
+        others += year_first(writer, source, own, source.timezone or settings.timezone)
     schema = INGEST_PROBLEMS.schema
     problems = pl.concat(
         [of_files.select(schema.names()), pl.DataFrame(others, schema, orient="row")]
@@ -145,7 +145,7 @@ def _files(updates: Mapping[str, Update], present: Mapping[str, set[str]]) -> pl
     rows = [
         (
             r.file_id,
-            f"{r.file_id} {r.stamp} {r.recipe} {r.assumed_day_first}",
+            f"{r.file_id} {r.file_fingerprint} {r.settings_fingerprint} {r.assumed_day_first}",
             key,
             name,
             r.format,
@@ -165,7 +165,11 @@ def _problems(
     settings: Settings, source: Source, update: Update, present: set[str]
 ) -> Iterator[ProblemRow]:
     for name, error in update.errors.items():
-        kept = " The rows of its last good reading are kept." if update.readings[name].stamp else ""
+        kept = (
+            " The rows of its last good reading are kept."
+            if update.readings[name].file_fingerprint
+            else ""
+        )
         yield name, None, "unreadable_file", error + kept
     if not present:
         message = (
@@ -173,8 +177,12 @@ def _problems(
             "still count. Check the path."
         )
         yield None, None, "no_files", message
-    recipe = recipe_of(settings, source)
-    if stale := [n for n, r in update.readings.items() if n not in present and r.recipe != recipe]:
+    current = settings_fingerprint(settings, source)
+    if stale := [
+        n
+        for n, r in update.readings.items()
+        if n not in present and r.settings_fingerprint != current
+    ]:
         message = (
             f"it has gone, so its rows stand as earlier settings read them ({len(stale):,} such "
             "files). Bring the files back, or drop their rows with --prune."

@@ -16,14 +16,14 @@ class Problem(NamedTuple):
 
 @dataclass(slots=True)
 class Reading:
-    """A row of the warehouse's `readings`, where the fields are described."""
+    """A row of the warehouse's `readings`, where the fields are described in this order."""
 
     file_id: int
     source: str
     file: str
     format: str | None = None
-    stamp: str | None = None
-    recipe: str | None = None
+    file_fingerprint: str | None = None
+    settings_fingerprint: str | None = None
     rows_read: int = 0
     rows_filtered: int = 0
     rows_rejected: int = 0

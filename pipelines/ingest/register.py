@@ -4,12 +4,12 @@ from pathlib import Path
 
 import polars as pl
 
+from fleet_readiness.pipelines.engine.table import INSTANT, TEXT
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.readers import reader_of
 from fleet_readiness.pipelines.readers.reader import Request, column_key, positions
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import suggestion
-from fleet_readiness.pipelines.tables.table import INSTANT, TEXT
 from fleet_readiness.transforms.parsing.clock import localize
 from fleet_readiness.transforms.parsing.names import machine_names
 from fleet_readiness.transforms.parsing.spellings import parse_times, tidy

@@ -1,4 +1,4 @@
-"""Scan parts of many files at once into one frame: a row for each of theirs, with its fields."""
+"""Scan fragments of many files at once into one frame, with each row's fields."""
 
 import re
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ from fleet_readiness.pipelines.settings.sources import FieldSpec, Source
 
 
 @dataclass(frozen=True, slots=True)
-class Part:
+class Fragment:
     """A sheet, or a block of lines, with the values of the fields that stand outside its table."""
 
     file_id: int
@@ -48,7 +48,7 @@ def outside_fields(specs: dict[str, FieldSpec], path: str, text: str) -> dict[st
 
 
 class Scanner:
-    """`part` numbers the parts in the frames; `rejected` has part, row and cause."""
+    """`fragment` numbers the fragments in the frames; `rejected` has fragment, row and cause."""
 
     def __init__(self, source: Source, scratch: Path) -> None:
         self._source, self._wanted, self._scratch = source, source.wanted, scratch
@@ -62,14 +62,16 @@ class Scanner:
     def close(self) -> None:
         self._connection.close()
 
-    def scan(self, parts: Sequence[Part]) -> tuple[pl.DataFrame, list[tuple[int, int, str]]]:
+    def scan(
+        self, fragments: Sequence[Fragment]
+    ) -> tuple[pl.DataFrame, list[tuple[int, int, str]]]:
         def kind(number: int) -> tuple[str, bool]:
-            content = parts[number].content
-            return repr(content.layout) if isinstance(content, Lines) else "", parts[number].typed
+            content, typed = fragments[number].content, fragments[number].typed
+            return repr(content.layout) if isinstance(content, Lines) else "", typed
 
         frames, rejected = [], []
-        for (_, typed), group in groupby(sorted(range(len(parts)), key=kind), kind):
-            contents = {number: parts[number].content for number in group}
+        for (_, typed), group in groupby(sorted(range(len(fragments)), key=kind), kind):
+            contents = {number: fragments[number].content for number in group}
             lines = {n: each for n, each in contents.items() if isinstance(each, Lines)}
             sheets = {n: each for n, each in contents.items() if isinstance(each, Sheet)}
             separator = next((each.layout.separator for each in lines.values()), None)
@@ -81,8 +83,8 @@ class Scanner:
                 frame = self._sheets(sheets, point_is_decimal)
                 rejected += [(n, *each) for n, sheet in sheets.items() for each in sheet.rejected]
             frames.append(frame.with_columns(typed=typed, point_is_usual=separator != ";"))
-        rows = pl.concat(frames).sort("part", maintain_order=True) if frames[1:] else frames[0]
-        return self._with_outside(rows, parts), rejected
+        rows = pl.concat(frames).sort("fragment", maintain_order=True) if frames[1:] else frames[0]
+        return self._with_outside(rows, fragments), rejected
 
     def _clean_lines(self, lines: dict[int, Lines], point_is_decimal: bool) -> pl.DataFrame | None:
         """None unless each line is one row."""
@@ -96,7 +98,7 @@ class Scanner:
             return None
         shifts = np.array([block.first for block in blocks]) - (counts.cumsum() - counts)
         return rows.with_columns(
-            part=np.repeat(np.array(list(lines), np.uint32), counts),
+            fragment=np.repeat(np.array(list(lines), np.uint32), counts),
             row=np.arange(rows.height) + np.repeat(shifts, counts),
         )
 
@@ -142,7 +144,7 @@ class Scanner:
         cells = pl.concat(sheet.cells for sheet in sheets.values())
         numbers = [_row_numbers(sheet) for sheet in sheets.values()]
         return self._fields_of(cells.rechunk().to_arrow(), point_is_decimal).with_columns(
-            part=np.repeat(np.array(list(sheets), np.uint32), [len(own) for own in numbers]),
+            fragment=np.repeat(np.array(list(sheets), np.uint32), [len(own) for own in numbers]),
             row=np.concatenate(numbers),
         )
 
@@ -155,15 +157,15 @@ class Scanner:
         sql = fields_query(self._source, table, point_is_decimal=point_is_decimal)
         return self._connection.sql(sql).pl()
 
-    def _with_outside(self, rows: pl.DataFrame, parts: Sequence[Part]) -> pl.DataFrame:
-        of_parts = [
-            pl.Series("file", [part.file_id for part in parts], pl.Int32),
-            pl.Series("place", [part.place for part in parts], pl.Categorical),
+    def _with_outside(self, rows: pl.DataFrame, fragments: Sequence[Fragment]) -> pl.DataFrame:
+        of_fragments = [
+            pl.Series("file", [fragment.file_id for fragment in fragments], pl.Int32),
+            pl.Series("place", [fragment.place for fragment in fragments], pl.Categorical),
         ]
-        for name in parts[0].outside:
-            texts = pl.Series(name, [part.outside[name] for part in parts], pl.String)
-            of_parts += [texts] if name in ("machine", "state") else self._typed(name, texts)
-        return rows.hstack(pl.DataFrame(of_parts)[rows["part"]])
+        for name in fragments[0].outside:
+            texts = pl.Series(name, [fragment.outside[name] for fragment in fragments], pl.String)
+            of_fragments += [texts] if name in ("machine", "state") else self._typed(name, texts)
+        return rows.hstack(pl.DataFrame(of_fragments)[rows["fragment"]])
 
     def _typed(self, name: str, texts: pl.Series) -> list[pl.Series]:
         alone = Source.model_construct(time_format=self._source.time_format)

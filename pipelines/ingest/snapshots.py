@@ -22,8 +22,8 @@ def asset_file(settings: Settings, source: Source) -> Path:
     return settings.warehouse / "assets" / f"{name}.parquet"
 
 
-def snapshot(settings: Settings, source: Source, draft: Path) -> Found:
-    """Stamped by its content, since it is written anew for every run."""
+def snapshot(settings: Settings, source: Source, temporary: Path) -> Found:
+    """Its version is a digest of its content, since it is written anew for every run."""
     if source.asset:
         path = asset_file(settings, source)
         if not path.is_file():
@@ -33,7 +33,7 @@ def snapshot(settings: Settings, source: Source, draft: Path) -> Found:
                 "location that has both; after that, `readiness run` uses its last delivery."
             )
     else:
-        path = draft
+        path = temporary
         _copy_table(source, path)
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]

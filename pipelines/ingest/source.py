@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fleet_readiness.pipelines.fingerprints import fingerprint
 from fleet_readiness.pipelines.ingest import day_order
 from fleet_readiness.pipelines.ingest.batch import Batch
+from fleet_readiness.pipelines.ingest.code import reading_code
 from fleet_readiness.pipelines.ingest.discover import Found
-from fleet_readiness.pipelines.ingest.ledger import Ledger
-from fleet_readiness.pipelines.ingest.ownership import recipe_of
+from fleet_readiness.pipelines.ingest.ownership import settings_fingerprint
+from fleet_readiness.pipelines.ingest.parallel import read_files
 from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
-from fleet_readiness.pipelines.ingest.spread import read_files
-from fleet_readiness.pipelines.processes import Spread
+from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
+from fleet_readiness.pipelines.processes import ParallelMap
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
 
@@ -29,26 +29,23 @@ class Update:
 @dataclass(frozen=True)
 class Updater:
     settings: Settings
-    ledger: Ledger
+    writer: WarehouseWriter
     scratch: Path
-    spread: Spread | None
+    cluster: ParallelMap | None
     full: bool
 
     def update(
         self, source: Source, files: Sequence[Found], stored: Mapping[str, Reading]
     ) -> Update:
         """A file that cannot be read keeps its stored reading, and is tried again next time."""
-        recipe = recipe_of(self.settings, source)
-        # Another release may read the same file otherwise.
-        release = fingerprint()
-        found = {file.name: file._replace(stamp=f"{file.stamp} {release}") for file in files}
+        keys = settings_fingerprint(self.settings, source)
+        found = {file.name: file for file in files}
+        fingerprints = {f.name: f"{f.version} {reading_code(source, f.path)}" for f in files}
 
         def read(orders: Mapping[str, bool | None], likely: bool | None) -> dict[str, Attempt]:
             attempts = [
                 Attempt(
-                    Reading(
-                        self.ledger.new_id(), source.key, name, None, found[name].stamp, recipe
-                    ),
+                    Reading(self.writer.new_id(), source.key, name, None, fingerprints[name], keys),
                     found[name].path,
                     found[name].size,
                     order,
@@ -57,15 +54,18 @@ class Updater:
             ]
             timezone = source.timezone or self.settings.timezone
             batch = Batch(source, timezone, attempts, likely is not False, self.scratch)
-            return {a.reading.file: a for a in read_files(batch, self.ledger.store, self.spread)}
+            return {a.reading.file: a for a in read_files(batch, self.writer.store, self.cluster)}
 
         def is_current(name: str) -> bool:
             old = stored.get(name)
-            return bool(old and (old.stamp, old.recipe) == (found[name].stamp, recipe))
+            return bool(
+                old
+                and (old.file_fingerprint, old.settings_fingerprint) == (fingerprints[name], keys)
+            )
 
         changed = [name for name in found if self.full or not is_current(name)]
         attempts = read(
-            dict.fromkeys(changed, source.day_first), day_order.settled_by(stored.values())
+            dict.fromkeys(changed, source.day_first), day_order.order_shown_by(stored.values())
         )
         errors: dict[str, str] = {}
         if source.day_first is None:
@@ -84,4 +84,4 @@ class Updater:
         return update
 
     def unread(self, source: Source, name: str, format_name: str | None = None) -> Reading:
-        return Reading(self.ledger.new_id(), source.key, name, format_name)
+        return Reading(self.writer.new_id(), source.key, name, format_name)

@@ -55,7 +55,7 @@ def with_time(rows: pl.DataFrame, name: str, source: Source, timezone: str) -> p
         texts = own[text].unique()
         tidied = tidy(texts)
         times = parse_times(tidied, timezone, on_sheet=on_sheet)
-        if source.time_format:  # It was given to settle the order, so none is guessed beside it.
+        if source.time_format:  # It was given to decide the order, so none is guessed beside it.
             sure = pl.when(~pl.col("numeric"))
             times = times.with_columns(wall=sure.then("wall"), swapped=None, numeric=False)
         times = times.rename(lambda part: name if part == "wall" else f"{name}_{part}")

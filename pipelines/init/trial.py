@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.ingest import ingest
+from fleet_readiness.pipelines.ingest.project import ingest
 from fleet_readiness.pipelines.init.proposal import Proposal
 from fleet_readiness.pipelines.queries import query
 from fleet_readiness.pipelines.settings.project import SETTINGS_FILE, Settings

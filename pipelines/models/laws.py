@@ -2,12 +2,19 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from fleet_readiness.pipelines.settings.fits import FamilyName
-from fleet_readiness.pipelines.settings.section import Section
-from fleet_readiness.reliability_ops.laws import Law
+from fleet_readiness.pipelines.settings.section import Section, suggestion
+from fleet_readiness.reliability_ops.laws import FAMILIES, Law
 
+
+def _known_family(family: str) -> str:
+    if family not in FAMILIES:
+        raise ValueError(f"unknown family {family!r}. {suggestion(family, FAMILIES)}")
+    return family
+
+
+FamilyName = Annotated[str, AfterValidator(_known_family)]
 Number = Annotated[float, Field(strict=True)]
 
 

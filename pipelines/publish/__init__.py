@@ -1,5 +1,1 @@
-"""What users get: a Parquet file for each table, and a DuckDB catalogue."""
-
-from fleet_readiness.pipelines.publish.output import publish
-
-__all__ = ["publish"]
+"""What users get: a Parquet file for each table, a DuckDB catalogue, and a copy in PostgreSQL."""

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import polars as pl
 
-from fleet_readiness.pipelines.publish.marks import period_marks
-from fleet_readiness.pipelines.store import Store, scan_alike
+from fleet_readiness.pipelines.engine.store import Store, scan_alike
+from fleet_readiness.pipelines.engine.table import Table
+from fleet_readiness.pipelines.publish.contents import table_metadata
 
 # DuckDB's own. From groups of another size it stores a table twice, the second time to fill them.
 _ROW_GROUP = 122_880
@@ -14,17 +15,17 @@ _ROW_GROUP = 122_880
 _UNCOMPRESSED = ("sojourn_fits", "state_sequences")
 
 
-def write_table(store: Store, table: str, path: Path) -> None:
+def write_table(store: Store, table: Table, path: Path) -> None:
     """An Enum is written in half the time of its text, and as the same Parquet type. Only the
     file's Arrow schema would tell them apart, so it is that of the text.
     """
-    parts, rows = store.parts(table), store.scan(table)
+    files, rows = store.files(table.name), store.scan(table)
     with path.open("wb") as file:
-        (scan_alike(store.folder, parts) if parts else rows).sink_parquet(
+        (scan_alike(store.folder, files) if files else rows).sink_parquet(
             file,
-            compression="uncompressed" if table in _UNCOMPRESSED else "snappy",
+            compression="uncompressed" if table.name in _UNCOMPRESSED else "snappy",
             row_group_size=_ROW_GROUP,
-            metadata=_arrow_schema(rows.collect_schema()) | period_marks(store, table),
+            metadata=_arrow_schema(rows.collect_schema()) | table_metadata(table),
         )
 
 

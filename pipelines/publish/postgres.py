@@ -8,13 +8,16 @@ import hashlib
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.publish.contents import Published, own_tables, stamp, users_results
+from fleet_readiness.pipelines.files import file_version
+from fleet_readiness.pipelines.publish.contents import Published, own_tables, users_results
+from fleet_readiness.pipelines.publish.names import RESERVED, free_name
 from fleet_readiness.pipelines.publish.postgres_types import column_types, for_loading
-from fleet_readiness.pipelines.publish.views import VIEWS, statements
+from fleet_readiness.pipelines.publish.views import views_over
 from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.settings.operations import Postgres
 
@@ -71,6 +74,11 @@ def _refusal(error: Exception, schema: str) -> str:
     )
 
 
+def _statements(sql: str) -> list[str]:
+    """In our SQL files, a semicolon ends a line only after a statement."""
+    return [statement for statement in sql.split(";\n") if statement.strip()]
+
+
 def _with_timeout(address: str) -> str:
     """Without one, a host that drops packets would hold the project's lock for minutes."""
     if "connect_timeout" in address or "PGCONNECT_TIMEOUT" in os.environ:
@@ -80,7 +88,7 @@ def _with_timeout(address: str) -> str:
 
 
 class _Schema:
-    """The receipts lie in the schema itself, so a new or restored database gets what it lacks."""
+    """Its manifest is its own table _receipts, so a new or restored database gets what it lacks."""
 
     def __init__(self, cursor: Any, name: str) -> None:
         self._cursor, self._name = cursor, name
@@ -97,14 +105,23 @@ class _Schema:
         for relation, column, kind in self._rows(query("postgres/columns")):
             self._columns.setdefault(relation, {})[column] = kind
         if "_receipts" not in self._columns:
-            self._run(*statements("postgres/receipts"))
+            self._run(*_statements(query("postgres/manifest")))
         self._run("LOCK TABLE _receipts IN EXCLUSIVE MODE")
-        self._receipts = dict(self._rows("SELECT name, content FROM _receipts"))
+        self._manifest = dict(self._rows("SELECT name, content FROM _receipts"))
 
     def update(self, tables: Sequence[Published]) -> list[str]:
-        contents = {each.table.name: stamp(each.file) for each in tables}
-        contents |= {v: hashlib.sha256(query(f"views/{v}").encode()).hexdigest() for v in VIEWS}
-        if foreign := sorted(contents.keys() & self._columns.keys() - self._receipts.keys()):
+        taken = {name for name in self._columns if not self._owner(name)}
+        taken |= {each.name for each in tables if each.asset}
+        tables = [t if t.asset else replace(t, name=free_name(t.table.name, taken)) for t in tables]
+        views = views_over(tables, taken)
+        owners = {each.name: each.table.name for each in tables if not each.asset}
+        owners |= {view.name: view.own_name for view in views}
+        self._follow_names(owners)
+
+        contents = {each.name: file_version(each.file) for each in tables}
+        contents |= {view.name: hashlib.sha256(view.sql.encode()).hexdigest() for view in views}
+        contents |= {n: f"{own}={contents[n]}" for n, own in owners.items() if own not in RESERVED}
+        if foreign := sorted(contents.keys() & self._columns.keys() - self._manifest.keys()):
             raise PostgresError(
                 f"the schema {self._name!r} has a {foreign[0]} that fleet-readiness did not make. "
                 "Rename it, or choose another schema."
@@ -112,25 +129,41 @@ class _Schema:
         stale = {
             name: content
             for name, content in contents.items()
-            if name not in self._columns or self._receipts[name] != content
+            if name not in self._columns or self._manifest[name] != content
         }
-        changed = [each for each in tables if each.table.name in stale]
+        changed = [each for each in tables if each.name in stale]
         for each in changed:
             self._load(each)
-        for view in VIEWS:
-            if view in stale:
-                self._run(*statements(f"views/{view}"))
+        for view in views:
+            if view.name in stale:
+                self._run(*_statements(view.sql))
         for name, content in stale.items():
             self._run(
                 f"INSERT INTO _receipts VALUES ({literal(name)}, {literal(content)}) "
                 "ON CONFLICT (name) DO UPDATE SET content = excluded.content"
             )
-        for name in sorted(self._receipts.keys() - contents.keys()):
+        for name in sorted(self._manifest.keys() - contents.keys()):
             self._withdraw(name)
-        return [each.table.name for each in changed]
+        return [each.name for each in changed]
+
+    def _owner(self, name: str) -> str:
+        """Which of our tables or views stands under a name that is not reserved, if any does."""
+        return self._manifest.get(name, "").rpartition("=")[0]
+
+    def _follow_names(self, owners: dict[str, str]) -> None:
+        """Rename what has had to give way to a user's table, so that the views on it last."""
+        present = {self._owner(name): name for name in self._columns}
+        for name, own in owners.items():
+            if (former := present.get(own, name)) != name:
+                self._run(
+                    f"ALTER TABLE {identifier(former)} RENAME TO {identifier(name)}",
+                    f"DELETE FROM _receipts WHERE name = {literal(former)}",
+                )
+                self._columns[name], self._manifest[name] = self._columns.pop(former), ""
+                del self._manifest[former]
 
     def _load(self, each: Published) -> None:
-        name, rows = each.table.name, each.scan()
+        name, rows = each.name, each.scan()
         wanted = column_types(rows.collect_schema())
         if name in self._columns:
             self._run(f"DELETE FROM {identifier(name)}")
@@ -156,12 +189,12 @@ class _Schema:
 
     def _withdraw(self, name: str) -> None:
         """A result whose file was deleted. Likewise it stays, empty, while a view needs it."""
-        table, receipt = identifier(name), f"WHERE name = {literal(name)}"
+        table, entry = identifier(name), f"WHERE name = {literal(name)}"
         self._drop_unless_needed(f"DROP TABLE IF EXISTS {table}")
         if self._rows(f"SELECT 1 WHERE to_regclass({literal(table)}) IS NOT NULL"):
-            self._run(f"DELETE FROM {table}", f"UPDATE _receipts SET content = '' {receipt}")
+            self._run(f"DELETE FROM {table}", f"UPDATE _receipts SET content = '' {entry}")
         else:
-            self._run(f"DELETE FROM _receipts {receipt}")
+            self._run(f"DELETE FROM _receipts {entry}")
 
     def _drop_unless_needed(self, drop: str) -> None:
         """In a block of the server's, since the driver cannot roll back to a savepoint."""

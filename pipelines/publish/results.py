@@ -1,27 +1,28 @@
 """Publish a user's own table beside ours."""
 
 import re
+import shutil
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from fleet_readiness.pipelines.engine.store import Store
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.frames import as_lazy
 from fleet_readiness.pipelines.publish.contents import (
     Published,
+    is_users,
     own_tables,
     result_in,
-    result_mark,
+    result_metadata,
     users_results,
 )
-from fleet_readiness.pipelines.publish.drafts import drafts_of
-from fleet_readiness.pipelines.publish.output import begin_catalogue, draft_catalogue
-from fleet_readiness.pipelines.publish.receipts import Receipts
-from fleet_readiness.pipelines.publish.views import VIEWS
-from fleet_readiness.pipelines.store import Store
-from fleet_readiness.pipelines.tables import TABLES
-from fleet_readiness.pipelines.tables.table import Table
+from fleet_readiness.pipelines.publish.manifest import Manifest
+from fleet_readiness.pipelines.publish.names import RESERVED
+from fleet_readiness.pipelines.publish.output import add_catalogue
+from fleet_readiness.pipelines.publish.pending import pending_files
 
 
 def publish_result(store: Store, asset: str, frame: Any, description: str = "") -> Published:
@@ -31,32 +32,34 @@ def publish_result(store: Store, asset: str, frame: Any, description: str = "") 
     """
     output, name = store.settings.output, asset.rpartition("/")[2]
     description = description.replace("\0", "") or f"The result of the asset {asset}."
-    result = Published(Table(name, description, ()), output / f"{name}.parquet", asset)
+    result = Published(name, Table(name, description, ()), output / f"{name}.parquet", asset)
     _check_name(name, asset, result.file)
     rows = as_lazy(frame, asset)
     if not (schema := rows.collect_schema()):
         raise ReadinessError(f"The asset {asset} gave a table without columns. Give it some.")
     rows = rows.select(_portable(pl.nth(n), dtype) for n, dtype in enumerate(schema.values()))
 
-    ours, receipts = own_tables(output), Receipts(store)
-    with drafts_of(output) as drafts:
-        with drafts.add(result.file).open("wb") as draft:
-            mark = result_mark(name, asset, description)
-            rows.sink_parquet(draft, compression="snappy", metadata=mark)
-        if all(each.file.is_file() for each in ours):
+    ours, manifest = own_tables(output, claimed=name), Manifest(store)
+    with pending_files(output) as pending:
+        for before, after in zip(own_tables(output), ours, strict=True):
+            if before.file != after.file and before.file.is_file():
+                shutil.copyfile(before.file, pending.add(after.file))
+        with pending.add(result.file).open("wb") as file:
+            metadata = result_metadata(name, asset, description)
+            rows.sink_parquet(file, compression="snappy", metadata=metadata)
+        if all(pending.newest(each.file).is_file() for each in ours):
             others = [each for each in users_results(output) if each.file != result.file]
-            begin_catalogue(drafts, tables := [*ours, *others, result], receipts)
-            draft_catalogue(drafts, tables, receipts)
-    receipts.keep()
+            add_catalogue(pending, [*ours, *others, result], manifest)
+    manifest.save()
     return result
 
 
 def _check_name(name: str, asset: str, file: Path) -> None:
-    if name.lower() in (*TABLES, *VIEWS):
+    if name.lower() in RESERVED:
         cause = f"{name} is the name of one of fleet-readiness's tables or views"
     elif not re.fullmatch("[a-z][a-z0-9_]{0,62}", name):
         cause = "a table's name is a small letter, then up to 62 small letters, digits and _"
-    elif file.exists() and getattr(result_in(file), "asset", None) != asset:
+    elif is_users(file) and getattr(result_in(file), "asset", None) != asset:
         cause = f"{file} was made by something else, and would have to be deleted first"
     else:
         return

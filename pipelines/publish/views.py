@@ -1,11 +1,29 @@
-"""The analysts' views. Each is a file of sql/views, in SQL that DuckDB and PostgreSQL share."""
+"""The analysts' views. Each is a file of sql/views, in SQL that DuckDB and PostgreSQL share.
 
+A name that may have to give way to a user's stands in braces there, as `{causes}`.
+"""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+
+from fleet_readiness.pipelines.publish.contents import Published
+from fleet_readiness.pipelines.publish.names import free_name
 from fleet_readiness.pipelines.queries import SQL_DIR, query
 
 # In the order of their names, which puts each after those that it reads.
 VIEWS = tuple(sorted(path.stem for path in (SQL_DIR / "views").glob("*.sql")))
 
 
-def statements(name: str) -> list[str]:
-    """Those of `sql/<name>.sql`, in which a semicolon ends a line only after a statement."""
-    return [statement for statement in query(name).split(";\n") if statement.strip()]
+@dataclass(frozen=True)
+class View:
+    own_name: str
+    name: str
+    sql: str
+
+
+def views_over(tables: Sequence[Published], taken: Container[str] | None = None) -> list[View]:
+    """`taken` has the names of users' tables, by default those among `tables`."""
+    taken = taken or {each.name for each in tables if each.asset}
+    names = {each.table.name: each.name for each in tables if not each.asset}
+    names |= {view: free_name(view, taken) for view in VIEWS}
+    return [View(view, names[view], query(f"views/{view}").format_map(names)) for view in VIEWS]

@@ -28,18 +28,30 @@ _SIGNATURES = {
 @cache
 def readers() -> dict[str, Reader]:
     """By name. A later one takes a suffix from an earlier, so users' readers come last."""
-    found = [import_module(f"{__name__}.{module}").READER for module in _MODULES]
+    return {reader.name: reader for reader, _ in _installed()}
+
+
+@cache
+def reader_modules() -> dict[str, str]:
+    """The module that each reader comes from."""
+    return {reader.name: module for reader, module in _installed()}
+
+
+@cache
+def _installed() -> list[tuple[Reader, str]]:
+    ours = [f"{__name__}.{module}" for module in _MODULES]
+    found = [(import_module(module).READER, module) for module in ours]
     for entry in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name):
         try:
-            found.append(entry.load())
-            if not isinstance(found[-1], Reader):
+            if not isinstance(reader := entry.load(), Reader):
                 raise TypeError("it is not a Reader")
         except Exception as error:
             raise SettingsError(
                 f"The reader {entry.value} cannot be loaded: {error}. Repair or uninstall the "
                 "package that it comes from."
             ) from None
-    return {reader.name: reader for reader in found}
+        found.append((reader, entry.module))
+    return found
 
 
 def reader_by_suffix(name: str) -> Reader | None:

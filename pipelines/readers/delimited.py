@@ -22,7 +22,7 @@ from fleet_readiness.pipelines.readers.header import (
     header_with,
 )
 from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet
-from fleet_readiness.pipelines.readers.text import MAX_LINE_BYTES, Block, blocks
+from fleet_readiness.pipelines.readers.text import MAX_LINE_BYTES, LineBlock, blocks
 
 _MOST_LINES_A_ROW = 100
 
@@ -31,7 +31,7 @@ _MOST_LINES_A_ROW = 100
 class Lines:
     """A block of rows not yet split, and the text above their header."""
 
-    block: Block
+    block: LineBlock
     layout: Layout
     text: str
 
@@ -43,7 +43,7 @@ def read_lines(path: Path, request: Request) -> Iterator[Lines]:
             layout, above = _layout(block.data, request)
             *head, data = block.data.split(b"\n", above)
             text = b"\n".join(head[: above - layout.has_header]).decode()
-            block = Block(data, block.first + above, block.count - above, block.notes)
+            block = LineBlock(data, block.first + above, block.count - above, block.notes)
         yield Lines(block, layout, text)
 
 
@@ -78,7 +78,7 @@ def plain_cells(data: bytes, layout: Layout, picked: Sequence[int]) -> pa.Table 
 
 
 def split_lines(
-    block: Block, layout: Layout, picked: Sequence[int]
+    block: LineBlock, layout: Layout, picked: Sequence[int]
 ) -> tuple[list[list[str]], list[int], list[tuple[int, str]]]:
     """The picked fields of each row, the rows' numbers, and the lines that make no row."""
     width, needed = len(layout.names), max(picked, default=0) + 1

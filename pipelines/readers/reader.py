@@ -50,7 +50,7 @@ class Sheet:
 class Reader:
     """`read` raises UnreadableFileError with the cause and the fix.
 
-    `defaults` are the keys of a source that the format itself settles, as TOML would give them.
+    `defaults` are the keys of a source that the format itself decides, as TOML would give them.
     A format is `typed` if 1.234 in it is surely a decimal, and not a thousand as printed.
     """
 

@@ -34,7 +34,7 @@ _ASSUMED = (
 
 
 @dataclass(frozen=True, slots=True)
-class Block:
+class LineBlock:
     """`count` lines, each ending in a line feed, of which the first is line `first` of the file."""
 
     data: bytes
@@ -46,7 +46,7 @@ class Block:
         return self.data.decode().split("\n")[:-1]
 
 
-def blocks(path: Path, encoding: str | None) -> Iterator[Block]:
+def blocks(path: Path, encoding: str | None) -> Iterator[LineBlock]:
     """`encoding` is that of the files which are not UTF-8 and carry no byte-order mark."""
     first, rest = 1, b""
     for data, is_last in _bytes(path, encoding):
@@ -63,7 +63,7 @@ def blocks(path: Path, encoding: str | None) -> Iterator[Block]:
         if data:
             data, notes = (data, ()) if data.isascii() else _as_utf8(data, encoding, first)
             count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
-            yield Block(data.replace(b"\0", b""), first, count, notes)
+            yield LineBlock(data.replace(b"\0", b""), first, count, notes)
             first += count
 
 

@@ -5,6 +5,9 @@ from itertools import chain
 
 import polars as pl
 
+from fleet_readiness.pipelines.analyses.fits import FitSettings
+from fleet_readiness.pipelines.analyses.forecasts import ForecastSettings
+from fleet_readiness.pipelines.analyses.model_checks import ModelCheckSettings
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.report import fleet, machines, plant, quality, stays
 
@@ -20,9 +23,9 @@ def facts(settings: Settings) -> dict[str, object]:
         "title": settings.report.title,
         "timezone": settings.timezone,
         "fitted_kind": _fitted_kind(settings),
-        "fits_enabled": settings.fits.enabled,
-        "model_checks_enabled": settings.model_checks.enabled,
-        "forecasts_enabled": settings.forecasts.enabled,
+        "fits_enabled": FitSettings.of(settings).fits.enabled,
+        "model_checks_enabled": ModelCheckSettings.of(settings).model_checks.enabled,
+        "forecasts_enabled": ForecastSettings.of(settings).forecasts.enabled,
     }
 
 
@@ -80,7 +83,9 @@ def _machines(tables: Tables, models: pl.DataFrame, shown: pl.DataFrame, timezon
 
 def _fitted_kind(settings: Settings) -> str:
     """Laws may be fitted for fewer kinds of period than the models; the histograms follow them."""
-    fitted = [kind for kind in settings.fits.periods or () if kind in settings.periods]
+    fitted = [
+        kind for kind in FitSettings.of(settings).fits.periods or () if kind in settings.periods
+    ]
     return fleet.longest_kind(fitted or settings.periods)
 
 

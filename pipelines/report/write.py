@@ -4,15 +4,15 @@ from pathlib import Path
 
 import polars as pl
 
+from fleet_readiness.pipelines.engine.store import Store
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.files import drafted
+from fleet_readiness.pipelines.files import atomic_write, file_version
 from fleet_readiness.pipelines.fingerprints import fingerprint
-from fleet_readiness.pipelines.publish.contents import Published, own_tables, stamp
-from fleet_readiness.pipelines.publish.receipts import Receipts
+from fleet_readiness.pipelines.publish.contents import Published, own_tables
+from fleet_readiness.pipelines.publish.manifest import Manifest
 from fleet_readiness.pipelines.report.contents import contents, facts
 from fleet_readiness.pipelines.report.document import document, page_files
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.pipelines.store import Store
 
 REPORT = "report.html"
 _FIX = "Run `readiness run` to publish it again."
@@ -26,14 +26,16 @@ def write_report(settings: Settings, *, force: bool = False) -> Path:
     """From the tables in the output folder. The caller holds the store's lock."""
     path, published = settings.output / REPORT, own_tables(settings.output)
     files = [*(each.file for each in published), *page_files()]
-    made_from = fingerprint(facts(settings), [file.is_file() and stamp(file) for file in files])
-    receipts = Receipts(Store(settings))
-    if force or not receipts.vouch(path, made_from):
+    made_from = fingerprint(
+        facts(settings), [file.is_file() and file_version(file) for file in files]
+    )
+    manifest = Manifest(Store(settings))
+    if force or not manifest.is_current(path, made_from):
         tables = {each.table.name: _scan(each) for each in published}
-        with drafted(path) as draft:
-            draft.write_bytes(document(settings.report.title, contents(tables, settings)))
-        receipts.expect(path, made_from)
-        receipts.keep()
+        with atomic_write(path) as temporary:
+            temporary.write_bytes(document(settings.report.title, contents(tables, settings)))
+        manifest.expect(path, made_from)
+        manifest.save()
     return path
 
 

@@ -1,4 +1,4 @@
-"""`[refresh]`, `[warnings]` and `[postgres]`: running unattended."""
+"""`[refresh]` and `[postgres]`: running unattended."""
 
 import re
 
@@ -9,7 +9,7 @@ from fleet_readiness.pipelines.settings.section import Section
 CRON_HINT = 'Give minute, hour, day, month and weekday: "0 2 * * *" is 02:00 every night.'
 
 
-class Refresh(Section):
+class Automation(Section):
     """What Dagster's daemon starts by itself."""
 
     cron: str | None = None
@@ -22,16 +22,6 @@ class Refresh(Section):
         if len(cron.split()) != 5 and not cron.startswith("@"):
             raise ValueError(f"{cron!r} is no cron expression. {CRON_HINT}")
         return cron
-
-
-class Warnings(Section):
-    """A limit of 0 hours, or a least share of 0, turns its warning off."""
-
-    silent_hours: float = Field(default=168, ge=0)
-    min_coverage: float = Field(default=0, ge=0, le=1)
-    min_readiness: float = Field(default=0, ge=0, le=1)
-    max_rejected_share: float = Field(default=0.05, ge=0, le=1)
-    max_age_hours: float = Field(default=0, ge=0)
 
 
 class Postgres(Section):

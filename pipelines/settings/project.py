@@ -1,20 +1,16 @@
-"""`readiness.toml` as a whole."""
+"""The keys of `readiness.toml` that belong to no one analysis."""
 
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
-from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.settings.calendars import Calendar
-from fleet_readiness.pipelines.settings.fits import Fits, ModelChecks
-from fleet_readiness.pipelines.settings.forecasts import Forecasts
-from fleet_readiness.pipelines.settings.operations import Postgres, Refresh, Warnings
+from fleet_readiness.pipelines.settings.operations import Automation, Postgres
 from fleet_readiness.pipelines.settings.report import Report
 from fleet_readiness.pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.pipelines.settings.states import State, States
-from fleet_readiness.pipelines.settings.systems import FailureCounts, System
 from fleet_readiness.transforms.periods import PeriodKind
 from fleet_readiness.transforms.states import Classing, folded
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
@@ -29,6 +25,10 @@ class Compute(Section):
 
 
 class Settings(Section):
+    """An analysis adds its keys in a subclass. A project's settings inherit from all of those."""
+
+    model_config = ConfigDict(defer_build=True)
+
     timezone: TimeZone = "UTC"
     periods: tuple[PeriodKind, ...] = Field(("all", "month"), min_length=1)
     machines: LocalPath | None = None
@@ -39,15 +39,9 @@ class Settings(Section):
     aliases: dict[str, tuple[State, ...]] = Field(default_factory=dict)
     sources: tuple[Source, ...] = ()
     calendars: tuple[Calendar, ...] = ()
-    failure_counts: tuple[FailureCounts, ...] = ()
-    systems: tuple[System, ...] = ()
 
-    fits: Fits = Fits()
-    model_checks: ModelChecks = ModelChecks()
-    forecasts: Forecasts = Forecasts()
     report: Report = Report()
-    refresh: Refresh = Refresh()
-    warnings: Warnings = Warnings()
+    refresh: Automation = Automation()
     postgres: Postgres | None = None
     compute: Compute = Compute()
 
@@ -55,6 +49,19 @@ class Settings(Section):
 
     def model_post_init(self, context: Any) -> None:
         self._folder = (context or {}).get("folder", Path.cwd())
+
+    @classmethod
+    def of(cls, settings: "Settings") -> Self:
+        """A project's settings, with this subclass's keys known to a type checker."""
+        return cast(Self, settings)
+
+    def input_patterns(self) -> list[str]:
+        """The paths of the logs, which may have wildcards. The sensor watches them."""
+        return [source.path for source in self.sources if source.path]
+
+    def input_files(self) -> list[Path]:
+        """The other files that a refresh reads. The sensor watches them, and none is a log."""
+        return [self.machines] if self.machines else []
 
     @property
     def folder(self) -> Path:
@@ -96,19 +103,10 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _has_input(self) -> Self:
-        if not self.sources and not self.failure_counts:
+        if not self.sources and not self.input_patterns():
             raise ValueError("there is no source. Add [[sources]], or run `readiness init FILES`.")
         if self.sources and not self.states.ready:
             raise ValueError("states.ready: no state is ready. List those in which a machine is.")
-        return self
-
-    @model_validator(mode="after")
-    def _fitted_periods_exist(self) -> Self:
-        if missing := [kind for kind in self.fits.periods or () if kind not in self.periods]:
-            raise ValueError(
-                f"fits.periods: {missing[0]!r} is not among the project's periods "
-                f"({', '.join(self.periods)}). Add it to `periods`, or remove it here."
-            )
         return self
 
     @model_validator(mode="after")
@@ -132,15 +130,3 @@ class Settings(Section):
                     f"sources[{number}].gaps: {source.gaps!r} is in no class of [states]. {choices}"
                 )
         return self
-
-
-def load_settings(project: Path | str, output: Path | None = None) -> Settings:
-    """The settings of a project, given as its folder or its settings file."""
-    path = Path(project) if Path(project).is_file() else Path(project) / SETTINGS_FILE
-    if not path.is_file():
-        raise SettingsError(
-            f"{path}: there is no such file. Name the project's folder, or write its settings "
-            "with `readiness init FILES`."
-        )
-    settings = Settings.read(path)
-    return settings.model_copy(update={"output": output.resolve()}) if output else settings

@@ -2,11 +2,10 @@
 
 from pydantic import Field
 
-from fleet_readiness.pipelines.settings.section import Section
+from fleet_readiness.pipelines.settings.section import Switch
 
 
-class Report(Section):
+class Report(Switch):
     """`enabled` says whether each run writes the report; `readiness report` always does."""
 
-    enabled: bool = True
     title: str = Field("Fleet readiness", min_length=1)

@@ -51,6 +51,12 @@ class Section(BaseModel):
         return validate(cls, read_toml(path), path)
 
 
+class Switch(Section):
+    """A section whose work can be turned off."""
+
+    enabled: bool = True
+
+
 S = TypeVar("S", bound=Section)
 
 

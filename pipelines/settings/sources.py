@@ -230,7 +230,7 @@ class Source(Section):
             if name not in self.fields:
                 raise ValueError(
                     f'{name} is missing. Name its column, or give {name} = {{ value = "…" }}. '
-                    "For a format that settles it, such as StanForD, set format."
+                    "For a format that decides it, such as StanForD, set format."
                 )
         if not self.start and (self.end or not (self.date and self.duration)):
             raise ValueError(

@@ -2,3 +2,5 @@
 
 `hazards` learns how stays end, `renewal` solves the equations, and `figures` joins the two.
 """
+
+MOST_HORIZON_HOURS = 1_000_000

@@ -81,14 +81,14 @@ def forecast(models: Models, origins: Origins, horizons: np.ndarray) -> np.ndarr
     figures = np.empty((3, len(origins.model), len(horizons)))
     rhythms = _shortest_rhythms(models)[origins.model]
     for column, horizon in enumerate(horizons):
-        unsettled = np.ones(len(origins.model), dtype=bool)
+        imprecise = np.ones(len(origins.model), dtype=bool)
         for terms in _TERMS:
             # Too short a sum is blind to a steady cycle, and so is the estimate of its error.
-            chosen = unsettled & ((terms * rhythms > 4 * horizon) | (terms == _TERMS[-1]))
+            chosen = imprecise & ((terms * rhythms > 4 * horizon) | (terms == _TERMS[-1]))
             if chosen.any():
                 fine, coarse = _invert(models, origins, chosen, float(horizon), terms)
                 figures[:, chosen, column] = fine
-                unsettled[chosen] = np.abs(fine - coarse).max(axis=0) > TOLERANCE
+                imprecise[chosen] = np.abs(fine - coarse).max(axis=0) > TOLERANCE
     return figures.clip(0, 1).round(6)
 
 

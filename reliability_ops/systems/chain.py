@@ -39,7 +39,7 @@ class Chain:
         rules, size = Rules(system), len(system.components)
         has_law = activity_rates(system)[..., None] > 0
         new = np.zeros((size + rules.duties, 1), dtype=bool)
-        states = _settled(rules, new)
+        states = _resting(rules, new)
         numbers = {states[0]: 0}
         parts, done = [], 0
         while done < len(states):
@@ -48,7 +48,7 @@ class Chain:
             activity, component, source = np.nonzero(now.doing & has_law)
             after = flags[:, source]
             after[component, np.arange(len(source))] ^= True
-            target = [numbers.setdefault(state, len(numbers)) for state in _settled(rules, after)]
+            target = [numbers.setdefault(state, len(numbers)) for state in _resting(rules, after)]
             edges = done + source, np.array(target, dtype=int), component, activity
             parts.append((now.up, flags[:size], now.waiting & ~flags[:size], *edges))
             done += flags.shape[1]
@@ -78,7 +78,7 @@ def activity_rates(system: System) -> np.ndarray:
     return np.array(rates).T
 
 
-def _settled(rules: Rules, flags: np.ndarray) -> list[bytes]:
+def _resting(rules: Rules, flags: np.ndarray) -> list[bytes]:
     """The state of each column, once spares have taken over."""
     failed = flags[: rules.size]
     duty = rules.situation(failed, flags[rules.size :]).duty

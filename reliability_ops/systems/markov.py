@@ -20,7 +20,7 @@ from fleet_readiness.reliability_ops.systems.elimination import Elimination
 # Costs count multiplications by an entry of a sparse matrix, about a nanosecond each.
 _MAX_COST = 3e10
 _MAX_DENSE_ENTRIES = 1e8
-_SETTLED = 1e-13
+_CONVERGED = 1e-13
 _NO_TIME = 1e-100
 
 # exp(z) ≈ Σ c_k·r^k, k = 1…8, with r = 1 / (1 − γz): a restricted Padé approximation of
@@ -123,15 +123,15 @@ class Markov:
         return int(min(cost, _MAX_COST) / (self.rates.nnz + 2e4))
 
     def _shares_by_jumps(self) -> np.ndarray | None:
-        """Shares of time, if whatever leaks starts again. None if they do not settle in time."""
+        """Shares of time, if whatever leaks starts again. None if they do not converge in time."""
         steps, exits = self._affordable_steps(1), self._exits
         if steps < 500 or not exits.all():
             return None
         restarts = sparse.csr_array(self.leak[:, None]) @ sparse.csr_array(self._start[None])
         jumps = sparse.diags_array(0.8 / exits) @ (self.rates + restarts)
         lazy_jumps = jumps + 0.2 * sparse.eye_array(len(exits))
-        for visits, settled in islice(_powers(lazy_jumps, self._start), steps):
-            if settled:
+        for visits, converged in islice(_powers(lazy_jumps, self._start), steps):
+            if converged:
                 return visits / exits
         return None
 
@@ -142,13 +142,13 @@ class Markov:
         expected = pace * hours
         needed = expected + 9 * np.sqrt(expected) + 30 + self.levels.max()
         steps = self._affordable_steps(_STAGES * _STEPS)
-        # If the ticks cannot all be taken, the only hope is that the chain settles early.
+        # If the ticks cannot all be taken, the only hope is that the chain converges early.
         steps = int(needed) if needed <= steps else steps // 3
         tick = self.rates / pace + sparse.diags_array(1 - exits / pace)
         rewards = []
-        for shares, settled in islice(_powers(tick, self._start), steps):
+        for shares, converged in islice(_powers(tick, self._start), steps):
             rewards.append((shares * reward).sum())
-            if settled:
+            if converged:
                 decay = (shares * self.leak).sum() / shares.sum() / pace if shares.any() else 0.0
                 return _Ticks(np.array(rewards), expected, decay)
         return _Ticks(np.array(rewards), expected, 0.0) if steps == int(needed) else None
@@ -170,18 +170,18 @@ class Markov:
 
 
 def _powers(step: sparse.csr_array, start: np.ndarray) -> Iterator[tuple[np.ndarray, bool]]:
-    """start·step^k, and whether it has settled in shape.
+    """start·step^k, and whether it has converged in shape.
 
     Every entry is judged by its own size, so a slow part that is still filling shows.
     """
     transposed, shares, count = step.T.tocsr(), start, 0
     while True:
         before, shares, count = shares, transposed @ shares, count + 1
-        settled = False
+        converged = False
         if count % 16 == 0:
             change = np.abs(shares * before.sum() - before * shares.sum())
-            settled = bool((change <= _SETTLED * shares * before.sum() + 1e-300).all())
-        yield before, settled
+            converged = bool((change <= _CONVERGED * shares * before.sum() + 1e-300).all())
+        yield before, converged
 
 
 def _pade_weights() -> np.ndarray:

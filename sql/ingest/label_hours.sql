@@ -1,4 +1,4 @@
--- The hours of each label as the rows give them, before overlaps and gaps are settled.
+-- The hours of each label as the rows give them, before overlaps and gaps are decided.
 WITH spans AS (
     SELECT
         label,

@@ -1,13 +1,12 @@
--- What the warehouse holds of each machine and source in some files. The rows are the same for as
--- long as their readings are.
+-- What the warehouse holds of each machine and source. The rows are the same for as long
+-- as their readings are.
 SELECT
     machine,
     source,
-    is_recent,
     sum(rows)::BIGINT AS rows,
     min(first_row_at) AS first_row_at,
     max(last_row_at) AS last_row_at,
-    bit_xor(mark) AS readings
+    bit_xor(digest) AS readings
 FROM (
     SELECT
         machine,
@@ -16,9 +15,8 @@ FROM (
         min(started_at) AS first_row_at,
         greatest(max(started_at), max(ended_at)) AS last_row_at
     FROM raw_events
-    SEMI JOIN summed_files USING (file_id)
     GROUP BY ALL
 )
-JOIN (SELECT *, md5_number_lower(reading) AS mark FROM summed_files) USING (file_id)
+JOIN (SELECT *, md5_number_lower(reading) AS digest FROM counting_files) USING (file_id)
 GROUP BY ALL
-ORDER BY machine, source, is_recent
+ORDER BY machine, source

@@ -4,8 +4,7 @@ The names in `__all__` are the public API. The packages below this one are priva
 """
 
 # Every Python process of the environment imports this file, for the old names. So it imports next
-# to nothing, not even typing or pathlib.
-# ruff: noqa: PTH
+# to nothing, not even typing.
 import os
 
 from fleet_readiness import old_names

@@ -4,7 +4,6 @@ An alias is the same module object, so classes compare equal under both names. A
 package of such a name always wins, wherever it lies on the path and however it was installed.
 """
 
-# ruff: noqa: PTH
 import os
 import sys
 

@@ -61,7 +61,7 @@ def test_with_the_real_daemon_a_dropped_file_shows_up_in_the_output(project):
                 Path(sys.executable).with_name("dagster-daemon"),
                 "run",
                 "-m",
-                "fleet_readiness.dagster_project.location",
+                "dagster_project.location",
             ],
             env=os.environ | {"DAGSTER_HOME": str(home), "READINESS_PROJECT": str(project.folder)},
             cwd=home,

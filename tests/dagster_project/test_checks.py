@@ -3,10 +3,10 @@ import datetime as dt
 import pytest
 
 from fleet_readiness.dagster_project import build_definitions
-from fleet_readiness.pipelines.operations.alarms import alarms_of, stale_logs
-from fleet_readiness.pipelines.refresh.run import Refresh
-from fleet_readiness.pipelines.settings.project import load_settings
-from fleet_readiness.pipelines.store import Store
+from fleet_readiness.pipelines.analyses.warnings.alarms import alarms_of, stale_logs
+from fleet_readiness.pipelines.engine.store import Store
+from fleet_readiness.pipelines.project import load_settings
+from fleet_readiness.pipelines.refresh import Refresh
 from tests import logs, small_fleet
 
 LIMITS = """
@@ -56,7 +56,7 @@ def test_healthy_logs_raise_no_warning(project, more, alarms):
     settings = load_settings(small_fleet.write(project, more).refresh().folder)
     a_day_later = dt.datetime(2025, 3, 7, 16, tzinfo=dt.UTC)
     with (store := Store(settings)).locked():
-        found = [alarm.findings(store, a_day_later) for alarm in alarms_of(settings.warnings)]
+        found = [alarm.findings(store, a_day_later) for alarm in alarms_of(settings)]
         assert found == [[]] * alarms
         assert len(stale_logs(store, a_day_later + dt.timedelta(seconds=1))) == bool(more)
 

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
+
 from tests import logs
 from tests.conftest import ROOT, Project
 
@@ -30,9 +32,24 @@ if __name__ == "__main__":
 """
 
 
-def test_the_example_host_feeds_reads_and_extends_two_plants(tmp_path):
+OLD_NAMES = {
+    "plants/definitions.py": ("from fleet_readiness import", "from dagster_project import"),
+    "plants/defs/south/defs.yaml": ("fleet_readiness.", "dagster_project."),
+    "plants/plc.py": (
+        "from fleet_readiness import Reader, Request, Sheet,",
+        "from pipelines.readers import Reader, Request, Sheet\nfrom pipelines.errors import",
+    ),
+}
+
+
+@pytest.mark.parametrize("edits", [{}, OLD_NAMES], ids=["names of today", "old names"])
+def test_the_example_host_feeds_reads_and_extends_two_plants(tmp_path, edits):
     ignored = shutil.ignore_patterns("output", ".readiness")
     host = Project(shutil.copytree(ROOT / "examples/extension", tmp_path / "host", ignore=ignored))
+    for name, (new, old) in edits.items():
+        text = (host.folder / name).read_text()
+        assert new in text
+        host.write(name, text.replace(new, old))
     for plant in ("north", "south"):
         with (host.folder / plant / "readiness.toml").open("a") as settings:
             settings.write(logs.BARE)

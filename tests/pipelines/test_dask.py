@@ -46,7 +46,7 @@ def test_the_tables_equal_the_local_ones(on_dask, client, local_tables):
     assert_same_tables(on_dask.tables(), local_tables)
     loaded = client.run(
         lambda: (
-            "fleet_readiness.pipelines.refresh.tasks" in sys.modules,
+            "fleet_readiness.pipelines.engine.tasks" in sys.modules,
             "pypdfium2" in sys.modules,
         )
     )

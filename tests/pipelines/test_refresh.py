@@ -3,16 +3,15 @@
 import datetime as dt
 import random
 import shutil
+from dataclasses import replace
 
 import polars as pl
 import pytest
 
-from fleet_readiness.pipelines import store
+from fleet_readiness.pipelines import files as atomic_files
+from fleet_readiness.pipelines.analyses import REGISTRY, stays
+from fleet_readiness.pipelines.engine import runner
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.refresh import export, load
-from fleet_readiness.pipelines.refresh import run as refresh_module
-from fleet_readiness.pipelines.stages import STAGES
-from fleet_readiness.transforms import stays, tails
 from tests.conftest import Project, assert_same_tables
 from tests.logs import csv, settings, write_log
 
@@ -53,10 +52,7 @@ TEMPLATE = settings(
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path, monkeypatch, seed):
-    # So that these few rows, too, are divided into settled and recent ones.
-    monkeypatch.setattr(tails, "_BLOCK_ROWS", 4)
-    monkeypatch.setattr(export, "_LEAST_SETTLED_ROWS", (100, 200, 2**20)[seed])
+def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path, seed):
     rng = random.Random(seed)
     project = Project(tmp_path / "nightly")
     chosen = {key: rng.choice(values) for key, values in CHOICES.items()}
@@ -85,8 +81,7 @@ def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path, monkeypatch,
         assert_same_tables(project.tables(), twin.refresh(full=True).tables())
 
 
-def test_night_after_night_equals_a_full_run(project, monkeypatch):
-    monkeypatch.setattr(tails, "_BLOCK_ROWS", 4)
+def test_night_after_night_equals_a_full_run(project):
     rng = random.Random(4)
     project.write("readiness.toml", settings(top='periods = ["day", "week"]', more=QUICK_FITS))
     for days in (range(12), [12], [13], [5, 14]):
@@ -98,7 +93,7 @@ def test_night_after_night_equals_a_full_run(project, monkeypatch):
 
 @pytest.mark.parametrize("state", ["run", "off", "odd"])
 @pytest.mark.parametrize("checks", ["true", "false"])
-def test_a_history_too_short_to_have_a_settled_period(project, state, checks):
+def test_a_history_of_one_row(project, state, checks):
     more = f"{QUICK_FITS}[model_checks]\nenabled = {checks}"
     project.write("readiness.toml", settings(top='periods = ["day"]', more=more))
     project.write("logs/a.csv", csv(f"06:00,09:00,{state}", "a"))
@@ -118,68 +113,34 @@ def fleet(project):
 
 def test_shards_and_processes_change_nothing(fleet, monkeypatch):
     whole = fleet.refresh().tables()
-    monkeypatch.setattr(refresh_module, "_FEW_ROWS", 0)
+    monkeypatch.setattr(runner, "_FEW_ROWS", 0)
     fleet.write("readiness.toml", settings(top="", more="[compute]\nshard_rows = 1"))
     assert_same_tables(fleet.refresh().tables(), whole)
     assert len(list(fleet.folder.glob(".readiness/tables/readiness/*"))) == 5
 
 
 def test_with_nothing_changed_nothing_is_rewritten(fleet):
-    def stamps():
+    def versions():
         files = (path for path in fleet.folder.rglob("*") if path.is_file())
         return {path: path.stat().st_mtime_ns for path in files if path.suffix != ".lock"}
 
     fleet.run()
-    before = stamps()
+    before = versions()
     fleet.run()
-    assert stamps() == before
+    assert versions() == before
 
 
 def test_only_the_shard_that_a_file_touches_is_computed_again(fleet, monkeypatch):
     fleet.write("readiness.toml", settings(top="", more=QUICK_FITS + "[compute]\nshard_rows = 1"))
     fleet.refresh()
-    tasks, run_task = [], refresh_module.run_task
-    monkeypatch.setattr(
-        refresh_module, "run_task", lambda task: tasks.append(task) or run_task(task)
-    )
+    tasks, run_task = [], runner.run_task
+    monkeypatch.setattr(runner, "run_task", lambda task: tasks.append(task) or run_task(task))
     fleet.write("logs/late.csv", csv("03-30 10:00,03-30 11:00,fault", "c"))
     fleet.refresh()
-    assert [task.shard for task in tasks if task.stage in ("stay_pieces", "readiness")] == [
+    assert [task.shard for task in tasks if task.stage.name in ("stay_pieces", "readiness")] == [
         "c",
         "c",
     ]
-
-
-def test_a_small_file_leaves_the_settled_rows_where_they_are(fleet, monkeypatch):
-    def parts():
-        files = fleet.folder.glob(".readiness/tables/raw_events/*")
-        return {file.name: pl.read_parquet(file).height for file in files}
-
-    monkeypatch.setattr(export, "_LEAST_SETTLED_ROWS", 100)
-    fleet.refresh()
-    before = parts()
-    fleet.write("logs/late.csv", csv("03-30 10:00,03-30 11:00,fault", "c"))
-    fleet.refresh()
-    (kept,) = before.keys() & parts().keys()
-    assert before[kept] > sum(before.values()) / 2
-    assert sum(parts().values()) == sum(before.values()) + 1
-
-
-def test_the_settled_rows_are_not_counted_again(fleet, monkeypatch):
-    def watched(folder, table, shard, made_from, frame):
-        if "readings" in frame.columns:
-            counted.extend(frame["is_recent"])
-        return store.write_part(folder, table, shard, made_from, frame)
-
-    counted = []
-    monkeypatch.setattr(export, "_LEAST_SETTLED_ROWS", 100)
-    monkeypatch.setattr(load, "write_part", watched)
-    before = fleet.refresh().table("machines")["rows"].sum()
-    assert not all(counted)
-    counted.clear()
-    fleet.write("logs/late.csv", csv("03-30 10:00,03-30 11:00,fault", "c"))
-    assert fleet.refresh().table("machines")["rows"].sum() == before + 1
-    assert set(counted) == {True}
 
 
 def test_a_warehouse_from_a_backup_is_not_taken_for_the_later_one(project):
@@ -195,14 +156,14 @@ def test_a_warehouse_from_a_backup_is_not_taken_for_the_later_one(project):
     assert project.refresh().table("state_sequences")["state", "minutes"].rows() == [("run", 120)]
 
 
-def test_a_disk_that_fails_in_the_background_stops_the_run(fleet, monkeypatch):
+def test_a_disk_that_fails_stops_the_run(fleet, monkeypatch):
     def fail(path):
         raise OSError("No space left on device")
 
     before = fleet.refresh().tables()
     fleet.write("logs/late.csv", csv("03-30 10:00,03-30 11:00,fault", "late"))
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
-        patch.setattr(store, "flush_to_disk", fail)
+        patch.setattr(atomic_files, "flush_to_disk", fail)
         fleet.refresh()
     assert_same_tables(fleet.tables(), before)
     assert fleet.refresh().table("readiness", machine="late").height
@@ -210,13 +171,16 @@ def test_a_disk_that_fails_in_the_background_stops_the_run(fleet, monkeypatch):
 
 def test_only_the_periods_that_a_file_touches_are_fitted_again(fleet, monkeypatch):
     fleet.refresh()
-    stage, fitted = STAGES["sojourn_fits"], []
+    stage, fitted = REGISTRY.stages["sojourn_fits"], []
 
     def watched(sojourns, *others, **options):
         fitted.extend(sojourns.select("machine", "period", "period_start").unique().rows())
         return stage.compute(sojourns, *others, **options)
 
-    monkeypatch.setitem(STAGES, stage.name, type(stage)(**vars(stage) | {"compute": watched}))
+    watching = replace(stage, compute=watched)
+    monkeypatch.setitem(REGISTRY.stages, stage.name, watching)
+    for table in stage.outputs:
+        monkeypatch.setitem(REGISTRY.makers, table.name, watching)
     fleet.write("logs/late.csv", csv("04-20 10:00,04-20 11:00,fault", "c"))
     fleet.refresh()
     assert {row[:2] for row in fitted} == {("c", "all"), ("c", "month")}
@@ -264,10 +228,10 @@ def test_the_other_checks_find_their_offenders(fleet):
     spoilt = tables["state_probabilities"].with_columns(
         pl.col("limit_probability") * pl.when(machine="d").then(1.001).otherwise(1)
     )
-    found = STAGES["probabilities_sum_to_one"].compute(spoilt, tables["transition_counts"])
-    assert found["offender"].to_list() == ["d"]
+    found = REGISTRY.stages["probabilities_sum_to_one"].compute(spoilt, tables["transition_counts"])
+    assert set(found["offender"]) == {"d"}
     short = tables["source_files"].lazy().head(1).with_columns(pl.col("rows_used") - 1)
-    assert STAGES["rows_add_up"].compute(short)["offender"].to_list() == ["logs/0.csv"]
+    assert REGISTRY.stages["rows_add_up"].compute(short)["offender"].to_list() == ["logs/0.csv"]
 
 
 def test_kept_columns_reach_raw_events_under_free_names(project):

@@ -4,10 +4,8 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from fleet_readiness.pipelines.settings.fits import Fits
-from fleet_readiness.pipelines.stages.fits import sojourn_fits
-from fleet_readiness.pipelines.tables.fits import FITTED_MEANS, SOJOURN_FITS
-from fleet_readiness.pipelines.tables.stays import SOJOURNS
+from fleet_readiness.pipelines.analyses.fits import FITTED_MEANS, SOJOURN_FITS, Fits, sojourn_fits
+from fleet_readiness.pipelines.analyses.sojourns import SOJOURNS
 from fleet_readiness.reliability_ops.laws import FAMILIES
 
 

@@ -9,9 +9,10 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+from fleet_readiness.pipelines.analyses.fits import FITTED_MEANS
+from fleet_readiness.pipelines.analyses.model_checks import EARLIER_TRANSITIONS, STATE_TRIPLES
+from fleet_readiness.pipelines.analyses.readiness import TRANSITION_COUNTS
 from fleet_readiness.pipelines.models.states.model import StateModel
-from fleet_readiness.pipelines.tables.fits import EARLIER_TRANSITIONS, FITTED_MEANS, STATE_TRIPLES
-from fleet_readiness.pipelines.tables.readiness import TRANSITION_COUNTS
 from fleet_readiness.reliability_ops.chains import stationary
 from fleet_readiness.transforms import model_checks
 from fleet_readiness.transforms.periods import KEY

@@ -90,7 +90,7 @@ def newest_first(rows: pl.DataFrame) -> pl.Series:
     return rows.with_columns(step=step).select(pl.col("step").sum().over("file") < 0).to_series()
 
 
-def settle(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
+def resolve_repeated_hours(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
     """Choose between the two passes of the clock, for the rows in question, in file order."""
     touches = pl.when(_START_SLACK > 0).then(_START).otherwise(_END.fill_null(_START + _DURATION))
     rows = rows.with_columns(

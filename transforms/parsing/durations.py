@@ -46,7 +46,7 @@ def unit_named_in(column: str) -> str | None:
 def parse_durations(rows: pl.DataFrame, decimal: str | None, unit: str | None) -> pl.DataFrame:
     """From tidy `text`: the `number` if it is a plain one, else `microseconds`.
 
-    Whether 1,234 is a decimal is settled by the other rows of its `file`, or is `doubtful`.
+    Whether 1,234 is a decimal is decided by the other rows of its `file`, or is `doubtful`.
     Where `point_is_usual`, 1.234 is a decimal unless the file shows otherwise.
     """
     text = pl.col("text")

@@ -38,10 +38,10 @@ def fillers(pieces: pl.DataFrame, backdrops: pl.DataFrame) -> pl.DataFrame:
         state_class=pl.lit("unknown", backdrops.schema["state_class"])
     )
     layers = pl.concat([backdrops, between], how="diagonal")
-    settled = overlay(layers, "state_class", START, -END, "state", "source")
+    strongest = overlay(layers, "state_class", START, -END, "state", "source")
 
     holes = _holes(pieces, between["machine"]).rename({"start": "opens", "end": "closes"})
-    uncovered = clipped(settled.join(holes, on="machine"), pl.col("opens"), pl.col("closes"))
+    uncovered = clipped(strongest.join(holes, on="machine"), pl.col("opens"), pl.col("closes"))
     doubt = (
         pl.when((pl.col("opens") == _EVER_BEFORE) & pl.col("start_assumed"))
         .then(pl.lit("before_first_row"))

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from dagster_project import build_definitions
+from fleet_readiness import build_definitions
 from plants import assets
 
 HERE = Path(__file__).parent

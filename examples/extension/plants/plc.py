@@ -6,8 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.errors import UnreadableFileError
-from pipelines.readers import Reader, Request, Sheet
+from fleet_readiness import Reader, Request, Sheet, UnreadableFileError
 
 _LINE = re.compile(r"(\S+) (\S+) -> (.+)")
 

@@ -8,9 +8,9 @@ import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.models.states.model import StateModel
-from fleet_readiness.pipelines.settings.forecasts import MOST_HORIZON_HOURS
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.reliability_ops import chains
+from fleet_readiness.reliability_ops.forecasts import MOST_HORIZON_HOURS
 from fleet_readiness.reliability_ops.forecasts.figures import forecast_from_laws
 from fleet_readiness.transforms.forecasts.figures import FIGURES, by_horizon
 from fleet_readiness.transforms.states import folded

@@ -21,7 +21,7 @@ _FILE_NAMES = {"year": "%Y", "month": "%Y-%m", "day": "%Y-%m-%d", "machine-day":
 
 
 @dataclass(frozen=True)
-class Fleet:
+class SyntheticFleet:
     """`sigma` makes each bare mean_minutes lognormal. `spread` is the σ of a lognormal factor
     by which each machine's not-ready stays are longer or shorter.
     """
@@ -36,7 +36,7 @@ class Fleet:
     spread: float = 0
 
 
-def write_project(fleet: Fleet, folder: Path, file_per: str) -> int:
+def write_project(fleet: SyntheticFleet, folder: Path, file_per: str) -> int:
     """Write `logs/` and, unless there are some, the settings. Returns the count of rows."""
     logs = folder / "logs"
     if any(logs.glob("*")):
@@ -56,7 +56,7 @@ def write_project(fleet: Fleet, folder: Path, file_per: str) -> int:
     return written
 
 
-def _rows(fleet: Fleet) -> Iterator[pl.DataFrame]:
+def _rows(fleet: SyntheticFleet) -> Iterator[pl.DataFrame]:
     """Whole seconds, end to end, for some machines at a time."""
     model, rng = fleet.model, np.random.default_rng(fleet.seed)
     P, laws, horizon_seconds = model.probabilities, _laws(fleet), fleet.days * 86_400
@@ -93,7 +93,7 @@ def _rows(fleet: Fleet) -> Iterator[pl.DataFrame]:
         )
 
 
-def _laws(fleet: Fleet) -> dict[tuple[int, int], Law]:
+def _laws(fleet: SyntheticFleet) -> dict[tuple[int, int], Law]:
     model, laws = fleet.model, dict(fleet.model.laws)
     for transition in model.transitions:
         if fleet.sigma and transition.mean_minutes and transition.weight:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.models.systems.model import MachineLaws, SystemModel
-from fleet_readiness.pipelines.settings import systems as settings
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.reliability_ops.systems.chain import Chain, TooLargeError
 from fleet_readiness.reliability_ops.systems.exact import Solution
@@ -25,8 +25,18 @@ _MOMENT_HOURS = 1e-30
 Tables = tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]
 
 
+class Configured(Protocol):
+    """A system as the project's `[[systems]]` set it up."""
+
+    @property
+    def key(self) -> str: ...
+    @property
+    def down_classes(self) -> tuple[str, ...]: ...
+    def read_model(self) -> SystemModel: ...
+
+
 @dataclass(frozen=True)
-class Fleet:
+class FleetRecord:
     """What a run knows of its machines. For one that has both, the log beats the counts."""
 
     stay_pieces: pl.LazyFrame
@@ -35,7 +45,7 @@ class Fleet:
     periods: Sequence[str]
     timezone: str
 
-    def solve(self, sections: Sequence[settings.System]) -> Iterator[Tables]:
+    def solve(self, sections: Sequence[Configured]) -> Iterator[Tables]:
         """Each system's rows of system_availability, system_components and problems."""
         keys = [section.key for section in sections]
         for number, section in enumerate(sections, 1):
@@ -45,7 +55,7 @@ class Fleet:
                 )
             yield self._solve(section)
 
-    def _solve(self, section: settings.System) -> Tables:
+    def _solve(self, section: Configured) -> Tables:
         model = section.read_model()
         machines = list(model.machines.values())
         pieces = self.stay_pieces.filter(pl.col("machine").is_in(machines)).collect()

@@ -131,11 +131,11 @@ def _recorded_laws(model: SystemModel, path: Path, project: Path | None) -> dict
 
 def _published_means(project: Path, model_path: Path) -> dict[str, tuple[float, float]]:
     """Where systems differ on a machine, the one with this model file holds, or else the first."""
-    from fleet_readiness.pipelines.settings.project import (
-        load_settings,  # Slow to import, and seldom needed.
-    )
+    # Slow to import, and seldom needed.
+    from fleet_readiness.pipelines.analyses.systems import SystemSettings
+    from fleet_readiness.pipelines.project import load_settings
 
-    settings = load_settings(project)
+    settings = SystemSettings.of(load_settings(project))
     path = settings.output / "system_components.parquet"
     if not path.is_file():
         return {}

@@ -6,7 +6,7 @@
 3. `columns` and `table` learn the layout under it, by what `wording` makes of each text.
 4. `records` gathers lines, with `wrapping` where no rules part them, and `verdicts` picks the rows
    by what each `entry` looks like.
-5. `sheets` follows the table and the `heading` above it from page to page, and fills the `drafts`.
+5. `sheets` follows the table and the `heading` above it across pages, and fills the `candidates`.
 """
 
 from collections.abc import Iterator

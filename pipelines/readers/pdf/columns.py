@@ -13,7 +13,7 @@ Span = tuple[float, float]
 _FAR = 1e5  # Points: beyond any page.
 
 
-class Column(NamedTuple):
+class PrintedColumn(NamedTuple):
     """Most of its texts start at `indent`, or end at `outdent`."""
 
     name: str
@@ -23,29 +23,29 @@ class Column(NamedTuple):
     indent: float = -_FAR
     outdent: float = _FAR
 
-    def placed(self, span: Span, sample: list[Line]) -> "Column":
+    def placed(self, span: Span, sample: list[Line]) -> "PrintedColumn":
         left, right = span
         cells = [own for line in sample if (own := [t for t in line if left <= t.left < right])]
         indent = mode([round(cell[0].left) for cell in cells] or [-_FAR])
         outdent = mode([round(cell[-1].right) for cell in cells] or [_FAR])
-        return Column(self.name, self.is_wanted, left, right, indent, outdent)
+        return PrintedColumn(self.name, self.is_wanted, left, right, indent, outdent)
 
 
 def find_columns(
     header: Header, sample: list[Line], borders: list[float], page: Page
-) -> list[Column]:
+) -> list[PrintedColumn]:
     """`sample` are lines of the body, and `borders` the vertical rules that cross it."""
     gutters = _Gutters(sample, header)
     in_header = page.borders_at(header.top - 2)
     cells = _without_split_names(header, borders, gutters)
     spans = _in_order(cells, borders, in_header) or _around(cells, borders, in_header, gutters)
     return [
-        Column(cell.text, cell in header.wanted, *span).placed(span, sample)
+        PrintedColumn(cell.text, cell in header.wanted, *span).placed(span, sample)
         for cell, span in zip(cells, spans, strict=True)
     ]
 
 
-def split(line: Line, columns: Sequence[Column]) -> tuple[dict[int, Text], Line]:
+def split(line: Line, columns: Sequence[PrintedColumn]) -> tuple[dict[int, Text], Line]:
     """The line's text by column, and what stands in none."""
     lefts = [column.left for column in columns]
     parts: Line = line[:1]
@@ -72,7 +72,7 @@ def _without_dash(texts: Line) -> Line:
     return [text for text in texts if text.text not in ("-", "–")] or texts
 
 
-def _starts_a_cell(left: Text, right: Text, columns: Sequence[Column]) -> bool:
+def _starts_a_cell(left: Text, right: Text, columns: Sequence[PrintedColumn]) -> bool:
     """One space parts two cells only if the second stands where its column's texts do."""
     return any(
         left.left < column.left <= right.left + SLACK

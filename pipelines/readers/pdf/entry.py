@@ -2,7 +2,7 @@
 
 from fleet_readiness.pipelines.readers.pdf.page import Page
 from fleet_readiness.pipelines.readers.pdf.records import Record
-from fleet_readiness.pipelines.readers.pdf.table import Table
+from fleet_readiness.pipelines.readers.pdf.table import PrintedTable
 from fleet_readiness.pipelines.readers.pdf.wording import Kind, is_page_furniture, kind_of
 from fleet_readiness.pipelines.readers.totals import mentions_total, says_only_total
 
@@ -10,7 +10,7 @@ from fleet_readiness.pipelines.readers.totals import mentions_total, says_only_t
 class Entry:
     """`known` are the labels that the document's rows have had so far."""
 
-    def __init__(self, record: Record, table: Table, page: Page, known: set[str]) -> None:
+    def __init__(self, record: Record, table: PrintedTable, page: Page, known: set[str]) -> None:
         self.record, self._table, self._known = record, table, known
         self.cells = {i: t for i, t in record.cells().items() if kind_of(t.text) is not Kind.BLANK}
         self.wanted = {index: self.cells[index] for index in table.wanted if index in self.cells}

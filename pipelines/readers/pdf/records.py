@@ -15,7 +15,7 @@ from fleet_readiness.pipelines.readers.pdf.page import (
     joined,
     spelled,
 )
-from fleet_readiness.pipelines.readers.pdf.table import Table
+from fleet_readiness.pipelines.readers.pdf.table import PrintedTable
 from fleet_readiness.pipelines.readers.pdf.wording import Kind, kind_of
 from fleet_readiness.pipelines.readers.pdf.wrapping import Stop, share_out
 from fleet_readiness.pipelines.readers.totals import says_only_total
@@ -51,7 +51,7 @@ class Record:
 class Body:
     """The records of the lines under a header. `beside` is the text that is in no column."""
 
-    def __init__(self, lines: list[Line], table: Table, page: Page) -> None:
+    def __init__(self, lines: list[Line], table: PrintedTable, page: Page) -> None:
         self._table, self._page = table, page
         self._key = table.keys[0]
         self.beside: Line = []

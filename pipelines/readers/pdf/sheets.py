@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
-from fleet_readiness.pipelines.readers.pdf.drafts import Draft, sheets_of_log
+from fleet_readiness.pipelines.readers.pdf.candidates import Candidate, sheets_of_log
 from fleet_readiness.pipelines.readers.pdf.header import Header, find_headers
 from fleet_readiness.pipelines.readers.pdf.heading import Heading
 from fleet_readiness.pipelines.readers.pdf.page import Line, Page, as_lines, joined, spelled
 from fleet_readiness.pipelines.readers.pdf.records import Body, Record
-from fleet_readiness.pipelines.readers.pdf.table import Table, learn_table
+from fleet_readiness.pipelines.readers.pdf.table import PrintedTable, learn_table
 from fleet_readiness.pipelines.readers.pdf.verdicts import Judge, Progress, Verdict
 from fleet_readiness.pipelines.readers.pdf.wording import is_page_furniture, without_figures
 from fleet_readiness.pipelines.readers.reader import Sheet, column_key
@@ -25,7 +25,7 @@ class _Run:
     title: str
     progress: Progress
     earlier_rows: list[Line]
-    table: Table | None = None
+    table: PrintedTable | None = None
 
 
 class Log:
@@ -33,7 +33,7 @@ class Log:
 
     def __init__(self, wanted: Sequence[str]) -> None:
         self._wanted = wanted
-        self._drafts: list[Draft] = []
+        self._candidates: list[Candidate] = []
         self._runs: list[_Run] = []
         self._heading = Heading()
         self._running_heads: set[tuple[int, str]] = set()
@@ -47,10 +47,10 @@ class Log:
         return bool(self._runs)
 
     def sheets(self) -> Iterator[Sheet]:
-        return sheets_of_log(self._drafts)
+        return sheets_of_log(self._candidates)
 
     def add(self, page: Page) -> None:
-        first_draft = len(self._drafts)
+        first_candidate = len(self._candidates)
         self._pending, self._aside = [], []
         bands = find_headers(page, self._wanted, [run.header for run in self._runs])
         ends = [min(header.top - header.rise for header in band) for band in bands]
@@ -64,10 +64,10 @@ class Log:
             self._read(lines, page, True)
         if page.is_picture:
             self._reject(page, "it is a scanned picture, which cannot be read. Export it as text.")
-        drafts = self._drafts[first_draft:]
-        for draft in drafts:
-            draft.text += [*map(spelled, self._pending + self._aside), page.aside]
-        if any(draft.rows for draft in drafts):
+        candidates = self._candidates[first_candidate:]
+        for candidate in candidates:
+            candidate.text += [*map(spelled, self._pending + self._aside), page.aside]
+        if any(candidate.rows for candidate in candidates):
             self._heading.renew_from_foot(self._pending)
         else:
             self._renew_heading()
@@ -115,16 +115,16 @@ class Log:
             run.table, body, is_new = moved, Body(lines, moved, page), True
         if is_new and (rows := body.records_of(run.table.sample)):
             run.table.relearn([record.cells() for record in rows])
-        draft: Draft | None = None
+        candidate: Candidate | None = None
         above = len(self._pending)
         entries = list(Judge(run.table, body, page, run.progress, under_header).verdicts())
         for verdict, record in entries:
             if verdict is Verdict.ROW:
-                if draft is None or self._pending:
+                if candidate is None or self._pending:
                     self._take_beside(body, record, above)
-                    draft, above = self._begin_draft(run, run.table, page), 0
+                    candidate, above = self._begin_candidate(run, run.table, page), 0
                 self._count += 1
-                draft.rows[self._count] = record.cells()
+                candidate.rows[self._count] = record.cells()
             elif verdict is Verdict.REST_OF_ROW and self._runs_on_to(page, run.table):
                 self._complete_last_row(record)
             elif verdict is Verdict.TEXT:
@@ -148,7 +148,7 @@ class Log:
         if row is None:
             self._aside += as_lines(body.beside)
 
-    def _moved(self, run: _Run, body: Body, lines: list[Line], page: Page) -> Table | None:
+    def _moved(self, run: _Run, body: Body, lines: list[Line], page: Page) -> PrintedTable | None:
         table = run.table
         assert table
         fits = any(
@@ -180,37 +180,39 @@ class Log:
         self._running_heads.update(map(_imprint, self._pending))
         self._pending = []
 
-    def _begin_draft(self, run: _Run, table: Table, page: Page) -> Draft:
+    def _begin_candidate(self, run: _Run, table: PrintedTable, page: Page) -> Candidate:
         self._renew_heading()
         lines = self._heading.lines
         if len(self._runs) > 1:
             lines = [run.header.clip(line) for line in lines] + lines
-        draft = Draft(page.number, _names(table), list(map(spelled, lines)), title=run.title)
-        draft.header = tuple(cell.text for cell in run.header.cells)
+        candidate = Candidate(
+            page.number, _names(table), list(map(spelled, lines)), title=run.title
+        )
+        candidate.header = tuple(cell.text for cell in run.header.cells)
         if len(table.value_columns) == 1:
-            draft.label_columns = tuple(set(table.wanted) - set(table.value_columns))
-        self._drafts.append(draft)
-        return draft
+            candidate.label_columns = tuple(set(table.wanted) - set(table.value_columns))
+        self._candidates.append(candidate)
+        return candidate
 
-    def _runs_on_to(self, page: Page, table: Table) -> bool:
-        last = self._drafts[-1] if self._drafts else None
+    def _runs_on_to(self, page: Page, table: PrintedTable) -> bool:
+        last = self._candidates[-1] if self._candidates else None
         return bool(
             last and last.rows and (last.page + 1, last.names) == (page.number, _names(table))
         )
 
     def _complete_last_row(self, rest: Record) -> None:
-        row = next(reversed(self._drafts[-1].rows.values()))
+        row = next(reversed(self._candidates[-1].rows.values()))
         for index, text in rest.cells().items():
             below = text._replace(y=math.inf)
             row[index] = joined([row[index], below]) if index in row else text
 
     def _reject(self, page: Page, cause: str) -> None:
-        if not self._drafts or self._drafts[-1].page != page.number:
+        if not self._candidates or self._candidates[-1].page != page.number:
             names = list({column_key(name): name for name in self._wanted}.values())
             text = list(map(spelled, self._pending + self._heading.lines))
-            self._drafts.append(Draft(page.number, names, text))
+            self._candidates.append(Candidate(page.number, names, text))
         self._count += 1
-        self._drafts[-1].rejected.append((self._count, cause))
+        self._candidates[-1].rejected.append((self._count, cause))
 
 
 def _doubt(text: str) -> str:
@@ -228,7 +230,7 @@ def _between(page: Page, top: float, bottom: float) -> list[Line]:
     return [line for line in page.lines if top < line[0].y < bottom]
 
 
-def _names(table: Table) -> list[str]:
+def _names(table: PrintedTable) -> list[str]:
     """Distinct, with the wanted columns keeping theirs."""
     taken = {column_key(column.name) for column in table.columns if column.is_wanted}
     names = []

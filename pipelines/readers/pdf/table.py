@@ -4,7 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from fleet_readiness.pipelines.readers.pdf.columns import Column, find_columns, spans_of_text, split
+from fleet_readiness.pipelines.readers.pdf.columns import (
+    PrintedColumn,
+    find_columns,
+    spans_of_text,
+    split,
+)
 from fleet_readiness.pipelines.readers.pdf.header import Header
 from fleet_readiness.pipelines.readers.pdf.page import SLACK, Line, Page, Text, phrases, spelled
 from fleet_readiness.pipelines.readers.pdf.wording import (
@@ -20,10 +25,12 @@ from fleet_readiness.pipelines.readers.totals import mentions_total, says_only_t
 _EXAMPLES = 40  # Texts remembered for each column.
 
 
-class Table:
+class PrintedTable:
     """`key` is the wanted column whose values mark the rows: of times, else of numbers."""
 
-    def __init__(self, columns: list[Column], borders: list[float], sample: list[Line]) -> None:
+    def __init__(
+        self, columns: list[PrintedColumn], borders: list[float], sample: list[Line]
+    ) -> None:
         self.columns = columns
         self.borders = [
             x for x in borders if columns[0].right - SLACK <= x <= columns[-1].left + SLACK
@@ -100,7 +107,7 @@ class Table:
             any(abs(border - x) <= SLACK for x in found) for border in self.borders
         )
 
-    def moved_to(self, lines: list[Line], page: Page) -> "Table | None":
+    def moved_to(self, lines: list[Line], page: Page) -> "PrintedTable | None":
         """This table on a page that has no header, and other margins or widths of columns."""
         rows = [
             line
@@ -117,10 +124,10 @@ class Table:
         if len(spans) != len(columns) or len(sample) * len(spans) < 3:
             return None
         placed = [column.placed(span, sample) for column, span in zip(columns, spans, strict=True)]
-        moved = Table(placed, borders, sample)
+        moved = PrintedTable(placed, borders, sample)
         return moved if moved._signature() == self._signature() else None
 
-    def _usually_filled(self, count: int) -> list[Column]:
+    def _usually_filled(self, count: int) -> list[PrintedColumn]:
         """The first columns: without rules or a header, an empty one leaves no trace."""
         filled = [index for index in range(len(self.columns)) if self._kinds[index]]
         return [self.columns[index] for index in filled[:count]]
@@ -141,14 +148,16 @@ class Table:
         return kinds[Kind.CLOCK] + kinds[Kind.DATE] + kinds[Kind.NUMBER] > kinds[Kind.WORDS]
 
 
-def learn_table(header: Header, lines: list[Line], page: Page, earlier: list[Line]) -> Table | None:
+def learn_table(
+    header: Header, lines: list[Line], page: Page, earlier: list[Line]
+) -> PrintedTable | None:
     """From the first rows under the header, and `earlier` rows under one just like it."""
     own = _first_run(lines, header)
     if not own:
         return None
     borders = [x for x in _borders(own, page) if header.left - 3 <= x <= header.right + 3]
     sample = own + earlier if len(own) < _EXAMPLES else own
-    table = Table(find_columns(header, sample, borders, page), borders, sample)
+    table = PrintedTable(find_columns(header, sample, borders, page), borders, sample)
     return table if table.keys else None
 
 

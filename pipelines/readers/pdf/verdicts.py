@@ -11,7 +11,7 @@ from enum import Enum, auto
 from fleet_readiness.pipelines.readers.pdf.entry import Entry
 from fleet_readiness.pipelines.readers.pdf.page import Page
 from fleet_readiness.pipelines.readers.pdf.records import Body, Record
-from fleet_readiness.pipelines.readers.pdf.table import Table
+from fleet_readiness.pipelines.readers.pdf.table import PrintedTable
 from fleet_readiness.pipelines.readers.pdf.wording import Kind, kind_of
 from fleet_readiness.pipelines.readers.reader import column_key
 from fleet_readiness.pipelines.readers.totals import says_only_total
@@ -52,7 +52,7 @@ class Judge:
     """Goes down the records of one page. `under_header` is false where the table runs on."""
 
     def __init__(
-        self, table: Table, body: Body, page: Page, progress: Progress, under_header: bool
+        self, table: PrintedTable, body: Body, page: Page, progress: Progress, under_header: bool
     ) -> None:
         self._table, self._body, self._page, self._progress = table, body, page, progress
         self._at_top = not under_header

@@ -16,6 +16,8 @@ def test_the_ui_listens_on_loopback_and_sends_no_telemetry(project, monkeypatch)
 
     _, arguments, environment = started
     assert arguments[arguments.index("-h") + 1] == "127.0.0.1"
+    workspace = Path(environment["DAGSTER_HOME"], arguments[arguments.index("-w") + 1])
+    assert "location_name: dagster_project.location" in workspace.read_text()
     assert Path(environment["READINESS_PROJECT"]) == project.folder
     with dg.DagsterInstance.from_config(environment["DAGSTER_HOME"]) as instance:
         assert not instance.telemetry_enabled and not instance.nux_enabled

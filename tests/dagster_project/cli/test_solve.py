@@ -224,7 +224,8 @@ def test_a_state_model_is_solved_too(solve, refusal):
 
 def test_solving_imports_nothing_slow_and_prints_only_json():
     script = (
-        "import sys; from fleet_readiness.dagster_project.cli import main; main(standalone_mode=False); "
+        "import sys; from fleet_readiness.dagster_project.cli import main; "
+        "main(standalone_mode=False); "
         "assert not {'dagster', 'scipy.stats', 'duckdb'} & set(sys.modules)"
     )
     command = [sys.executable, "-c", script, "solve", CENTRE / "series.toml", "--format", "json"]

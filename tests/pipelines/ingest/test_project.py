@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.ingest import ledger, source
+from fleet_readiness.pipelines.ingest import source, writer
 from tests.conftest import Project
 from tests.ingesting import CHANGES, INTERVALS, Result, configure, ingested
 
@@ -109,7 +109,7 @@ def test_a_wrong_first_guess_of_the_order_loses_no_file(project):
     for name, content in files.items():
         project.write(f"logs/{name}", content)
     configure(project, INTERVALS)
-    result = Result(project, spread=one_file_a_worker)
+    result = Result(project, cluster=one_file_a_worker)
     assert result.times("%m-%d") == [("03-12", "04-01"), ("03-13", None)]
 
 
@@ -134,7 +134,7 @@ def test_a_refresh_equals_a_full_run_on_workers(project, tmp_path_factory):
             path = each.write(name, content)
             if is_removed:
                 path.unlink()
-        full = Result(twin, full=True, prune=prune, spread=one_file_a_worker)
+        full = Result(twin, full=True, prune=prune, cluster=one_file_a_worker)
         assert Result(project, prune=prune).content() == full.content()
 
 
@@ -142,7 +142,7 @@ def test_a_run_that_is_cut_short_changes_nothing(project, monkeypatch):
     before = ingested(project, CHANGES, TWO)
     project.write("logs/b.csv", log("2025-03-09"))
     with monkeypatch.context() as patch:
-        patch.setattr(ledger, "query", lambda name: "DELETE FROM raw_events; SELECT error('cut')")
+        patch.setattr(writer, "query", lambda name: "DELETE FROM raw_events; SELECT error('cut')")
         with pytest.raises(Exception, match="cut"):
             Result(project)
     (project.folder / "logs/b.csv").unlink()

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.ingest import asset_file
-from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.ingest.snapshots import asset_file
+from fleet_readiness.pipelines.project import load_settings
 from tests.ingesting import CHANGES, Result, configure
 from tests.postgres import running_server
 

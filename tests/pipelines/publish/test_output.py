@@ -53,3 +53,13 @@ def test_states_are_plain_text_to_every_reader_and_filter(project, shard_rows):
         of_arrow = pq.read_table(file, filters=[("state_class", "=", kind)])["state"].to_pylist()
         of_duck = duckdb.sql(f"SELECT state FROM '{file}' WHERE state_class = '{kind}'").fetchall()
         assert of_polars == of_arrow == [row[0] for row in of_duck] == [state]
+
+
+def test_a_copy_of_the_output_answers_from_its_own_rows_whatever_becomes_of_the_original(tmp_path):
+    project = small_fleet.write(Project(tmp_path / "here")).refresh()
+    copy = Project(shutil.copytree(project.folder, tmp_path / "copy"))
+    project.write("logs/d.csv", logs.csv("06:00,09:00,run", "d"))
+    assert project.refresh().sql(STAYS) == [{"stays": 11}]
+    assert copy.sql(STAYS) == [{"stays": 10}]
+    shutil.rmtree(project.folder)
+    assert copy.sql(STAYS) == [{"stays": 10}]

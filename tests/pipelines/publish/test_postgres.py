@@ -8,14 +8,14 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from fleet_readiness.dagster_project import build_definitions
+from fleet_readiness.pipelines.engine.store import Store
+from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.publish.contents import own_tables
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
 from fleet_readiness.pipelines.publish.reading import read_query
 from fleet_readiness.pipelines.publish.results import publish_result
 from fleet_readiness.pipelines.publish.views import VIEWS
 from fleet_readiness.pipelines.queries import identifier
-from fleet_readiness.pipelines.settings.project import load_settings
-from fleet_readiness.pipelines.store import Store
 from tests import logs, small_fleet
 from tests.postgres import PASSWORD, Server, free_port, running_server
 

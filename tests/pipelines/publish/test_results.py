@@ -3,11 +3,11 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
+from fleet_readiness.pipelines.engine.store import Store
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.frames import as_lazy
+from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.publish.results import publish_result
-from fleet_readiness.pipelines.settings.project import load_settings
-from fleet_readiness.pipelines.store import Store
 from tests import logs, small_fleet
 
 COSTS = pl.DataFrame({"machine": ["a"], "euros": [12.5]})
@@ -18,7 +18,7 @@ def publish(project, asset, frame=COSTS):
         publish_result(store, asset, frame, "What it's cost.")
 
 
-def stamps(project):
+def versions(project):
     return {file.name: file.stat().st_mtime_ns for file in (project.folder / "output").iterdir()}
 
 
@@ -26,8 +26,8 @@ def test_a_result_is_in_the_catalogue_and_outlasts_refreshes_until_its_file_is_d
     publish(small_fleet.write(project), "finance/early")
     project.refresh()
     publish(project, "costs")
-    published = stamps(project)
-    assert stamps(project.refresh()) == published
+    published = versions(project)
+    assert versions(project.refresh()) == published
 
     project.refresh(full=True)
     assert project.sql("FROM early") == project.sql("FROM costs") == COSTS.to_dicts()
@@ -65,10 +65,10 @@ def test_a_result_publishes_none_of_our_tables_before_their_checks(project):
 )
 def test_a_result_that_cannot_be_published_changes_nothing(project, asset, frame, cause):
     publish(small_fleet.write(project), "costs")
-    before = stamps(project)
+    before = versions(project)
     with pytest.raises(ReadinessError, match=cause):
         publish(project, asset, frame)
-    assert stamps(project) == before
+    assert versions(project) == before
 
 
 def test_frames_come_from_polars_arrow_or_pandas():

@@ -9,11 +9,11 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from fleet_readiness.pipelines.engine.store import Store
+from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.publish.reading import read_query
 from fleet_readiness.pipelines.publish.results import publish_result
 from fleet_readiness.pipelines.publish.views import VIEWS
-from fleet_readiness.pipelines.settings.project import load_settings
-from fleet_readiness.pipelines.store import Store
 from tests import small_fleet
 from tests.conftest import Project
 

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from fleet_readiness.pipelines.readers.delimited import plain_cells, split_lines
 from fleet_readiness.pipelines.readers.header import Layout
-from fleet_readiness.pipelines.readers.text import Block
+from fleet_readiness.pipelines.readers.text import LineBlock
 
 FIELDS = st.sampled_from(["", " ", "a", " ä ", "NA", "null", "#", "\\", "'", "1.5", '"a"'])
 LINES = st.lists(FIELDS, min_size=3, max_size=3) | st.lists(FIELDS, max_size=4)
@@ -18,4 +18,4 @@ def test_lines_are_split_quickly_only_if_they_are_plain_and_then_as_they_are_slo
     assert (cells is not None and cells.num_rows == len(rows)) == is_plain
     if is_plain:
         quickly = [[cell or "" for cell in row.values()] for row in cells.to_pylist()]
-        assert quickly == split_lines(Block(data, 1, len(rows)), layout, [2, 0])[0]
+        assert quickly == split_lines(LineBlock(data, 1, len(rows)), layout, [2, 0])[0]

@@ -1,6 +1,6 @@
-from fleet_readiness.pipelines.refresh.run import refreshing
+from fleet_readiness.pipelines.project import load_settings
+from fleet_readiness.pipelines.refresh import refreshing
 from fleet_readiness.pipelines.report import write_report
-from fleet_readiness.pipelines.settings.project import load_settings
 
 
 def publish(project):

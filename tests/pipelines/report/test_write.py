@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.report import write_report
-from fleet_readiness.pipelines.settings.project import load_settings
 from tests.logs import write_log
 from tests.pipelines.report.publishing import publish
 

@@ -1,7 +1,7 @@
 import pytest
 
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.project import load_settings
 from tests.logs import settings
 
 SOUND = settings(more="")

@@ -1,7 +1,7 @@
 import pytest
 
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.settings.project import load_settings
+from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.settings.states import States
 from tests.ingesting import CHANGES, configure
 

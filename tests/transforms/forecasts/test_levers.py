@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from scipy.linalg import null_space
 
-from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.transforms.forecasts.levers import levers
 from fleet_readiness.transforms.periods import KEY
 from fleet_readiness.transforms.readiness import solve_periods
@@ -13,9 +13,11 @@ from tests.histories import STATES, pieces_of
 
 
 def levers_of(histories, periods=("all",)):
-    totals = TABLES["period_totals"].conform(period_totals(pieces_of(histories), periods, "UTC"))
-    readiness = TABLES["readiness"].conform(solve_periods(totals)[1])
-    return TABLES["levers"].conform(levers(totals, readiness)), totals, readiness
+    totals = REGISTRY.tables["period_totals"].conform(
+        period_totals(pieces_of(histories), periods, "UTC")
+    )
+    readiness = REGISTRY.tables["readiness"].conform(solve_periods(totals)[1])
+    return REGISTRY.tables["levers"].conform(levers(totals, readiness)), totals, readiness
 
 
 def solved_again(totals, shorter=None, rarer=None):

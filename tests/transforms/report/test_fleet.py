@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from fleet_readiness.pipelines.tables import TABLES
+from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.transforms.report import fleet, machines
 
 
@@ -36,7 +36,7 @@ def test_hours_weigh_and_a_mean_over_periods_has_no_interval():
         ("b", approx(0.2), 0.1),
         ("a", approx(0.6), None),
     ]
-    totals = fleet.fleet_totals(ranking, TABLES["blank_periods"].empty().lazy(), "month")
+    totals = fleet.fleet_totals(ranking, REGISTRY.tables["blank_periods"].empty().lazy(), "month")
     assert totals["readiness", "failures"].row(0) == (approx(0.52), 3)
 
 

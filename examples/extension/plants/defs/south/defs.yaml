@@ -1,4 +1,4 @@
-type: dagster_project.ReadinessComponent
+type: fleet_readiness.ReadinessComponent
 attributes:
   project: ../../../south
   key_prefix: south

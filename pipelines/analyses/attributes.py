@@ -1,0 +1,30 @@
+"""The register's attributes as rows, for analysts to group by."""
+
+import polars as pl
+
+from fleet_readiness.pipelines.engine.stage import stage
+from fleet_readiness.pipelines.engine.table import (
+    MACHINE,
+    TEXT,
+    Column,
+    Table,
+)
+from fleet_readiness.pipelines.ingest.tables import MACHINES
+from fleet_readiness.transforms import attributes
+
+MACHINE_ATTRIBUTES = Table(
+    "machine_attributes",
+    "One row for each machine and attribute: its source, and each further column of the register.",
+    (
+        MACHINE,
+        Column("attribute", TEXT, "The column's name in machines."),
+        Column("value", TEXT, "The machine's value; null if the register gives none."),
+    ),
+    order=("machine", "attribute"),
+)
+
+
+@stage(MACHINE_ATTRIBUTES, per="fleet")
+def machine_attributes(machines: pl.LazyFrame) -> pl.DataFrame:
+    fleet = machines.collect()
+    return attributes.machine_attributes(fleet, ["source", *fleet.columns[len(MACHINES.columns) :]])

@@ -1,0 +1,1 @@
+"""Plants that keep no log, only each month's failures and repair hours."""

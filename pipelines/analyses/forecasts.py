@@ -1,0 +1,212 @@
+"""Each machine's forecast, learnt in pools of like machines."""
+
+from typing import Annotated, Any
+
+import polars as pl
+from pydantic import Field, field_validator
+
+from fleet_readiness.pipelines.analyses.stays import AS_OF, MINUTES_IN_STATE
+from fleet_readiness.pipelines.engine.stage import stage
+from fleet_readiness.pipelines.engine.table import (
+    COUNT,
+    FLAG,
+    INSTANT,
+    MACHINE,
+    NUMBER,
+    STATE,
+    TEXT,
+    Column,
+    Table,
+)
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.section import Switch, suggestion
+from fleet_readiness.reliability_ops.forecasts import MOST_HORIZON_HOURS
+from fleet_readiness.transforms.forecasts import outlook, pools, tallies
+from fleet_readiness.transforms.forecasts.figures import FIGURES, by_horizon, forecast_stays
+from fleet_readiness.transforms.states import Classing, folded
+from fleet_readiness.transforms.timeline.rows import SourceRules
+
+Horizon = Annotated[float, Field(ge=0.01, le=MOST_HORIZON_HOURS)]
+
+
+class Forecasts(Switch):
+    horizon_hours: tuple[Horizon, ...] = Field((1.0, 8.0, 24.0, 72.0, 168.0), min_length=1)
+    pool_by: tuple[str, ...] = ()
+    stale_after_hours: float = Field(72, ge=0)
+
+    @field_validator("horizon_hours", "pool_by", mode="before")
+    @classmethod
+    def _one_needs_no_list(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str | int | float) else given
+
+    @field_validator("horizon_hours")
+    @classmethod
+    def _each_once(cls, hours: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(hours)))
+
+
+class ForecastSettings(Settings):
+    forecasts: Forecasts = Forecasts()
+
+
+_POOL = Column("pool", COUNT, "The number of a pool of machines that are learnt together.")
+_TALLY = (
+    STATE,
+    Column("next_state", TEXT, "The state that followed; null for censored stays."),
+    Column("age_bins", pl.List(pl.Int16), "The bins of length that hold stays, 12 to an octave."),
+    Column("stays", pl.List(COUNT), "The stays in each of those bins."),
+)
+_PRESENT = (MACHINE, AS_OF, Column("state", TEXT, "That state."), MINUTES_IN_STATE)
+_REASON = Column(
+    "reason", TEXT, "Why there is no forecast: unknown_state, stale_log or out_of_service."
+)
+_POOL_SIZE = Column("pool_size", COUNT, "The machines that it is learnt with, itself included.")
+_HORIZON = Column("horizon_hours", NUMBER, "How far ahead, in counted time.", "hours")
+_READY = Column("ready_probability", NUMBER, "The probability of being ready at the horizon.")
+_FIGURES = (
+    _HORIZON,
+    _READY,
+    Column("mean_readiness", NUMBER, "The expected share of ready time until then."),
+    Column(
+        "no_failure_probability",
+        NUMBER,
+        "The probability of being in no failed state until then; 0 for a failed machine.",
+    ),
+)
+
+STAY_TALLIES = Table(
+    "stay_tallies",
+    "Each machine's stays, counted by transition and length.",
+    (MACHINE, *_TALLY),
+    order=("machine", "state", "next_state"),
+    published=False,
+)
+
+POOLED_TALLIES = Table(
+    "pooled_tallies",
+    "Each pool's stays, counted by transition and length.",
+    (_POOL, *_TALLY),
+    order=("pool", "state", "next_state"),
+    published=False,
+)
+
+FORECAST_ORIGINS = Table(
+    "forecast_origins",
+    "For each machine, what its forecast starts from and its pool, or why it has none.",
+    (*_PRESENT, _POOL, _POOL_SIZE, _REASON),
+    order=("machine",),
+    published=False,
+)
+
+FORECAST_FIGURES = Table(
+    "forecast_figures",
+    "The forecasts of the machines that have one, shard by shard.",
+    (MACHINE, *_FIGURES),
+    order=("machine", "horizon_hours"),
+    published=False,
+)
+
+FORECASTS = Table(
+    "forecasts",
+    "One row for each machine and horizon, from the machine's last known state and its age.",
+    (*_PRESENT, *_FIGURES, _POOL_SIZE, _REASON),
+    order=("machine", "horizon_hours"),
+)
+
+FLEET_FORECAST = Table(
+    "fleet_forecast",
+    "One row for each horizon: how many machines will be ready, if they fail independently.",
+    (
+        _HORIZON,
+        Column("machines", COUNT, "The machines that have a forecast."),
+        Column("expected_ready", NUMBER, "How many of them are expected to be ready."),
+        Column("ready_low", COUNT, "The lower end of the 95% range of that number."),
+        Column("ready_high", COUNT, "The upper end of that range."),
+        Column("ready_now", COUNT, "How many of them were ready when last seen."),
+        Column("machines_without_forecast", COUNT, "The others; forecasts gives their reasons."),
+    ),
+    order=("horizon_hours",),
+)
+
+BACKTEST_FORECASTS = Table(
+    "backtest_forecasts",
+    "The forecasts of the last `readiness backtest` whose outcome is known; empty before one.",
+    (
+        MACHINE,
+        Column("origin", INSTANT, "The moment from which the forecast was made."),
+        _HORIZON,
+        _READY,
+        Column("was_ready", FLAG, "Whether the machine was ready at the horizon."),
+    ),
+)
+
+
+@stage(STAY_TALLIES, switch="forecasts")
+def stay_tallies(sojourns: pl.DataFrame, last_stays: pl.DataFrame) -> pl.DataFrame:
+    return tallies.stay_tallies(sojourns, last_stays)
+
+
+@stage(POOLED_TALLIES, FORECAST_ORIGINS, per="fleet", switch="forecasts")
+def pooled_tallies(
+    stay_tallies: pl.LazyFrame,
+    last_stays: pl.LazyFrame,
+    machines: pl.LazyFrame,
+    *,
+    forecasts: Forecasts,
+    source_rules: tuple[SourceRules, ...],
+) -> tuple[pl.DataFrame, ...]:
+    fleet = machines.collect()
+    members = pools.assign_pools(stay_tallies, groups_of(fleet, forecasts))
+    origins = outlook.forecast_origins(
+        last_stays.collect(), fleet, source_rules, forecasts.stale_after_hours
+    )
+    origins = origins.join(members, on="machine", how="left")
+    return pools.pooled_tallies(stay_tallies, members), origins
+
+
+@stage(FORECAST_FIGURES, switch="forecasts")
+def forecast_figures(
+    stay_tallies: pl.DataFrame,
+    pooled_tallies: pl.DataFrame,
+    forecast_origins: pl.DataFrame,
+    *,
+    classing: Classing,
+    forecasts: Forecasts,
+) -> pl.DataFrame:
+    stays = forecast_origins.join(stay_tallies, on="machine", how="semi").filter(
+        pl.col("reason").is_null()
+    )
+    hours = forecasts.horizon_hours
+    figures = forecast_stays(stays, stay_tallies, pooled_tallies, classing.classes, hours)
+    return by_horizon(stays, hours, dict(zip(FIGURES, figures, strict=True)))
+
+
+@stage(FORECASTS, FLEET_FORECAST, per="fleet", switch="forecasts")
+def forecasts(
+    forecast_origins: pl.LazyFrame,
+    forecast_figures: pl.LazyFrame,
+    *,
+    classing: Classing,
+    forecasts: Forecasts,
+) -> tuple[pl.DataFrame, ...]:
+    rows = outlook.all_forecasts(
+        forecast_origins.collect(), forecast_figures.collect(), forecasts.horizon_hours
+    )
+    ready = [state for state, kind in classing.classes.items() if kind == "ready"]
+    return rows, pl.DataFrame(outlook.fleet_forecast(rows, ready), FLEET_FORECAST.schema)
+
+
+def groups_of(machines: pl.DataFrame, forecasts: Forecasts) -> pl.DataFrame:
+    """The groups within which machines may pool, by the columns that `pool_by` names."""
+    columns = {
+        folded(name): name for name, kind in machines.schema.items() if not kind.is_temporal()
+    }
+    del columns["rows"]
+    for name in forecasts.pool_by:
+        if folded(name) not in columns:
+            raise SettingsError(
+                f"forecasts.pool_by: the register (the file that `machines` names) has no "
+                f"attribute {name!r}. {suggestion(name, columns.values())}"
+            )
+    return pools.machine_groups(machines, sorted({columns[folded(n)] for n in forecasts.pool_by}))

@@ -1,0 +1,38 @@
+"""What shorter or rarer stops would gain. `[forecasts]` switches it."""
+
+import polars as pl
+
+from fleet_readiness.pipelines.engine.stage import stage
+from fleet_readiness.pipelines.engine.table import (
+    KEY_COLUMNS,
+    NUMBER,
+    TEXT,
+    Column,
+    Table,
+)
+from fleet_readiness.transforms.forecasts.levers import levers as lever_table
+
+LEVERS = Table(
+    "levers",
+    "For each machine and period, the gain from making each not-ready state 10% shorter, and "
+    "each transition into one 10% rarer.",
+    (
+        *KEY_COLUMNS,
+        Column("lever", TEXT, "shorter (the stays in from_state) or rarer (the transition)."),
+        Column("from_state", TEXT, "The state that is made shorter, or that is left."),
+        Column("to_state", TEXT, "The not-ready state that is entered; null for shorter."),
+        Column("readiness_gain", NUMBER, "The rise in readiness; negative if it would fall."),
+        Column("hours_gained", NUMBER, "That rise times the period's counted hours.", "hours"),
+        Column(
+            "basis",
+            TEXT,
+            "As in readiness. If observed, the gain is over the observed readiness, with the "
+            "period's loose ends joined; for rarer it is null if its states still fall apart.",
+        ),
+    ),
+)
+
+
+@stage(LEVERS, switch="forecasts")
+def levers(period_totals: pl.DataFrame, readiness: pl.DataFrame) -> pl.DataFrame:
+    return lever_table(period_totals, readiness)

@@ -1,0 +1,91 @@
+"""Tests of whether the semi-Markov model suits each machine and period."""
+
+import polars as pl
+
+from fleet_readiness.pipelines.engine.stage import stage
+from fleet_readiness.pipelines.engine.table import (
+    COUNT,
+    FROM_STATE,
+    KEY_COLUMNS,
+    KEY_ORDER,
+    NUMBER,
+    STATE,
+    TEXT,
+    TO_STATE,
+    Column,
+    Table,
+)
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.section import Switch
+from fleet_readiness.transforms import model_checks as checks
+
+
+class ModelCheckSettings(Settings):
+    model_checks: Switch = Switch()
+
+
+STATE_TRIPLES = Table(
+    "state_triples",
+    "The stays that ended in each period, counted by the states before and after them.",
+    (
+        *KEY_COLUMNS,
+        STATE,
+        Column("previous_state", TEXT, "The state that led into it."),
+        Column("next_state", TEXT, "The state that followed."),
+        Column("stays", COUNT, "The number of such stays."),
+    ),
+    order=(*KEY_ORDER, "state", "previous_state", "next_state"),
+    published=False,
+)
+
+EARLIER_TRANSITIONS = Table(
+    "earlier_transitions",
+    "The transitions of the period just before, under the key of each period.",
+    (*KEY_COLUMNS, FROM_STATE, TO_STATE, Column("transitions", COUNT, "How often they happened.")),
+    order=(*KEY_ORDER, "from_state", "to_state"),
+    published=False,
+)
+
+MODEL_CHECKS = Table(
+    "model_checks",
+    "Whether the model of each machine and period can be trusted. One row for each of readiness.",
+    (
+        *KEY_COLUMNS,
+        Column("markov_statistic", NUMBER, "χ² of the next state against the one before last."),
+        Column("markov_p", NUMBER, "Its calibrated p-value. Small: the chain has a memory."),
+        Column("markov_p_nominal", NUMBER, "The papers' p-value, on k(k − 1)² degrees of freedom."),
+        Column("fitted_readiness", NUMBER, "Readiness with the means of the best fitted laws."),
+        Column("inverse_mean_readiness", NUMBER, "Readiness with rates 1 / mean stay, a misuse."),
+        Column("change_statistic", NUMBER, "χ² of the transitions against the period before."),
+        Column("change_p", NUMBER, "Its calibrated p-value. Small: their probabilities changed."),
+    ),
+    order=KEY_ORDER,
+)
+
+
+@stage(STATE_TRIPLES, switch="model_checks")
+def state_triples(
+    state_sequences: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
+) -> pl.DataFrame:
+    return checks.state_triples(state_sequences, periods, timezone)
+
+
+@stage(EARLIER_TRANSITIONS, switch="model_checks")
+def earlier_transitions(transition_counts: pl.DataFrame) -> pl.DataFrame:
+    return checks.earlier_transitions(transition_counts)
+
+
+@stage(MODEL_CHECKS, per="period", switch="model_checks")
+def model_checks(
+    state_probabilities: pl.DataFrame,
+    transition_counts: pl.DataFrame,
+    conditional_sojourns: pl.DataFrame,
+    fitted_means: pl.DataFrame,
+    state_triples: pl.DataFrame,
+    earlier_transitions: pl.DataFrame,
+) -> pl.DataFrame:
+    return checks.side_by_side(
+        checks.other_readiness(state_probabilities, conditional_sojourns, fitted_means),
+        checks.markov_tests(state_triples, state_probabilities),
+        checks.change_tests(transition_counts, earlier_transitions),
+    )

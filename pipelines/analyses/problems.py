@@ -1,0 +1,75 @@
+"""The account of the input: what became of each file, and all that was wrong."""
+
+import polars as pl
+
+from fleet_readiness.pipelines.analyses.stays import ROWS_DROPPED, ROWS_USED
+from fleet_readiness.pipelines.engine.stage import check, stage
+from fleet_readiness.pipelines.engine.table import PROBLEM_COLUMNS, Table, problems_of
+from fleet_readiness.pipelines.ingest.tables import INGESTED_FILES
+from fleet_readiness.transforms.problems import findings
+from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
+from fleet_readiness.transforms.timeline.rows import SourceRules
+
+SOURCE_FILES = Table(
+    "source_files",
+    "One row for each source and file: what was read, and what became of its rows.",
+    (*INGESTED_FILES.columns, ROWS_USED, ROWS_DROPPED),
+    order=("source", "file"),
+)
+
+
+TIMELINE_PROBLEMS = problems_of("timeline")
+
+
+PROBLEMS = Table(
+    "problems",
+    "One row for each thing that was wrong with the input, or was assumed about it.",
+    PROBLEM_COLUMNS,
+    order=("kind", "file", "row", "message"),
+)
+
+
+@stage(SOURCE_FILES, per="fleet")
+def source_files(ingested_files: pl.LazyFrame, row_counts: pl.LazyFrame) -> pl.DataFrame:
+    counts = pl.col("rows_used", "rows_dropped")
+    by_file = row_counts.group_by("source", "file").agg(counts.sum())
+    files = ingested_files.join(by_file, on=["source", "file"], how="left")
+    return files.with_columns(counts.fill_null(0)).collect()
+
+
+@stage(TIMELINE_PROBLEMS, per="fleet")
+def timeline_problems(
+    doubtful_hours: pl.LazyFrame,
+    machines: pl.LazyFrame,
+    machine_windows: pl.LazyFrame,
+    readiness: pl.LazyFrame,
+    state_sequences: pl.LazyFrame,
+    *,
+    source_rules: tuple[SourceRules, ...],
+    shift_calendars: tuple[ShiftCalendar, ...],
+) -> pl.DataFrame:
+    fleet = machines.select("machine", "source").collect()
+    bases = readiness.select("machine", "period", "basis").unique().collect()
+    censored = state_sequences.filter("censored").group_by("machine").len("stays").collect()
+    return findings.as_problems(
+        [
+            *findings.doubts(doubtful_hours.collect()),
+            *findings.uncounted_machines(fleet, bases),
+            *findings.clashing_gaps(machine_windows.collect(), source_rules),
+            *findings.similar_names(fleet),
+            *findings.broken_histories(bases, censored, source_rules),
+            *findings.idle_calendars(fleet, shift_calendars),
+        ]
+    )
+
+
+@check("source_files", per="fleet")
+def rows_add_up(source_files: pl.LazyFrame) -> pl.DataFrame:
+    """For every file, rows read = used + filtered + dropped + rejected."""
+    accounted = pl.sum_horizontal("rows_used", "rows_filtered", "rows_dropped", "rows_rejected")
+    return source_files.filter(pl.col("rows_read") != accounted).select(offender="file").collect()
+
+
+@stage(PROBLEMS, per="fleet", gathers="*_problems")
+def problems(*tables: pl.LazyFrame) -> pl.DataFrame:
+    return pl.concat(tables).collect()

@@ -1,0 +1,133 @@
+"""Systems whose components are the fleet's machines."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Self
+
+import polars as pl
+from pydantic import Field, model_validator
+
+from fleet_readiness.pipelines.engine.stage import stage
+from fleet_readiness.pipelines.engine.table import (
+    COUNT,
+    MACHINE,
+    NUMBER,
+    PERIOD_COLUMNS,
+    TEXT,
+    Column,
+    Table,
+    problems_of,
+)
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.section import LocalPath, Section
+
+if TYPE_CHECKING:
+    from fleet_readiness.pipelines.models.systems.model import SystemModel
+
+
+class SystemSection(Section):
+    """A model file whose components may be machines. `stopped` says what such time counts as."""
+
+    model: LocalPath
+    name: str | None = Field(None, min_length=1)
+    stopped: Literal["down", "up"] = "down"
+
+    @property
+    def key(self) -> str:
+        return self.name or self.model.stem
+
+    @property
+    def down_classes(self) -> tuple[str, ...]:
+        return ("failed", "stopped") if self.stopped == "down" else ("failed",)
+
+    def read_model(self) -> "SystemModel":
+        # Projects without a system need not wait for SciPy.
+        from fleet_readiness.pipelines.models.systems.model import SystemModel
+
+        return SystemModel.read(self.model)
+
+    @model_validator(mode="after")
+    def _model_is_sound(self) -> Self:
+        try:
+            self.read_model()
+        except SettingsError as error:
+            raise ValueError(str(error)) from None
+        return self
+
+
+class SystemSettings(Settings):
+    systems: tuple[SystemSection, ...] = ()
+
+    def input_files(self) -> list[Path]:
+        return [*super().input_files(), *(system.model for system in self.systems)]
+
+
+_SYSTEM_KEY = (Column("system", TEXT, "The system's name in [[systems]]."), *PERIOD_COLUMNS)
+_SYSTEM_ORDER = ("system", "period", "period_start")
+
+
+SYSTEM_AVAILABILITY = Table(
+    "system_availability",
+    "One row for each system and period: what its model gives, and what its machines' logs show.",
+    (
+        *_SYSTEM_KEY,
+        Column(
+            "availability",
+            NUMBER,
+            "The model's steady availability with the period's rates; null if a machine has no "
+            "record in the period.",
+        ),
+        Column(
+            "observed_availability",
+            NUMBER,
+            "The share of observed_hours in which the system was up; null unless every component "
+            "has a log.",
+        ),
+        Column("observed_hours", NUMBER, "The time that is counted for every machine.", "hours"),
+        Column("failures_per_year", NUMBER, "The model's failures of the system.", "1/year"),
+        Column("cost_per_year", NUMBER, "The model's cost of downtime and repairs, if it has any."),
+    ),
+    order=_SYSTEM_ORDER,
+)
+
+SYSTEM_COMPONENTS = Table(
+    "system_components",
+    "One row for each system, period and machine in it: the record from which its rates come.",
+    (
+        *_SYSTEM_KEY,
+        Column("component", TEXT, "The component's name in the model file."),
+        MACHINE,
+        Column("up_hours", NUMBER, "The machine's time up.", "hours"),
+        Column("down_hours", NUMBER, "Its time down.", "hours"),
+        Column("outages", COUNT, "Its spells of being down that touch the period."),
+        Column("mean_life_hours", NUMBER, "Up hours / outages; null without one.", "hours"),
+        Column("mean_repair_hours", NUMBER, "Down hours / outages; null without one.", "hours"),
+    ),
+    order=(*_SYSTEM_ORDER, "component"),
+)
+
+SYSTEM_PROBLEMS = problems_of("system")
+
+
+@stage(SYSTEM_AVAILABILITY, SYSTEM_COMPONENTS, SYSTEM_PROBLEMS, per="fleet", reads_files=True)
+def system_availability(
+    stay_pieces: pl.LazyFrame,
+    machines: pl.LazyFrame,
+    count_availability: pl.LazyFrame,
+    *,
+    systems: tuple[SystemSection, ...],
+    periods: tuple[str, ...],
+    timezone: str,
+) -> tuple[pl.DataFrame, ...]:
+    tables = SYSTEM_AVAILABILITY, SYSTEM_COMPONENTS, SYSTEM_PROBLEMS
+    results = [[table.empty() for table in tables]]
+    if systems:
+        # On use, since the solvers would be a third of each worker's start.
+        from fleet_readiness.pipelines.models.systems.periods import FleetRecord
+
+        names = machines.select("machine").collect()["machine"]
+        fleet = FleetRecord(
+            stay_pieces, set(names), count_availability.collect(), periods, timezone
+        )
+        results += [list(map(Table.conform, tables, each)) for each in fleet.solve(systems)]
+    return tuple(pl.concat(frames) for frames in zip(*results, strict=True))

@@ -1,0 +1,98 @@
+"""The warnings, each named for what is true while it is quiet."""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import polars as pl
+
+from fleet_readiness.pipelines.analyses.problems import PROBLEMS
+from fleet_readiness.pipelines.analyses.warnings.stages import WarningSettings
+from fleet_readiness.pipelines.engine.store import Store
+from fleet_readiness.pipelines.ingest.tables import MACHINES
+from fleet_readiness.pipelines.settings.project import Settings
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """`findings` takes the tables and the time now, and says what is amiss."""
+
+    name: str
+    claim: str
+    findings: Callable[[Store, dt.datetime], list[str]]
+
+
+def alarms_of(settings: Settings) -> list[Alarm]:
+    """Those that the settings leave on."""
+    limits = WarningSettings.of(settings).warnings
+    is_on = {
+        Alarm(
+            "files_are_readable",
+            "Every source has files, and each can be read.",
+            _problems("unreadable_file", "no_files"),
+        ): True,
+        Alarm(
+            "labels_have_a_class",
+            "Every label in the logs is listed in [states] or [aliases].",
+            _problems("unlisted_label"),
+        ): True,
+        Alarm(
+            "few_rows_are_rejected",
+            "No file loses more of its rows than warnings.max_rejected_share.",
+            _problems("many_rejected_rows"),
+        ): limits.max_rejected_share < 1,
+        Alarm(
+            "no_machine_is_silent",
+            "Each machine in service has a row within warnings.silent_hours of the fleet's last.",
+            _problems("silent_machine"),
+        ): limits.silent_hours > 0,
+        Alarm(
+            "coverage_is_high_enough",
+            "In the latest period, each machine's coverage reaches warnings.min_coverage.",
+            _problems("low_coverage"),
+        ): limits.min_coverage > 0,
+        Alarm(
+            "readiness_is_high_enough",
+            "In the latest period, each machine's readiness reaches warnings.min_readiness.",
+            _problems("low_readiness"),
+        ): limits.min_readiness > 0,
+        Alarm(
+            "logs_are_fresh",
+            "The newest row is no older than warnings.max_age_hours, by the wall clock.",
+            stale_logs,
+        ): limits.max_age_hours > 0,
+    }
+    return [alarm for alarm, on in is_on.items() if on]
+
+
+def stale_logs(store: Store, now: dt.datetime) -> list[str]:
+    """Never a row of `problems`: the same input must give the same tables on any day."""
+    if not (limit := WarningSettings.of(store.settings).warnings.max_age_hours):
+        return []
+    newest = store.scan(MACHINES).select(pl.col("last_row_at").max()).collect().item()
+    if newest is None or (hours := (now - newest) / dt.timedelta(hours=1)) <= limit:
+        return []
+    return [
+        f"The newest row, of {newest:%Y-%m-%d %H:%M} UTC, is {hours:,.0f} hours old, more than "
+        f"warnings.max_age_hours = {limit:g}. See that new logs arrive."
+    ]
+
+
+def future_windows(store: Store, now: dt.datetime) -> list[str]:
+    """Like `stale_logs`, this goes by the wall clock and so is in no table."""
+    end = store.scan(MACHINES).select(pl.col("window_end").max()).collect().item()
+    if end is None or end <= now + dt.timedelta(days=1):
+        return []
+    return [
+        f"A source's window runs to {end:%Y-%m-%d}, so time that has not yet come is counted or "
+        "taken as unknown. Check its until, and look for a mistyped year in its rows."
+    ]
+
+
+def _problems(*kinds: str) -> Callable[[Store, dt.datetime], list[str]]:
+    def findings(store: Store, now: dt.datetime) -> list[str]:
+        text = pl.concat_str("file", "message", separator=": ", ignore_nulls=True)
+        rows = store.scan(PROBLEMS).filter(pl.col("kind").is_in(kinds))
+        return rows.select(text).collect().to_series().to_list()
+
+    return findings

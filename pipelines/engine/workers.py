@@ -1,0 +1,89 @@
+"""Where shards are computed: on processes of this machine, or on a Dask cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from fleet_readiness.pipelines.engine.stage import Stage
+from fleet_readiness.pipelines.engine.tasks import warm_up
+from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.processes import ParallelMap, free_cores, process_pool
+
+
+class Workers:
+    """Starts or connects to them on first use."""
+
+    def __init__(self, dask_scheduler: str | None) -> None:
+        self._scheduler = dask_scheduler
+        self._exits = ExitStack()
+        self._map: ParallelMap | None = None
+
+    def cluster(self) -> ParallelMap | None:
+        if not self._scheduler:
+            return None
+        self._map = self._map or self._exits.enter_context(_on_cluster(self._scheduler))
+        return self._map
+
+    def processes(self, any_stage: Stage) -> ParallelMap:
+        self._map = self._map or self._exits.enter_context(_on_this_machine(any_stage))
+        return self._map
+
+    def close(self) -> None:
+        self._map = None
+        self._exits.close()
+
+
+@contextmanager
+def _on_this_machine(any_stage: Stage) -> Iterator[ParallelMap]:
+    """A map over a process for each core. Threads would queue for the interpreter in the fits.
+
+    The processes start at once, but nothing waits for them until the first map.
+    """
+    with process_pool(free_cores()) as pool:
+
+        def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+            try:
+                return list(pool(function, items))
+            except BrokenProcessPool:
+                raise ReadinessError(
+                    "A process that computed a shard died, perhaps for lack of memory. Nothing "
+                    "is lost: lower compute.shard_rows, and run again."
+                ) from None
+
+        pool(warm_up, [any_stage] * free_cores())
+        yield parallel_map
+
+
+@contextmanager
+def _on_cluster(scheduler: str) -> Iterator[ParallelMap]:
+    """A map over Dask's workers. Only paths and small results pass through the scheduler."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise SettingsError(
+            "compute.dask_scheduler is set, but Dask is not installed. Install the extra "
+            '"dask" of fleet-readiness, or remove the key.'
+        ) from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+        client.wait_for_workers(1, timeout=60)
+    except (OSError, ValueError) as error:
+        raise ReadinessError(
+            f"compute.dask_scheduler: no scheduler with workers answers at {scheduler} ({error}). "
+            "Start the cluster, or remove the key to work on this machine."
+        ) from None
+
+    def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        # Dask would look inside the items for its own keys and futures; a closure hides them.
+        calls = [client.submit(lambda item=item: function(item), pure=False) for item in items]
+        try:
+            return client.gather(calls)
+        except KilledWorker as error:
+            raise ReadinessError(
+                f"One task killed every Dask worker that took it ({error}). Give the workers "
+                "more memory, or lower compute.shard_rows."
+            ) from None
+
+    with client:
+        yield parallel_map

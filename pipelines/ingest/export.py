@@ -1,0 +1,75 @@
+"""Copy the warehouse's rows into the shards of raw_events that have changed."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from fleet_readiness.pipelines.engine.shards import by_shard
+from fleet_readiness.pipelines.engine.store import Store, TableFile
+from fleet_readiness.pipelines.engine.table import TEXT
+from fleet_readiness.pipelines.files import move_into_place
+from fleet_readiness.pipelines.fingerprints import fingerprint
+from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS
+from fleet_readiness.pipelines.queries import identifier, literal, query
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.warehouse import identity
+
+
+def kept_columns(settings: Settings) -> dict[str, str]:
+    kept = list(dict.fromkeys(name for source in settings.sources for name in source.keep))
+    return dict(zip(kept, RAW_EVENTS.free_names(kept), strict=True))
+
+
+def export_events(
+    store: Store,
+    warehouse: duckdb.DuckDBPyConnection,
+    machine_rows: pl.DataFrame,
+    shards: Sequence[str],
+    made_from: str,
+    full: bool,
+) -> list[TableFile]:
+    """The files of raw_events. DuckDB writes rows in no fixed order, so a file's digest is that
+    of the readings in it, not of its bytes.
+    """
+    kept = kept_columns(store.settings)
+    layout, contents = (identity(warehouse), kept), by_shard(machine_rows, shards)
+    files = [
+        TableFile(
+            RAW_EVENTS.name,
+            shard,
+            made_from,
+            fingerprint(layout, own.write_csv()),
+            int(own["rows"].sum()),
+        )
+        for shard, own in zip(shards, contents, strict=True)
+    ]
+    stale = [n for n, file in enumerate(files) if full or not file.path(store.folder).is_file()]
+    numbered = pl.concat(own.with_columns(_shard=number) for number, own in enumerate(contents))
+    machines = numbered.filter(pl.col("_shard").is_in(stale)).select("_shard", "machine").unique()
+    warehouse.register("stale_machines", machines)
+
+    folder = store.folder / "export"
+    shutil.rmtree(folder, ignore_errors=True)
+    (store.folder / RAW_EVENTS.name).mkdir(parents=True, exist_ok=True)
+    columns = "".join(f", kept[{literal(key)}] AS {identifier(name)}" for key, name in kept.items())
+    if machines.height:
+        warehouse.execute(query("shards/export").format(kept=columns, folder=literal(folder)))
+    empty = RAW_EVENTS.empty().with_columns(pl.lit(None, TEXT).alias(n) for n in kept.values())
+    for number in stale:
+        written = _one_file(folder / f"_shard={number}", empty)
+        move_into_place(written, files[number].path(store.folder))
+    shutil.rmtree(folder, ignore_errors=True)
+    return files
+
+
+def _one_file(folder: Path, empty: pl.DataFrame) -> Path:
+    """DuckDB writes none for a shard without rows, and may write several for another."""
+    files = sorted(folder.glob("*.parquet"))
+    if len(files) == 1:
+        return files[0]
+    rows = pl.scan_parquet(files, glob=False, hive_partitioning=False) if files else empty.lazy()
+    rows.sink_parquet(folder.with_suffix(".parquet"), mkdir=True)
+    return folder.with_suffix(".parquet")

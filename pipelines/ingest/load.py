@@ -1,0 +1,98 @@
+"""From the warehouse to the tables that all stages start from."""
+
+import datetime as dt
+
+import duckdb
+import polars as pl
+
+from fleet_readiness.pipelines.engine.shards import by_shard, plan_shards
+from fleet_readiness.pipelines.engine.store import Store, TableFile, write_file
+from fleet_readiness.pipelines.engine.table import INSTANT, TEXT, Table
+from fleet_readiness.pipelines.fingerprints import digest, fingerprint
+from fleet_readiness.pipelines.ingest.export import export_events, kept_columns
+from fleet_readiness.pipelines.ingest.project import Ingested
+from fleet_readiness.pipelines.ingest.register import read_register
+from fleet_readiness.pipelines.ingest.tables import (
+    INGEST_PROBLEMS,
+    INGESTED_FILES,
+    LOADED,
+    MACHINE_WINDOWS,
+    MACHINES,
+    RAW_EVENTS,
+)
+from fleet_readiness.pipelines.queries import query
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.warehouse import identity
+from fleet_readiness.transforms.clock import microseconds
+from fleet_readiness.transforms.problems.findings import as_problems, unmatched_register
+from fleet_readiness.transforms.timeline import windows
+
+
+def is_loaded(store: Store) -> bool:
+    """Whether this release has laid the warehouse's rows out, at whatever time."""
+    stored = (store.files(table.name) for table in LOADED)
+    return all(files and files[0].made_from.startswith(fingerprint()) for files in stored)
+
+
+def load_shards(
+    store: Store, warehouse: duckdb.DuckDBPyConnection, ingested: Ingested, *, full: bool
+) -> None:
+    settings = store.settings
+    bounds, register = _bounds(settings, ingested.files), read_register(settings)
+    layout = (identity(warehouse), kept_columns(settings))
+    made_from = fingerprint() + digest(
+        layout,
+        *(frame.write_csv() for frame in (ingested.files, ingested.problems, bounds, register)),
+        settings.compute.shard_rows,
+    )
+    stored = [store.files(table.name) for table in LOADED]
+    if not full and all(files and files[0].made_from == made_from for files in stored):
+        return
+
+    def written(table: Table, frame: pl.DataFrame, shard: str | None = None) -> TableFile:
+        return write_file(store.folder, table.name, shard, made_from, table.conform(frame))
+
+    warehouse.register("counting_files", ingested.files["file_id", "reading", "source", "file"])
+    machine_rows = warehouse.sql(query("shards/machine_rows")).pl()
+    machine_windows = windows.machine_windows(machine_rows, bounds, register)
+    attributes = register.columns[4:]
+    register = register.rename(dict(zip(attributes, MACHINES.free_names(attributes), strict=True)))
+    machines = MACHINES.conform(windows.machines(machine_rows, machine_windows, register))
+
+    unmatched = as_problems(unmatched_register(machine_rows["machine"], register["machine"]))
+    problems = pl.concat([ingested.problems, INGEST_PROBLEMS.conform(unmatched)])
+
+    earlier = [] if full else store.shards()
+    shards = plan_shards(machines, earlier, settings)
+    store.commit(
+        {
+            RAW_EVENTS.name: export_events(store, warehouse, machine_rows, shards, made_from, full),
+            MACHINE_WINDOWS.name: [
+                written(MACHINE_WINDOWS, own, shard)
+                for shard, own in zip(shards, by_shard(machine_windows, shards), strict=True)
+            ],
+            MACHINES.name: [written(MACHINES, machines)],
+            INGESTED_FILES.name: [written(INGESTED_FILES, ingested.files)],
+            INGEST_PROBLEMS.name: [written(INGEST_PROBLEMS, problems)],
+        }
+    )
+
+
+def _bounds(settings: Settings, files: pl.DataFrame) -> pl.DataFrame:
+    """Each source's `since` and `until`. Both are ignored if none of its files was ever readable;
+    otherwise `gaps` would fill the whole window.
+    """
+    readable = {
+        *files.filter((pl.col("status") != "unreadable") | (pl.col("rows_read") > 0))["source"]
+    }
+
+    def instant(time: dt.datetime | None, timezone: str | None) -> int | None:
+        return microseconds(time, timezone or settings.timezone) if time else None
+
+    rows = [
+        (source.key, instant(source.since, source.timezone), instant(source.until, source.timezone))
+        if source.key in readable
+        else (source.key, None, None)
+        for source in settings.sources
+    ]
+    return pl.DataFrame(rows, {"source": TEXT, "since": INSTANT, "until": INSTANT}, orient="row")

@@ -1,0 +1,92 @@
+"""Open a file, whatever its format and packing, as fragments that can be scanned."""
+
+import errno
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.ingest.readings import Attempt, Problem
+from fleet_readiness.pipelines.ingest.scan import Fragment, outside_fields
+from fleet_readiness.pipelines.ingest.unpack import is_packed, unpacked
+from fleet_readiness.pipelines.readers import delimited, reader_of, readers
+from fleet_readiness.pipelines.readers.delimited import Lines
+from fleet_readiness.pipelines.readers.reader import Request, Sheet, positions
+from fleet_readiness.pipelines.settings.sources import Source
+
+
+class Opener:
+    def __init__(self, source: Source, scratch: Path) -> None:
+        self._scratch = scratch
+        self._is_table = source.path is None
+        self._format = "parquet" if self._is_table else source.format
+        self._outside = {name: spec for name, spec in source.fields.items() if not spec.in_table}
+        self._request = Request(
+            source.wanted, source.columns, source.sheet, source.encoding, source.separator
+        )
+
+    def fragments(self, attempt: Attempt) -> Iterator[Fragment]:
+        """A file that cannot be read ends early, with the attempt's error set."""
+        path, name = Path(attempt.path), attempt.reading.file
+        try:
+            if is_packed(attempt.path):
+                yield from self._archive(attempt, path, name)
+            else:
+                yield from self._file(attempt, path, name, "")
+        except UnreadableFileError as error:
+            attempt.error = str(error)
+        except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise
+            attempt.error = f"it cannot be opened: {error.strerror or error}. Check the file."
+        except Exception as error:  # Readers stand on libraries, and some are users' own.
+            attempt.error = (
+                f"the {attempt.reading.format} reader failed on it ({type(error).__name__}: "
+                f"{error}). Check the file; if it is sound, report this."
+            )
+
+    def _archive(self, attempt: Attempt, path: Path, name: str) -> Iterator[Fragment]:
+        """A member that is no log costs only itself."""
+        failures, any_read = [], False
+        for copy, inner in unpacked(path, name, self._scratch):
+            member = inner[len(name) + 1 :]
+            begun = False
+            try:
+                for fragment in self._file(attempt, copy, inner, member):
+                    begun = any_read = True
+                    yield fragment
+            except UnreadableFileError as error:
+                failures.append(f"{member}: {error}" if member else str(error))
+                if begun:
+                    raise UnreadableFileError(failures[-1]) from None
+        if failures and not any_read:
+            raise UnreadableFileError(failures[0])
+        attempt.problems += [Problem(None, "unreadable_file", failure) for failure in failures]
+
+    def _file(self, attempt: Attempt, path: Path, name: str, member: str) -> Iterator[Fragment]:
+        reader = readers()[self._format] if self._format else reader_of(path, name)
+        attempt.reading.format = "table" if self._is_table else reader.name
+        read = delimited.read_lines if reader is delimited.READER else reader.read
+        contents: Iterable[Sheet | Lines] = read(path, self._request)
+        for content in contents:
+            place = member
+            if isinstance(content, Sheet):
+                place = ", ".join(filter(None, (member, content.place)))
+                content = replace(content, cells=self._wanted(content.cells))
+            for kind, message in (
+                content.notes if isinstance(content, Sheet) else content.block.notes
+            ):
+                attempt.note(kind, message)
+            outside = outside_fields(self._outside, name, content.text)
+            yield Fragment(attempt.reading.file_id, content, place, reader.typed, outside)
+
+    def _wanted(self, cells: pl.DataFrame) -> pl.DataFrame:
+        wanted = self._request.wanted
+        if self._request.columns and not set(self._request.columns) >= set(cells.columns):
+            cells = cells.rename(dict(zip(cells.columns, self._request.columns, strict=False)))
+        return pl.DataFrame(
+            cells.to_series(position).cast(pl.String).alias(name)
+            for name, position in zip(wanted, positions(wanted, cells.columns), strict=True)
+        )

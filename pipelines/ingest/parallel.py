@@ -1,0 +1,96 @@
+"""Where a source's files are read: here, on processes of this machine, or on a cluster."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
+from fleet_readiness.pipelines.ingest.readings import Attempt
+from fleet_readiness.pipelines.processes import ParallelMap, free_cores, on_processes
+from fleet_readiness.pipelines.readers import reader_by_suffix
+
+Keeper = Callable[[pl.DataFrame], None]
+
+# Rough seconds for a file and for a megabyte of it. Starting processes costs about one second.
+_PYTHON_COSTS = {"pdf": (0.02, 3.0), "workbook": (0.01, 1.0), "stanford": (0.002, 0.15)}
+_OTHER_COSTS = (0.0003, 0.02)
+_WORTH_PROCESSES_SECONDS = 4
+_BATCH_SECONDS = 2
+
+
+def read_files(batch: Batch, store: Keeper, cluster: ParallelMap | None) -> list[Attempt]:
+    if not batch.attempts:
+        return []
+    parallel_map = cluster or (_on_processes if _pays_for_processes(batch) else None)
+    if parallel_map is None:
+        with _behind(store) as store_behind:
+            return read_batch(batch, store_behind)
+    return _gather(parallel_map(read_batch_to_parquet, _divided(batch)), store)
+
+
+@contextmanager
+def _behind(store: Keeper) -> Iterator[Keeper]:
+    """Store each chunk while the next is being read."""
+    with ThreadPoolExecutor(1) as thread:
+        last = thread.submit(lambda: None)
+
+        def store_behind(events: pl.DataFrame) -> None:
+            nonlocal last
+            last.result()
+            last = thread.submit(store, events)
+
+        yield store_behind
+        last.result()
+
+
+def _gather(results: Iterable[Any], store: Keeper) -> list[Attempt]:
+    attempts = []
+    for own, paths in results:
+        attempts += own
+        for path in paths:
+            store(pl.read_parquet(path, glob=False, hive_partitioning=False))
+            path.unlink()
+    return attempts
+
+
+def _format(batch: Batch, attempt: Attempt) -> str:
+    reader = reader_by_suffix(attempt.path)
+    return batch.source.format or (reader.name if reader else "")
+
+
+def _seconds(batch: Batch, attempt: Attempt) -> float:
+    a_file, a_megabyte = _PYTHON_COSTS.get(_format(batch, attempt), _OTHER_COSTS)
+    return a_file + a_megabyte * attempt.size / 1e6
+
+
+def _pays_for_processes(batch: Batch) -> bool:
+    slow = [_seconds(batch, a) for a in batch.attempts if _format(batch, a) in _PYTHON_COSTS]
+    return free_cores() > 1 and sum(slow) - max(slow, default=0) > _WORTH_PROCESSES_SECONDS
+
+
+def _divided(batch: Batch) -> list[Batch]:
+    groups: list[list[Attempt]] = []
+    seconds = float("inf")
+    for attempt in batch.attempts:
+        if seconds >= _BATCH_SECONDS:
+            groups.append([])
+            seconds = 0
+        groups[-1].append(attempt)
+        seconds += _seconds(batch, attempt)
+    return [replace(batch, attempts=attempts) for attempts in groups]
+
+
+def _on_processes(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+    try:
+        yield from on_processes(function, items)
+    except BrokenProcessPool:
+        raise ReadinessError(
+            "A process that read the files died, perhaps for lack of memory. Nothing is lost: "
+            "run again, and if it recurs, split the largest files."
+        ) from None

@@ -1,1 +1,0 @@
-"""Running unattended: when to refresh, and what to warn of."""

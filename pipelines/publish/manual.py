@@ -1,0 +1,61 @@
+"""The manual's page on the tables. Run this module, and send its output to docs/tables.md."""
+
+import sys
+
+from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.pipelines.engine.table import (
+    COUNT,
+    DAY,
+    FLAG,
+    INSTANT,
+    KEY_COLUMNS,
+    NUMBER,
+    TEXT,
+    Column,
+    Table,
+)
+
+_TYPES = {
+    TEXT: "text",
+    COUNT: "integer",
+    NUMBER: "number",
+    FLAG: "boolean",
+    DAY: "date",
+    INSTANT: "instant",
+}
+# Not published, but of use to a user's own assets.
+_ASSETS_ONLY = ("raw_events", "stay_pieces")
+
+_INTRODUCTION = """# Tables
+
+<!-- Written by `python -m fleet_readiness.pipelines.publish.manual > docs/tables.md`. -->
+
+Each table is `output/<table>.parquet`, and is in `output/readiness.duckdb` beside the
+[views](analysts.md). Instants are UTC timestamps. What cannot be known is null, never NaN or zero.
+Later releases may add tables and columns, so select columns by name.
+
+A table by period starts with this key. Each kind of period holds all the time, so filter on
+`period` before you sum.
+"""
+
+
+def page() -> str:
+    tables = [table for _, table in sorted(REGISTRY.tables.items()) if table.published]
+    tables += [REGISTRY.tables[name] for name in _ASSETS_ONLY]
+    return "\n".join([_INTRODUCTION, _rows(KEY_COLUMNS), *map(_section, tables)])
+
+
+def _section(table: Table) -> str:
+    by_period = table.columns[: len(KEY_COLUMNS)] == KEY_COLUMNS
+    notes = " By period." * by_period + " An asset only, not published." * (not table.published)
+    own = table.columns[len(KEY_COLUMNS) * by_period :]
+    return f"## {table.name}\n\n{table.description}{notes}\n\n{_rows(own)}"
+
+
+def _rows(columns: tuple[Column, ...]) -> str:
+    lines = (f"| `{c.name}` | {_TYPES[c.dtype]} | {c.unit} | {c.description} |\n" for c in columns)
+    return "| column | type | unit | meaning |\n|---|---|---|---|\n" + "".join(lines)
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(page().encode())
