@@ -15,3 +15,7 @@ class SettingsError(ReadinessError):
 
 class UnreadableFileError(ReadinessError):
     """One file cannot be read. It costs only that file; the catcher adds the file's name."""
+
+
+class WorkerDiedError(ReadinessError):
+    """A process of ours ended before its task did."""

@@ -1,17 +1,18 @@
 """More processes of this machine, for work on which threads would queue for the interpreter."""
 
-import atexit
-import gc
 import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from multiprocessing import current_process, get_context, parent_process
 from types import ModuleType
 from typing import Any
+
+from fleet_readiness.pipelines.errors import WorkerDiedError
 
 ParallelMap = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
@@ -28,14 +29,21 @@ def free_cores() -> int:
 
 
 @contextmanager
-def process_pool(count: int) -> Iterator[ParallelMap]:
-    """A map whose results come in order. It raises BrokenProcessPool if a process dies."""
+def process_pool(count: int, advice: str) -> Iterator[ParallelMap]:
+    """A map whose results come in order. `advice` says what to do if a process dies."""
     # Not by fork, which hangs once Polars has started its threads.
     pool = ProcessPoolExecutor(min(count, _MOST_PROCESSES), get_context("spawn"), _become_worker)
 
     def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        with _main_hidden():
-            return pool.map(function, items)
+        try:
+            with _main_hidden():
+                results = pool.map(function, items)
+            yield from results
+        except BrokenProcessPool:
+            raise WorkerDiedError(
+                "A worker process died, perhaps for lack of memory. Nothing is lost: run again, "
+                f"and if it recurs, {advice}."
+            ) from None
 
     try:
         yield parallel_map
@@ -46,21 +54,14 @@ def process_pool(count: int) -> Iterator[ParallelMap]:
 def on_processes(
     function: Callable[[Any], Any], items: Sequence[Any], most: int = _MOST_PROCESSES
 ) -> Iterator[Any]:
-    with process_pool(min(free_cores(), len(items), most)) as parallel_map:
-        yield from parallel_map(function, items)
+    with process_pool(min(free_cores(), len(items), most), "split the largest files") as pool:
+        yield from pool(function, items)
 
 
 def _become_worker() -> None:
     global _is_worker
     _is_worker = True
-    # Collections while the libraries load would find nothing, and take a fifth of the time.
-    gc.set_threshold(100_000)
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
-    # The parent goes first, since the workers' next task waits for it.
-    if hasattr(os, "nice"):
-        os.nice(5)
-    # The parent would wait while Python takes the libraries apart.
-    atexit.register(os._exit, 0)
     # Ctrl+C is the parent's to handle, and a worker must not outlive a parent that is killed.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()

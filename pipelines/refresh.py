@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 
 import polars as pl
 
@@ -14,71 +15,49 @@ from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.engine.tasks import stored_names
 from fleet_readiness.pipelines.engine.workers import Workers
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.ingest.discover import bytes_of_logs
 from fleet_readiness.pipelines.ingest.load import is_loaded, load_shards
 from fleet_readiness.pipelines.ingest.project import ingest
-from fleet_readiness.pipelines.processes import free_cores
 from fleet_readiness.pipelines.publish.output import publish
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.warehouse import open_warehouse
 from fleet_readiness.transforms.problems.findings import located, some_of
 
 LOST_INPUT = ("unreadable_file", "rejected_row")
-_MANY_BYTES = 150_000_000
 
 
 @contextmanager
 def refreshing(
-    settings: Settings,
-    *,
-    full: bool = False,
-    prune: bool = False,
-    strict: bool = False,
-    progress: Callable[[str], None] = lambda step: None,
+    settings: Settings, progress: Callable[[str], None] = lambda step: None, **flags: bool
 ) -> Iterator["Refresh"]:
     store, workers = Store(settings), Workers(settings.compute.dask_scheduler)
     with store.locked(lambda: progress("waiting for another run")), closing(workers):
-        yield Refresh(store, workers, full=full, prune=prune, strict=strict, progress=progress)
+        yield Refresh(store, workers, progress, **flags)
 
 
+@dataclass
 class Refresh:
-    def __init__(
-        self,
-        store: Store,
-        workers: Workers,
-        *,
-        full: bool,
-        prune: bool,
-        strict: bool,
-        progress: Callable[[str], None],
-    ) -> None:
-        self.store, self.settings = store, store.settings
-        self._workers, self._progress = workers, progress
-        self._full, self._prune, self._strict = full, prune, strict
-        self._runner = Runner(REGISTRY, store, workers, self._load, full, progress)
+    store: Store
+    workers: Workers
+    progress: Callable[[str], None]
+    full: bool = False
+    prune: bool = False
+    strict: bool = False
 
-    def start_workers(self) -> None:
-        """Start the processes now if the last run needed them, or if a first one surely will."""
-        if self.settings.compute.dask_scheduler or free_cores() == 1:
-            return
-        is_large_first_run = not self.store.shards() and bytes_of_logs(self.settings) > _MANY_BYTES
-        if is_large_first_run or self._runner.pays_for_processes():
-            self._workers.processes(REGISTRY.makers["stay_pieces"])
+    def __post_init__(self) -> None:
+        self.settings = self.store.settings
+        self._runner = Runner(
+            REGISTRY, self.store, self.workers, self._load, self.progress, self.full
+        )
 
     def ingest(self) -> None:
         """Read new and changed files into the warehouse, and lay its rows out in shards."""
-        self._progress("reading the logs")
+        self.progress("reading the logs")
+        cluster = self.workers.cluster()
         with open_warehouse(self.settings.warehouse) as warehouse:
-            ingested = ingest(
-                self.settings,
-                warehouse,
-                full=self._full,
-                prune=self._prune,
-                cluster=self._workers.cluster(),
-            )
-            self._progress("raw_events")
-            load_shards(self.store, warehouse, ingested, full=self._full)
-        self._runner.forget()
+            ingested = ingest(self.settings, warehouse, self.full, self.prune, cluster)
+            self.progress("raw_events")
+            load_shards(self.store, warehouse, ingested, full=self.full)
+        self._runner.current.clear()
 
     def update(self, stage: Stage) -> None:
         self._runner.update(stage)
@@ -111,13 +90,13 @@ class Refresh:
         self.require_checks()
         for stage in REGISTRY.stages.values():
             self.update(stage)
-        if self._strict:
+        if self.strict:
             self._refuse_lost_input()
-        self._progress("publishing")
-        self._workers.close()  # Publishing needs their memory.
+        self.progress("publishing")
+        self.workers.close()  # Publishing needs their memory.
         stored = (name for stage in REGISTRY.stages.values() for name in stored_names(stage))
         self.store.keep_only({*REGISTRY.tables, *stored})
-        return publish(self.store, full=self._full)
+        return publish(self.store, full=self.full)
 
     def _load(self) -> None:
         if not is_loaded(self.store):

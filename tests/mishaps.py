@@ -10,7 +10,7 @@ import threading
 from fleet_readiness.dagster_project.cli import main
 
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["tests.mishaps", "fleet_readiness.dagster_project.in_process"])
+_PROCESSES.set_forkserver_preload(["tests.mishaps", "fleet_readiness.dagster_project.materialize"])
 
 
 def started(function, *arguments):

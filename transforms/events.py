@@ -67,7 +67,7 @@ def readiness_from_events(
     timeline = build_timeline(rows, windows, classing, [rules])
     for _, message in findings.doubts(timeline.doubtful_hours):
         warnings.warn(message, stacklevel=2)
-    totals = period_totals(stays.stay_pieces(timeline.spans), sorted(set(periods)), timezone)
+    totals, _ = period_totals(stays.stay_pieces(timeline.spans), sorted(set(periods)), timezone)
     return solve_periods(totals)[1].with_columns(pl.col("machine").cast(pl.String)).sort(KEY)
 
 

@@ -9,10 +9,7 @@ from fleet_readiness.reliability_ops.readiness import StayTotals, solve_readines
 from fleet_readiness.reliability_ops.sorted_rows import rows_of
 from fleet_readiness.reliability_ops.stacks import equal_stacks
 from fleet_readiness.transforms.periods import KEY
-from fleet_readiness.transforms.spans import (
-    in_hours,
-    in_minutes,
-)
+from fleet_readiness.transforms.spans import in_hours, in_minutes
 
 _TIME = pl.col("microseconds")
 _MOVES = pl.when(pl.col("to_state").is_not_null()).then("stays")

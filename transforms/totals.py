@@ -5,31 +5,34 @@ from collections.abc import Sequence
 import polars as pl
 
 from fleet_readiness.transforms.ordering import coded
-from fleet_readiness.transforms.periods import Periods
-from fleet_readiness.transforms.spans import (
-    END,
-    LENGTH,
-    START,
-    as_spans,
-    continues,
-    in_hours,
-    merged,
-)
+from fleet_readiness.transforms.periods import KEY, Periods
+from fleet_readiness.transforms.spans import LENGTH, START, as_spans, continues, in_hours, merged
 from fleet_readiness.transforms.stays import counted_pieces
 
 _TIME = pl.col("microseconds")
 
 
-def period_totals(stay_pieces: pl.DataFrame, periods: Sequence[str], timezone: str) -> pl.DataFrame:
+def period_totals(
+    stay_pieces: pl.DataFrame, periods: Sequence[str], timezone: str
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The tables period_totals and blank_periods."""
     pieces = stay_pieces.with_columns(coded(stay_pieces["machine"]))
     counted = counted_pieces(pieces).with_columns(piece_start=START)
-    unknown = as_spans(pieces.filter(state_class="unknown"))
-    totals = []
+    unknown = as_spans(
+        pieces.filter(state_class="unknown").select("machine", "started_at", "ended_at")
+    )
+    totals, blanks = [], []
     for kind in periods:
-        calendar = Periods.over(counted, kind, timezone)
-        known = _sums(_stay_parts(calendar.cut(counted)))
-        totals += [calendar.keyed(known), calendar.keyed(_unknown_sums(unknown, known, calendar))]
-    return pl.concat(totals, how="diagonal_relaxed")
+        calendar, own = (Periods.over(spans, kind, timezone) for spans in (counted, unknown))
+        known = calendar.keyed(_sums(_stay_parts(calendar.cut(counted))))
+        missing = own.keyed(
+            own.cut(unknown).group_by("machine", "slot").agg(microseconds=LENGTH.sum())
+        )
+        key = ["machine"] if kind == "all" else ["machine", "period_start"]
+        totals += [known, known.select(KEY).unique().join(missing.select(*key, _TIME), on=key)]
+        blanks.append(missing.join(known, on=key, how="anti"))
+    blank = pl.concat(blanks).with_columns(unknown_hours=in_hours(_TIME))
+    return pl.concat(totals, how="diagonal_relaxed"), blank
 
 
 def _stay_parts(cut: pl.DataFrame) -> pl.DataFrame:
@@ -72,45 +75,6 @@ def _sums(parts: pl.DataFrame) -> pl.DataFrame:
         .drop("squared")
         .collect(engine="streaming")
     )
-
-
-def _unknown_sums(unknown: pl.DataFrame, known: pl.DataFrame, calendar: Periods) -> pl.DataFrame:
-    """Unknown time in the slots that have counted time: only a span's first and last can."""
-    first, last = calendar.slot_of(unknown["start"]), calendar.slot_of(unknown["end"] - 1)
-    ends = pl.concat(
-        [unknown.with_columns(slot=first), unknown.with_columns(slot=last).filter(last != first)]
-    ).join(known, on=["machine", "slot"], how="semi")
-    slots = ends["slot"].to_numpy()
-    opens, closes = pl.Series(calendar.borders[slots]), pl.Series(calendar.borders[slots + 1])
-    return (
-        ends.with_columns(
-            microseconds=pl.min_horizontal(END, closes) - pl.max_horizontal(START, opens)
-        )
-        .group_by("machine", "slot")
-        .agg(_TIME.sum())
-    )
-
-
-def blank_periods(
-    stay_pieces: pl.DataFrame, totals: pl.DataFrame, periods: Sequence[str], timezone: str
-) -> pl.DataFrame:
-    """The unknown time that `totals` leave out."""
-    unknown = as_spans(
-        stay_pieces.filter(state_class="unknown").select("machine", "started_at", "ended_at")
-    )
-    calendars = (Periods.over(unknown, kind, timezone) for kind in periods)
-    sums = pl.concat(
-        each.keyed(
-            each.cut(unknown).group_by("machine", "slot").agg(unknown_hours=in_hours(LENGTH.sum()))
-        )
-        for each in calendars
-    )
-    period: list[pl.Expr | str] = [
-        pl.col("machine").cast(pl.String),
-        "period",
-        pl.when(pl.col("period") != "all").then("period_start"),
-    ]
-    return sums.join(totals, on=period, how="anti", nulls_equal=True)
 
 
 def transition_counts(period_totals: pl.DataFrame) -> pl.DataFrame:

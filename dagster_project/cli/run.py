@@ -1,5 +1,3 @@
-import atexit
-import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,14 +21,13 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
     """
     with _progress() as progress:
         progress("starting")
-        with _importing():
-            from fleet_readiness.pipelines.project import load_settings
+        from fleet_readiness.pipelines.project import load_settings
 
-            settings = load_settings(project, out)
-            from fleet_readiness.dagster_project.cli.summary import summary, unreadable_files
-            from fleet_readiness.dagster_project.materialize import materialize
+        settings = load_settings(project, out)
+        from fleet_readiness.dagster_project.cli.summary import summary, unreadable_files
+        from fleet_readiness.dagster_project.materialize import materialize
 
-        notes = materialize(settings, full=full, prune=prune, strict=strict, progress=progress)
+        notes = materialize(settings, progress, full=full, prune=prune, strict=strict)
     click.echo(summary(settings.output))
     if settings.report.enabled:
         click.echo(f"Report: {settings.output / 'report.html'}")
@@ -38,19 +35,6 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
         click.echo(f"Warning: {note}", err=True)
     if unreadable_files(settings.output):
         sys.exit(1)
-
-
-@contextmanager
-def _importing() -> Iterator[None]:
-    """What is imported stays, so looking for garbage in it would waste a fifth of the start."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-        gc.set_threshold(100_000)  # Dagster is yet to be imported.
-        atexit.register(gc.freeze)  # Or Python takes Dagster apart, object by object.
 
 
 @contextmanager

@@ -5,19 +5,9 @@ from typing import Literal, Self
 import polars as pl
 from pydantic import Field, field_validator, model_validator
 
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import stage
-from fleet_readiness.pipelines.engine.table import (
-    COUNT,
-    FLAG,
-    FROM_STATE,
-    KEY_COLUMNS,
-    KEY_ORDER,
-    NUMBER,
-    TEXT,
-    TO_STATE,
-    Column,
-    Table,
-)
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.models.laws import FamilyName
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Switch
@@ -56,55 +46,51 @@ class FitSettings(Settings):
 
 
 _ESTIMATES = (
-    Column("shape", NUMBER, "The shape; of the beta law, the first."),
-    Column("scale", NUMBER, "The scale; of the exponential law, the mean.", "minutes"),
-    Column("mu", NUMBER, "The lognormal law's mean of log minutes."),
-    Column("sigma", NUMBER, "Its standard deviation of log minutes."),
-    Column("location", NUMBER, "The log_weibull law's mode.", "minutes"),
-    Column("shape2", NUMBER, "The second shape of the beta law and of the wider Weibull laws."),
+    col.number("shape", "The shape; of the beta law, the first."),
+    col.minutes("scale", "The scale; of the exponential law, the mean."),
+    col.number("mu", "The lognormal law's mean of log minutes."),
+    col.number("sigma", "Its standard deviation of log minutes."),
+    col.minutes("location", "The log_weibull law's mode."),
+    col.number("shape2", "The second shape of the beta law and of the wider Weibull laws."),
 )
 
 SOJOURN_FITS = Table(
     "sojourn_fits",
     "One row for each machine, period, transition and family of laws that fits its stays. "
     "Parameters that a family does not have are null.",
-    (
-        *KEY_COLUMNS,
-        FROM_STATE,
-        Column("to_state", TEXT, "The state that is entered; null for any, or none seen."),
-        Column("family", TEXT, "The family of laws, such as weibull."),
-        Column("stays", COUNT, "The stays fitted, censored ones included."),
-        Column("censored_stays", COUNT, "Those whose end was not seen."),
-        *_ESTIMATES,
-        Column("lower", NUMBER, "The kies_phani law's lower end.", "minutes"),
-        Column("upper", NUMBER, "The upper end of the kies_phani and beta laws.", "minutes"),
-        *(
-            Column(f"{each.name}_se", NUMBER, f"The standard error of {each.name}.", each.unit)
-            for each in _ESTIMATES
-        ),
-        Column("log_likelihood", NUMBER, "Of the stays in minutes; null for the empirical law."),
-        Column("aic", NUMBER, "Akaike's criterion. Lower is better."),
-        Column("aicc", NUMBER, "It, corrected for few stays; null if they are too few."),
-        Column("ks", NUMBER, "The Kolmogorov-Smirnov distance between the law and the stays."),
-        Column("ks_p", NUMBER, "The best law's p-value, allowing for the fit and for rounding."),
-        Column("mean_minutes", NUMBER, "The law's exact mean; null if it has none.", "minutes"),
-        Column("at_bound", FLAG, "Whether a parameter lies on a bound, not at an inner maximum."),
-        Column("is_best", FLAG, "Whether this is the best family for these stays."),
-        Column("fits_badly", FLAG, "Whether ks_p is under 0.05: even the best law is doubtful."),
+    *col.KEY,
+    col.FROM_STATE,
+    col.text("to_state", "The state that is entered; null for any, or none seen."),
+    col.text("family", "The family of laws, such as weibull."),
+    col.count("stays", "The stays fitted, censored ones included."),
+    col.count("censored_stays", "Those whose end was not seen."),
+    *_ESTIMATES,
+    col.minutes("lower", "The kies_phani law's lower end."),
+    col.minutes("upper", "The upper end of the kies_phani and beta laws."),
+    *(
+        col.number(f"{each.name}_se", f"The standard error of {each.name}.", each.unit)
+        for each in _ESTIMATES
     ),
-    order=(*KEY_ORDER, "from_state", "to_state", "family"),
+    col.number("log_likelihood", "Of the stays in minutes; null for the empirical law."),
+    col.number("aic", "Akaike's criterion. Lower is better."),
+    col.number("aicc", "It, corrected for few stays; null if they are too few."),
+    col.number("ks", "The Kolmogorov-Smirnov distance between the law and the stays."),
+    col.number("ks_p", "The best law's p-value, allowing for the fit and for rounding."),
+    col.minutes("mean_minutes", "The law's exact mean; null if it has none."),
+    col.flag("at_bound", "Whether a parameter lies on a bound, not at an inner maximum."),
+    col.flag("is_best", "Whether this is the best family for these stays."),
+    col.flag("fits_badly", "Whether ks_p is under 0.05: even the best law is doubtful."),
+    order=(*col.KEY_ORDER, "from_state", "to_state", "family"),
 )
 
 FITTED_MEANS = Table(
     "fitted_means",
     "The little of sojourn_fits that the checks need: the mean of each best law.",
-    (
-        *KEY_COLUMNS,
-        FROM_STATE,
-        TO_STATE,
-        Column("fitted_minutes", NUMBER, "That mean; null if it has none.", "minutes"),
-    ),
-    order=(*KEY_ORDER, "from_state", "to_state"),
+    *col.KEY,
+    col.FROM_STATE,
+    col.TO_STATE,
+    col.minutes("fitted_minutes", "That mean; null if it has none."),
+    order=(*col.KEY_ORDER, "from_state", "to_state"),
     published=False,
 )
 

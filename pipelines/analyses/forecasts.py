@@ -6,18 +6,9 @@ import polars as pl
 from pydantic import Field, field_validator
 
 from fleet_readiness.pipelines.analyses.stays import AS_OF, MINUTES_IN_STATE
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import stage
-from fleet_readiness.pipelines.engine.table import (
-    COUNT,
-    FLAG,
-    INSTANT,
-    MACHINE,
-    NUMBER,
-    STATE,
-    TEXT,
-    Column,
-    Table,
-)
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Switch, suggestion
@@ -50,27 +41,28 @@ class ForecastSettings(Settings):
     forecasts: Forecasts = Forecasts()
 
 
-_POOL = Column("pool", COUNT, "The number of a pool of machines that are learnt together.")
+_POOL = col.count("pool", "The number of a pool of machines that are learnt together.")
 _TALLY = (
-    STATE,
-    Column("next_state", TEXT, "The state that followed; null for censored stays."),
-    Column("age_bins", pl.List(pl.Int16), "The bins of length that hold stays, 12 to an octave."),
-    Column("stays", pl.List(COUNT), "The stays in each of those bins."),
+    col.STATE,
+    col.text("next_state", "The state that followed; null for censored stays."),
+    col.Column(
+        pl.List(pl.Int16), "age_bins", "The bins of length that hold stays, 12 to an octave."
+    ),
+    col.Column(pl.List(col.COUNT), "stays", "The stays in each of those bins."),
 )
-_PRESENT = (MACHINE, AS_OF, Column("state", TEXT, "That state."), MINUTES_IN_STATE)
-_REASON = Column(
-    "reason", TEXT, "Why there is no forecast: unknown_state, stale_log or out_of_service."
+_PRESENT = (col.MACHINE, AS_OF, col.text("state", "That state."), MINUTES_IN_STATE)
+_REASON = col.text(
+    "reason", "Why there is no forecast: unknown_state, stale_log or out_of_service."
 )
-_POOL_SIZE = Column("pool_size", COUNT, "The machines that it is learnt with, itself included.")
-_HORIZON = Column("horizon_hours", NUMBER, "How far ahead, in counted time.", "hours")
-_READY = Column("ready_probability", NUMBER, "The probability of being ready at the horizon.")
+_POOL_SIZE = col.count("pool_size", "The machines that it is learnt with, itself included.")
+_HORIZON = col.hours("horizon_hours", "How far ahead, in counted time.")
+_READY = col.number("ready_probability", "The probability of being ready at the horizon.")
 _FIGURES = (
     _HORIZON,
     _READY,
-    Column("mean_readiness", NUMBER, "The expected share of ready time until then."),
-    Column(
+    col.number("mean_readiness", "The expected share of ready time until then."),
+    col.number(
         "no_failure_probability",
-        NUMBER,
         "The probability of being in no failed state until then; 0 for a failed machine.",
     ),
 )
@@ -78,7 +70,8 @@ _FIGURES = (
 STAY_TALLIES = Table(
     "stay_tallies",
     "Each machine's stays, counted by transition and length.",
-    (MACHINE, *_TALLY),
+    col.MACHINE,
+    *_TALLY,
     order=("machine", "state", "next_state"),
     published=False,
 )
@@ -86,7 +79,8 @@ STAY_TALLIES = Table(
 POOLED_TALLIES = Table(
     "pooled_tallies",
     "Each pool's stays, counted by transition and length.",
-    (_POOL, *_TALLY),
+    _POOL,
+    *_TALLY,
     order=("pool", "state", "next_state"),
     published=False,
 )
@@ -94,7 +88,10 @@ POOLED_TALLIES = Table(
 FORECAST_ORIGINS = Table(
     "forecast_origins",
     "For each machine, what its forecast starts from and its pool, or why it has none.",
-    (*_PRESENT, _POOL, _POOL_SIZE, _REASON),
+    *_PRESENT,
+    _POOL,
+    _POOL_SIZE,
+    _REASON,
     order=("machine",),
     published=False,
 )
@@ -102,7 +99,8 @@ FORECAST_ORIGINS = Table(
 FORECAST_FIGURES = Table(
     "forecast_figures",
     "The forecasts of the machines that have one, shard by shard.",
-    (MACHINE, *_FIGURES),
+    col.MACHINE,
+    *_FIGURES,
     order=("machine", "horizon_hours"),
     published=False,
 )
@@ -110,35 +108,34 @@ FORECAST_FIGURES = Table(
 FORECASTS = Table(
     "forecasts",
     "One row for each machine and horizon, from the machine's last known state and its age.",
-    (*_PRESENT, *_FIGURES, _POOL_SIZE, _REASON),
+    *_PRESENT,
+    *_FIGURES,
+    _POOL_SIZE,
+    _REASON,
     order=("machine", "horizon_hours"),
 )
 
 FLEET_FORECAST = Table(
     "fleet_forecast",
     "One row for each horizon: how many machines will be ready, if they fail independently.",
-    (
-        _HORIZON,
-        Column("machines", COUNT, "The machines that have a forecast."),
-        Column("expected_ready", NUMBER, "How many of them are expected to be ready."),
-        Column("ready_low", COUNT, "The lower end of the 95% range of that number."),
-        Column("ready_high", COUNT, "The upper end of that range."),
-        Column("ready_now", COUNT, "How many of them were ready when last seen."),
-        Column("machines_without_forecast", COUNT, "The others; forecasts gives their reasons."),
-    ),
+    _HORIZON,
+    col.count("machines", "The machines that have a forecast."),
+    col.number("expected_ready", "How many of them are expected to be ready."),
+    col.count("ready_low", "The lower end of the 95% range of that number."),
+    col.count("ready_high", "The upper end of that range."),
+    col.count("ready_now", "How many of them were ready when last seen."),
+    col.count("machines_without_forecast", "The others; forecasts gives their reasons."),
     order=("horizon_hours",),
 )
 
 BACKTEST_FORECASTS = Table(
     "backtest_forecasts",
     "The forecasts of the last `readiness backtest` whose outcome is known; empty before one.",
-    (
-        MACHINE,
-        Column("origin", INSTANT, "The moment from which the forecast was made."),
-        _HORIZON,
-        _READY,
-        Column("was_ready", FLAG, "Whether the machine was ready at the horizon."),
-    ),
+    col.MACHINE,
+    col.instant("origin", "The moment from which the forecast was made."),
+    _HORIZON,
+    _READY,
+    col.flag("was_ready", "Whether the machine was ready at the horizon."),
 )
 
 

@@ -2,33 +2,25 @@
 
 import polars as pl
 
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import stage
-from fleet_readiness.pipelines.engine.table import (
-    KEY_COLUMNS,
-    NUMBER,
-    TEXT,
-    Column,
-    Table,
-)
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms.forecasts.levers import levers as lever_table
 
 LEVERS = Table(
     "levers",
     "For each machine and period, the gain from making each not-ready state 10% shorter, and "
     "each transition into one 10% rarer.",
-    (
-        *KEY_COLUMNS,
-        Column("lever", TEXT, "shorter (the stays in from_state) or rarer (the transition)."),
-        Column("from_state", TEXT, "The state that is made shorter, or that is left."),
-        Column("to_state", TEXT, "The not-ready state that is entered; null for shorter."),
-        Column("readiness_gain", NUMBER, "The rise in readiness; negative if it would fall."),
-        Column("hours_gained", NUMBER, "That rise times the period's counted hours.", "hours"),
-        Column(
-            "basis",
-            TEXT,
-            "As in readiness. If observed, the gain is over the observed readiness, with the "
-            "period's loose ends joined; for rarer it is null if its states still fall apart.",
-        ),
+    *col.KEY,
+    col.text("lever", "shorter (the stays in from_state) or rarer (the transition)."),
+    col.text("from_state", "The state that is made shorter, or that is left."),
+    col.text("to_state", "The not-ready state that is entered; null for shorter."),
+    col.number("readiness_gain", "The rise in readiness; negative if it would fall."),
+    col.hours("hours_gained", "That rise times the period's counted hours."),
+    col.text(
+        "basis",
+        "As in readiness. If observed, the gain is over the observed readiness, with the "
+        "period's loose ends joined; for rarer it is null if its states still fall apart.",
     ),
 )
 

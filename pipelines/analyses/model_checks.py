@@ -2,19 +2,9 @@
 
 import polars as pl
 
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import stage
-from fleet_readiness.pipelines.engine.table import (
-    COUNT,
-    FROM_STATE,
-    KEY_COLUMNS,
-    KEY_ORDER,
-    NUMBER,
-    STATE,
-    TEXT,
-    TO_STATE,
-    Column,
-    Table,
-)
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Switch
 from fleet_readiness.transforms import model_checks as checks
@@ -27,39 +17,38 @@ class ModelCheckSettings(Settings):
 STATE_TRIPLES = Table(
     "state_triples",
     "The stays that ended in each period, counted by the states before and after them.",
-    (
-        *KEY_COLUMNS,
-        STATE,
-        Column("previous_state", TEXT, "The state that led into it."),
-        Column("next_state", TEXT, "The state that followed."),
-        Column("stays", COUNT, "The number of such stays."),
-    ),
-    order=(*KEY_ORDER, "state", "previous_state", "next_state"),
+    *col.KEY,
+    col.STATE,
+    col.text("previous_state", "The state that led into it."),
+    col.text("next_state", "The state that followed."),
+    col.count("stays", "The number of such stays."),
+    order=(*col.KEY_ORDER, "state", "previous_state", "next_state"),
     published=False,
 )
 
 EARLIER_TRANSITIONS = Table(
     "earlier_transitions",
     "The transitions of the period just before, under the key of each period.",
-    (*KEY_COLUMNS, FROM_STATE, TO_STATE, Column("transitions", COUNT, "How often they happened.")),
-    order=(*KEY_ORDER, "from_state", "to_state"),
+    *col.KEY,
+    col.FROM_STATE,
+    col.TO_STATE,
+    col.count("transitions", "How often they happened."),
+    order=(*col.KEY_ORDER, "from_state", "to_state"),
     published=False,
 )
 
 MODEL_CHECKS = Table(
     "model_checks",
     "Whether the model of each machine and period can be trusted. One row for each of readiness.",
-    (
-        *KEY_COLUMNS,
-        Column("markov_statistic", NUMBER, "χ² of the next state against the one before last."),
-        Column("markov_p", NUMBER, "Its calibrated p-value. Small: the chain has a memory."),
-        Column("markov_p_nominal", NUMBER, "The papers' p-value, on k(k − 1)² degrees of freedom."),
-        Column("fitted_readiness", NUMBER, "Readiness with the means of the best fitted laws."),
-        Column("inverse_mean_readiness", NUMBER, "Readiness with rates 1 / mean stay, a misuse."),
-        Column("change_statistic", NUMBER, "χ² of the transitions against the period before."),
-        Column("change_p", NUMBER, "Its calibrated p-value. Small: their probabilities changed."),
-    ),
-    order=KEY_ORDER,
+    *col.KEY,
+    col.number("markov_statistic", "χ² of the next state against the one before last."),
+    col.number("markov_p", "Its calibrated p-value. Small: the chain has a memory."),
+    col.number("markov_p_nominal", "The papers' p-value, on k(k − 1)² degrees of freedom."),
+    col.number("fitted_readiness", "Readiness with the means of the best fitted laws."),
+    col.number("inverse_mean_readiness", "Readiness with rates 1 / mean stay, a misuse."),
+    col.number("change_statistic", "χ² of the transitions against the period before."),
+    col.number("change_p", "Its calibrated p-value. Small: their probabilities changed."),
+    order=col.KEY_ORDER,
 )
 
 

@@ -3,8 +3,9 @@
 import polars as pl
 
 from fleet_readiness.pipelines.analyses.stays import ROWS_DROPPED, ROWS_USED
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
-from fleet_readiness.pipelines.engine.table import PROBLEM_COLUMNS, Table, problems_of
+from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.ingest.tables import INGESTED_FILES
 from fleet_readiness.transforms.problems import findings
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
@@ -13,7 +14,9 @@ from fleet_readiness.transforms.timeline.rows import SourceRules
 SOURCE_FILES = Table(
     "source_files",
     "One row for each source and file: what was read, and what became of its rows.",
-    (*INGESTED_FILES.columns, ROWS_USED, ROWS_DROPPED),
+    *INGESTED_FILES.columns,
+    ROWS_USED,
+    ROWS_DROPPED,
     order=("source", "file"),
 )
 
@@ -24,7 +27,7 @@ TIMELINE_PROBLEMS = problems_of("timeline")
 PROBLEMS = Table(
     "problems",
     "One row for each thing that was wrong with the input, or was assumed about it.",
-    PROBLEM_COLUMNS,
+    *col.PROBLEM,
     order=("kind", "file", "row", "message"),
 )
 

@@ -2,104 +2,86 @@
 
 import polars as pl
 
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
-from fleet_readiness.pipelines.engine.table import (
-    COUNT,
-    FROM_STATE,
-    KEY_COLUMNS,
-    KEY_ORDER,
-    NUMBER,
-    STATE,
-    STATE_CLASS,
-    TEXT,
-    TO_STATE,
-    Column,
-    Table,
-)
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms import totals
 from fleet_readiness.transforms.periods import KEY
 from fleet_readiness.transforms.readiness import solve_periods
 from fleet_readiness.transforms.spans import differs
 
-UNKNOWN_HOURS = Column("unknown_hours", NUMBER, "The time of which nothing is known.", "hours")
+UNKNOWN_HOURS = col.hours("unknown_hours", "The time of which nothing is known.")
 
 PERIOD_TOTALS = Table(
     "period_totals",
     "Sums over the stays of each period, by state and by the state that they move to in it. "
     "Unknown time has a row with no state.",
-    (
-        *KEY_COLUMNS,
-        STATE,
-        STATE_CLASS,
-        Column("to_state", TEXT, "The state entered in the period; null if there is none."),
-        Column("stays", COUNT, "Stays with time or a transition in the period."),
-        Column("microseconds", COUNT, "Their time in the period.", "microseconds"),
-        Column("squared_hours", NUMBER, "The sum of the squares of those times.", "hours²"),
-        Column("failures", COUNT, "Those that began as a failure in the period."),
-        Column("down_spells", COUNT, "Those that open a spell of not being ready in the period."),
-    ),
-    order=(*KEY_ORDER, "state", "to_state"),
+    *col.KEY,
+    col.STATE,
+    col.STATE_CLASS,
+    col.text("to_state", "The state entered in the period; null if there is none."),
+    col.count("stays", "Stays with time or a transition in the period."),
+    col.count("microseconds", "Their time in the period.", "microseconds"),
+    col.number("squared_hours", "The sum of the squares of those times.", "hours²"),
+    col.count("failures", "Those that began as a failure in the period."),
+    col.count("down_spells", "Those that open a spell of not being ready in the period."),
+    order=(*col.KEY_ORDER, "state", "to_state"),
     published=False,
 )
 
 BLANK_PERIODS = Table(
     "blank_periods",
     "One row for each machine and period with unknown time and none counted, and so no readiness.",
-    (*KEY_COLUMNS, UNKNOWN_HOURS),
-    order=KEY_ORDER,
+    *col.KEY,
+    UNKNOWN_HOURS,
+    order=col.KEY_ORDER,
 )
 
 TRANSITION_COUNTS = Table(
     "transition_counts",
     "One row for each machine, period and transition that was seen.",
-    (
-        *KEY_COLUMNS,
-        FROM_STATE,
-        TO_STATE,
-        Column("transitions", COUNT, "How often the new stay began in the period."),
-        Column("probability", NUMBER, "Their share of all transitions out of from_state."),
-        Column("rate_per_hour", NUMBER, "Transitions per hour spent in from_state.", "1/hour"),
-    ),
-    order=(*KEY_ORDER, "from_state", "to_state"),
+    *col.KEY,
+    col.FROM_STATE,
+    col.TO_STATE,
+    col.count("transitions", "How often the new stay began in the period."),
+    col.number("probability", "Their share of all transitions out of from_state."),
+    col.number("rate_per_hour", "Transitions per hour spent in from_state.", "1/hour"),
+    order=(*col.KEY_ORDER, "from_state", "to_state"),
 )
 
 STATE_PROBABILITIES = Table(
     "state_probabilities",
     "One row for each machine, period and state with time in it.",
-    (
-        *KEY_COLUMNS,
-        STATE,
-        STATE_CLASS,
-        Column("hours", NUMBER, "The time in the state.", "hours"),
-        Column("mean_minutes", NUMBER, "That time per transition out of the state.", "minutes"),
-        Column("stationary_probability", NUMBER, "The state's long-run share of the stays."),
-        Column("limit_probability", NUMBER, "Its long-run share of the time, on the basis used."),
-        Column("observed_share", NUMBER, "Its share of the counted hours."),
-    ),
-    order=(*KEY_ORDER, "state"),
+    *col.KEY,
+    col.STATE,
+    col.STATE_CLASS,
+    col.hours("hours", "The time in the state."),
+    col.minutes("mean_minutes", "That time per transition out of the state."),
+    col.number("stationary_probability", "The state's long-run share of the stays."),
+    col.number("limit_probability", "Its long-run share of the time, on the basis used."),
+    col.number("observed_share", "Its share of the counted hours."),
+    order=(*col.KEY_ORDER, "state"),
 )
 
 READINESS = Table(
     "readiness",
     "One row for each machine and period with counted time.",
-    (
-        *KEY_COLUMNS,
-        Column("readiness", NUMBER, "The sum of the ready states' limit probabilities."),
-        Column("readiness_low", NUMBER, "The lower end of its 95% interval."),
-        Column("readiness_high", NUMBER, "The upper end of its 95% interval."),
-        Column("observed_readiness", NUMBER, "Ready hours / counted hours."),
-        Column("basis", TEXT, "model, or observed where the model has no sound limit."),
-        Column("counted_hours", NUMBER, "Ready, stopped and failed time.", "hours"),
-        Column("coverage", NUMBER, "Counted / (counted + unknown) hours."),
-        Column("transitions", COUNT, "The changes of state that were seen."),
-        Column("failures", COUNT, "Failed stays whose previous counted stay is not failed."),
-        Column("mtbf_hours", NUMBER, "Ready hours / failures; null without one.", "hours"),
-        Column("mttr_hours", NUMBER, "Failed hours / failures; null without one.", "hours"),
-        Column("ready_hours", NUMBER, "The time in ready states.", "hours"),
-        Column("failed_hours", NUMBER, "The time in failed states.", "hours"),
-        UNKNOWN_HOURS,
-    ),
-    order=KEY_ORDER,
+    *col.KEY,
+    col.number("readiness", "The sum of the ready states' limit probabilities."),
+    col.number("readiness_low", "The lower end of its 95% interval."),
+    col.number("readiness_high", "The upper end of its 95% interval."),
+    col.number("observed_readiness", "Ready hours / counted hours."),
+    col.text("basis", "model, or observed where the model has no sound limit."),
+    col.hours("counted_hours", "Ready, stopped and failed time."),
+    col.number("coverage", "Counted / (counted + unknown) hours."),
+    col.count("transitions", "The changes of state that were seen."),
+    col.count("failures", "Failed stays whose previous counted stay is not failed."),
+    col.hours("mtbf_hours", "Ready hours / failures; null without one."),
+    col.hours("mttr_hours", "Failed hours / failures; null without one."),
+    col.hours("ready_hours", "The time in ready states."),
+    col.hours("failed_hours", "The time in failed states."),
+    UNKNOWN_HOURS,
+    order=col.KEY_ORDER,
 )
 
 
@@ -107,8 +89,7 @@ READINESS = Table(
 def period_totals(
     stay_pieces: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    sums = totals.period_totals(stay_pieces, periods, timezone)
-    return sums, totals.blank_periods(stay_pieces, sums, periods, timezone)
+    return totals.period_totals(stay_pieces, periods, timezone)
 
 
 @stage(TRANSITION_COUNTS)

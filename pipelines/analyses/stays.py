@@ -2,19 +2,9 @@
 
 import polars as pl
 
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
-from fleet_readiness.pipelines.engine.table import (
-    COUNT,
-    FLAG,
-    INSTANT,
-    MACHINE,
-    NUMBER,
-    STATE,
-    STATE_CLASS,
-    TEXT,
-    Column,
-    Table,
-)
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.ingest.tables import FILE, SOURCE
 from fleet_readiness.transforms.spans import continues
 from fleet_readiness.transforms.states import Classing
@@ -27,14 +17,12 @@ STAY_PIECES = Table(
     "stay_pieces",
     "Each machine's whole timeline in order, without gap or overlap. A stay that joins across "
     "excluded time has several pieces.",
-    (
-        MACHINE,
-        Column("state", TEXT, "The state; null for unknown and excluded time."),
-        Column("state_class", TEXT, "ready, stopped, failed, excluded or unknown."),
-        Column("started_at", INSTANT, "When the piece begins."),
-        Column("ended_at", INSTANT, "When it ends."),
-        Column("stay", COUNT, "The number of its stay in the machine's history, if counted."),
-    ),
+    col.MACHINE,
+    col.text("state", "The state; null for unknown and excluded time."),
+    col.text("state_class", "ready, stopped, failed, excluded or unknown."),
+    col.instant("started_at", "When the piece begins."),
+    col.instant("ended_at", "When it ends."),
+    col.count("stay", "The number of its stay in the machine's history, if counted."),
     published=False,
     coded=True,
 )
@@ -42,63 +30,58 @@ STAY_PIECES = Table(
 STATE_SEQUENCES = Table(
     "state_sequences",
     "One row for each stay, a run of one state, by machine and in order of time.",
-    (
-        MACHINE,
-        STATE,
-        STATE_CLASS,
-        Column("started_at", INSTANT, "When the stay began."),
-        Column("ended_at", INSTANT, "When it ended, or was last seen."),
-        Column("minutes", NUMBER, "Its counted length, without excluded time.", "minutes"),
-        Column("next_state", TEXT, "The state that followed; null if the stay is censored."),
-        Column("censored", FLAG, "Whether the stay's end was not seen."),
-        Column("failure", FLAG, "Whether the stay is failed and the one before it is not."),
-    ),
+    col.MACHINE,
+    col.STATE,
+    col.STATE_CLASS,
+    col.instant("started_at", "When the stay began."),
+    col.instant("ended_at", "When it ended, or was last seen."),
+    col.minutes("minutes", "Its counted length, without excluded time."),
+    col.text("next_state", "The state that followed; null if the stay is censored."),
+    col.flag("censored", "Whether the stay's end was not seen."),
+    col.flag("failure", "Whether the stay is failed and the one before it is not."),
     coded=True,
 )
 
-AS_OF = Column("as_of", INSTANT, "When the machine was last seen in a counted state.")
-MINUTES_IN_STATE = Column(
-    "minutes_in_state", NUMBER, "The counted time that it had spent there.", "minutes"
-)
+AS_OF = col.instant("as_of", "When the machine was last seen in a counted state.")
+MINUTES_IN_STATE = col.minutes("minutes_in_state", "The counted time that it had spent there.")
 
 LAST_STAYS = Table(
     "last_stays",
     "Each machine's last stay. A change of state at the window's very end begins one of no length.",
-    (
-        MACHINE,
-        STATE,
-        STATE_CLASS,
-        Column("started_at", INSTANT, "When the stay began."),
-        AS_OF,
-        MINUTES_IN_STATE,
-        Column("unknown_since", INSTANT, "When unknown time after the stay begins, if any does."),
-    ),
+    col.MACHINE,
+    col.STATE,
+    col.STATE_CLASS,
+    col.instant("started_at", "When the stay began."),
+    AS_OF,
+    MINUTES_IN_STATE,
+    col.instant("unknown_since", "When unknown time after the stay begins, if any does."),
     order=("machine",),
 )
 
 DOUBTFUL_HOURS = Table(
     "doubtful_hours",
     "Hours under labels in no class, of rows with no end, and assumed around the rows.",
-    (
-        Column("doubt", TEXT, "unlisted_label, open_row, before_first_row or after_last_row."),
-        Column("subject", TEXT, "The label, or the source."),
-        Column("microseconds", pl.Int128(), "The time in doubt.", "microseconds"),
-    ),
+    col.text("doubt", "unlisted_label, open_row, before_first_row or after_last_row."),
+    col.text("subject", "The label, or the source."),
+    col.Column(pl.Int128(), "microseconds", "The time in doubt.", "microseconds"),
     order=("doubt", "subject"),
     published=False,
 )
 
 
-ROWS_USED = Column("rows_used", COUNT, "Rows that went into the timeline.")
-ROWS_DROPPED = Column(
-    "rows_dropped", COUNT, "Rows that were repeats, had no length or lay outside the window."
+ROWS_USED = col.count("rows_used", "Rows that went into the timeline.")
+ROWS_DROPPED = col.count(
+    "rows_dropped", "Rows that were repeats, had no length or lay outside the window."
 )
 
 
 ROW_COUNTS = Table(
     "row_counts",
     "What became of each file's readable rows, shard by shard.",
-    (SOURCE, FILE, ROWS_USED, ROWS_DROPPED),
+    SOURCE,
+    FILE,
+    ROWS_USED,
+    ROWS_DROPPED,
     order=("source", "file"),
     published=False,
 )

@@ -6,17 +6,9 @@ from typing import TYPE_CHECKING, Literal, Self
 import polars as pl
 from pydantic import Field, model_validator
 
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import stage
-from fleet_readiness.pipelines.engine.table import (
-    COUNT,
-    MACHINE,
-    NUMBER,
-    PERIOD_COLUMNS,
-    TEXT,
-    Column,
-    Table,
-    problems_of,
-)
+from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import LocalPath, Section
@@ -62,47 +54,41 @@ class SystemSettings(Settings):
         return [*super().input_files(), *(system.model for system in self.systems)]
 
 
-_SYSTEM_KEY = (Column("system", TEXT, "The system's name in [[systems]]."), *PERIOD_COLUMNS)
+_SYSTEM_KEY = (col.text("system", "The system's name in [[systems]]."), *col.PERIOD)
 _SYSTEM_ORDER = ("system", "period", "period_start")
 
 
 SYSTEM_AVAILABILITY = Table(
     "system_availability",
     "One row for each system and period: what its model gives, and what its machines' logs show.",
-    (
-        *_SYSTEM_KEY,
-        Column(
-            "availability",
-            NUMBER,
-            "The model's steady availability with the period's rates; null if a machine has no "
-            "record in the period.",
-        ),
-        Column(
-            "observed_availability",
-            NUMBER,
-            "The share of observed_hours in which the system was up; null unless every component "
-            "has a log.",
-        ),
-        Column("observed_hours", NUMBER, "The time that is counted for every machine.", "hours"),
-        Column("failures_per_year", NUMBER, "The model's failures of the system.", "1/year"),
-        Column("cost_per_year", NUMBER, "The model's cost of downtime and repairs, if it has any."),
+    *_SYSTEM_KEY,
+    col.number(
+        "availability",
+        "The model's steady availability with the period's rates; null if a machine has no "
+        "record in the period.",
     ),
+    col.number(
+        "observed_availability",
+        "The share of observed_hours in which the system was up; null unless every component "
+        "has a log.",
+    ),
+    col.hours("observed_hours", "The time that is counted for every machine."),
+    col.number("failures_per_year", "The model's failures of the system.", "1/year"),
+    col.number("cost_per_year", "The model's cost of downtime and repairs, if it has any."),
     order=_SYSTEM_ORDER,
 )
 
 SYSTEM_COMPONENTS = Table(
     "system_components",
     "One row for each system, period and machine in it: the record from which its rates come.",
-    (
-        *_SYSTEM_KEY,
-        Column("component", TEXT, "The component's name in the model file."),
-        MACHINE,
-        Column("up_hours", NUMBER, "The machine's time up.", "hours"),
-        Column("down_hours", NUMBER, "Its time down.", "hours"),
-        Column("outages", COUNT, "Its spells of being down that touch the period."),
-        Column("mean_life_hours", NUMBER, "Up hours / outages; null without one.", "hours"),
-        Column("mean_repair_hours", NUMBER, "Down hours / outages; null without one.", "hours"),
-    ),
+    *_SYSTEM_KEY,
+    col.text("component", "The component's name in the model file."),
+    col.MACHINE,
+    col.hours("up_hours", "The machine's time up."),
+    col.hours("down_hours", "Its time down."),
+    col.count("outages", "Its spells of being down that touch the period."),
+    col.hours("mean_life_hours", "Up hours / outages; null without one."),
+    col.hours("mean_repair_hours", "Down hours / outages; null without one."),
     order=(*_SYSTEM_ORDER, "component"),
 )
 

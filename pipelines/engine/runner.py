@@ -1,6 +1,7 @@
 """Bring stages' tables up to date, doing only the work that is called for."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 from fleet_readiness.pipelines.engine.registry import Registry
 from fleet_readiness.pipelines.engine.stage import Stage
@@ -14,87 +15,74 @@ from fleet_readiness.pipelines.processes import ParallelMap, free_cores
 _FEW_ROWS = 200_000
 
 
+@dataclass
 class Runner:
     """`load` sees that the tables which no stage makes are in the store. `full` skips nothing."""
 
-    def __init__(
-        self,
-        registry: Registry,
-        store: Store,
-        workers: Workers,
-        load: Callable[[], None],
-        full: bool,
-        progress: Callable[[str], None],
-    ) -> None:
-        self._registry, self._store, self._workers = registry, store, workers
-        self._load, self._full, self._progress = load, full, progress
-        self._current: set[str] = set()
+    registry: Registry
+    store: Store
+    workers: Workers
+    load: Callable[[], None]
+    progress: Callable[[str], None]
+    full: bool
+    current: set[str] = field(default_factory=set)
 
     def update(self, stage: Stage) -> None:
         """Update the stage's tables, and first those that it reads.
 
         Dagster may run any part of the graph, so no stage trusts that the others have run.
         """
-        if stage.name in self._current:
+        if stage.name in self.current:
             return
-        if stage.switch and not getattr(self._store.settings, stage.switch).enabled:
+        if stage.switch and not getattr(self.store.settings, stage.switch).enabled:
             self._leave_empty(stage)
         else:
             for name in stage.inputs:
-                if maker := self._registry.makers.get(name):
+                if maker := self.registry.makers.get(name):
                     self.update(maker)
                 else:
-                    self._load()
-            self._progress(stage.name)
+                    self.load()
+            self.progress(stage.name)
             self._compute(stage)
-        self._current.add(stage.name)
-
-    def forget(self) -> None:
-        """Take no table for current, since ingest has run."""
-        self._current.clear()
-
-    def pays_for_processes(self, more_rows: int = 0) -> bool:
-        is_large = self._store.rows("raw_events") + more_rows > _FEW_ROWS
-        return is_large and len(self._store.shards()) > 1 and free_cores() > 1
+        self.current.add(stage.name)
 
     def _compute(self, stage: Stage) -> None:
-        shards: Sequence[str | None] = [None] if stage.per == "fleet" else self._store.shards()
+        shards: Sequence[str | None] = [None] if stage.per == "fleet" else self.store.shards()
         tasks = [self._task(stage, shard) for shard in shards]
         done = {task.shard: task.earlier for task in tasks if task.is_done}
         if todo := [task for task in tasks if not task.is_done]:
             results = self._map_for(todo)(run_task, todo)
             done |= zip((task.shard for task in todo), results, strict=True)
-        self._store.commit({name: [done[s][name] for s in shards] for name in stored_names(stage)})
+        self.store.commit({name: [done[s][name] for s in shards] for name in stored_names(stage)})
 
     def _task(self, stage: Stage, shard: str | None) -> Task:
         def files(name: str) -> list[TableFile]:
-            return [f for f in self._store.files(name) if shard is None or f.shard in (shard, None)]
+            return [f for f in self.store.files(name) if shard is None or f.shard in (shard, None)]
 
         inputs = {name: files(name) for name in stage.inputs}
-        settings = {name: getattr(self._store.settings, name) for name in stage.settings}
+        settings = {name: getattr(self.store.settings, name) for name in stage.settings}
         method = fingerprint(stage.name, settings)
         made_from = fingerprint(method, [[f.digest for f in own] for own in inputs.values()])
         earlier = {name: f for name in stored_names(stage) for f in files(name) if f.shard == shard}
-        if self._full or stage.reads_files or len(earlier) < len(stored_names(stage)):
+        if self.full or stage.reads_files or len(earlier) < len(stored_names(stage)):
             earlier = {}
-        return Task(stage, self._store.folder, shard, inputs, settings, method, made_from, earlier)
+        return Task(stage, self.store.folder, shard, inputs, settings, method, made_from, earlier)
 
     def _map_for(self, tasks: list[Task]) -> ParallelMap:
         if tasks[0].shard is None:
             return map
-        if cluster := self._workers.cluster():
+        if cluster := self.workers.cluster():
             return cluster
         rows = sum(file.rows for task in tasks for own in task.inputs.values() for file in own)
-        if len(tasks) > 1 and self.pays_for_processes(rows):
-            return self._workers.processes(tasks[0].stage)
-        return map
+        is_large = self.store.rows("raw_events") + rows > _FEW_ROWS
+        return self.workers.processes() if is_large and tasks[1:] and free_cores() > 1 else map
 
     def _leave_empty(self, stage: Stage) -> None:
         off = fingerprint("off")
         files: dict[str, list[TableFile]] = {name: [] for name in stored_names(stage)}
         for table in stage.outputs:
-            own = self._store.files(table.name)
+            own = self.store.files(table.name)
             if [file.made_from for file in own] != [off]:
-                own = [write_file(self._store.folder, table.name, None, off, table.empty())]
+                own = [write_file(self.store.folder, table.name, None, off, table.empty())]
             files[table.name] = own
-        self._store.commit(files)
+        self.store.commit(files)

@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 import polars as pl
 
-from fleet_readiness.pipelines.engine.table import TEXT, Column, Table
+from fleet_readiness.pipelines.engine.columns import text
+from fleet_readiness.pipelines.engine.table import Table
 
 Scope = Literal["shard", "period", "fleet"]
 
@@ -76,9 +77,9 @@ def check(guards: str, per: Scope = "shard") -> Callable[[Callable[..., Any]], S
     """
 
     def declare(compute: Callable[..., Any]) -> Stage:
-        offender = Column("offender", TEXT, "The machine or file of which the claim is false.")
+        offender = text("offender", "The machine or file of which the claim is false.")
         claim = Table(
-            compute.__name__, compute.__doc__ or "", (offender,), ("offender",), published=False
+            compute.__name__, compute.__doc__ or "", offender, order=("offender",), published=False
         )
         return replace(stage(claim, per=per)(compute), guards=guards)
 

@@ -77,14 +77,6 @@ def scan_text(folder: Path, files: Sequence[TableFile]) -> pl.LazyFrame:
     return pl.concat(_scan(folder, file).cast({cs.enum(): pl.String}) for file in files)
 
 
-def scan_alike(folder: Path, files: Sequence[TableFile]) -> pl.LazyFrame:
-    """With the Enums on which all files agree, and text for the others."""
-    scans = [_scan(folder, file) for file in files]
-    first, *others = (scan.collect_schema() for scan in scans)
-    unlike = [name for name in first if any(other[name] != first[name] for other in others)]
-    return pl.concat(scan.cast({cs.enum() & cs.by_name(unlike): pl.String}) for scan in scans)
-
-
 def _scan(folder: Path, file: TableFile) -> pl.LazyFrame:
     return pl.scan_parquet(file.path(folder), glob=False, hive_partitioning=False)
 

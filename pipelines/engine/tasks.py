@@ -39,10 +39,6 @@ def stored_names(stage: Stage) -> list[str]:
     return [table.name for table in stage.outputs] + periods
 
 
-def warm_up(stage: Stage) -> None:
-    """To be called with a stage, a worker must import the engine and the analyses."""
-
-
 def run_task(task: Task) -> dict[str, TableFile]:
     inputs = [_input(task, name) for name in task.inputs]
     compute = _compute_changed_periods if task.stage.per == "period" else _compute

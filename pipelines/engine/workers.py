@@ -1,12 +1,9 @@
 """Where shards are computed: on processes of this machine, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from fleet_readiness.pipelines.engine.stage import Stage
-from fleet_readiness.pipelines.engine.tasks import warm_up
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from fleet_readiness.pipelines.processes import ParallelMap, free_cores, process_pool
 
@@ -25,34 +22,15 @@ class Workers:
         self._map = self._map or self._exits.enter_context(_on_cluster(self._scheduler))
         return self._map
 
-    def processes(self, any_stage: Stage) -> ParallelMap:
-        self._map = self._map or self._exits.enter_context(_on_this_machine(any_stage))
+    def processes(self) -> ParallelMap:
+        """One for each core. Threads would queue for the interpreter in the fits."""
+        pool = process_pool(free_cores(), "lower compute.shard_rows")
+        self._map = self._map or self._exits.enter_context(pool)
         return self._map
 
     def close(self) -> None:
         self._map = None
         self._exits.close()
-
-
-@contextmanager
-def _on_this_machine(any_stage: Stage) -> Iterator[ParallelMap]:
-    """A map over a process for each core. Threads would queue for the interpreter in the fits.
-
-    The processes start at once, but nothing waits for them until the first map.
-    """
-    with process_pool(free_cores()) as pool:
-
-        def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-            try:
-                return list(pool(function, items))
-            except BrokenProcessPool:
-                raise ReadinessError(
-                    "A process that computed a shard died, perhaps for lack of memory. Nothing "
-                    "is lost: lower compute.shard_rows, and run again."
-                ) from None
-
-        pool(warm_up, [any_stage] * free_cores())
-        yield parallel_map
 
 
 @contextmanager

@@ -54,11 +54,6 @@ def find_files(settings: Settings, pattern: str) -> list[Found]:
     return sorted(found.values())
 
 
-def bytes_of_logs(settings: Settings) -> int:
-    patterns = (source.path for source in settings.sources if source.path)
-    return sum(file.size for pattern in patterns for file in find_files(settings, pattern))
-
-
 def matching_paths(folder: Path, pattern: str, ours: set[str]) -> Iterator[str]:
     """A name that exists stands for itself, whatever its characters. A folder means its logs."""
     whole = PurePath(os.path.normpath(folder / Path(pattern).expanduser()))

@@ -7,9 +7,9 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.shards import by_shard
 from fleet_readiness.pipelines.engine.store import Store, TableFile
-from fleet_readiness.pipelines.engine.table import TEXT
 from fleet_readiness.pipelines.files import move_into_place
 from fleet_readiness.pipelines.fingerprints import fingerprint
 from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS
@@ -57,7 +57,7 @@ def export_events(
     columns = "".join(f", kept[{literal(key)}] AS {identifier(name)}" for key, name in kept.items())
     if machines.height:
         warehouse.execute(query("shards/export").format(kept=columns, folder=literal(folder)))
-    empty = RAW_EVENTS.empty().with_columns(pl.lit(None, TEXT).alias(n) for n in kept.values())
+    empty = RAW_EVENTS.empty().with_columns(pl.lit(None, col.TEXT).alias(n) for n in kept.values())
     for number in stale:
         written = _one_file(folder / f"_shard={number}", empty)
         move_into_place(written, files[number].path(store.folder))

@@ -5,9 +5,10 @@ import datetime as dt
 import duckdb
 import polars as pl
 
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.shards import by_shard, plan_shards
 from fleet_readiness.pipelines.engine.store import Store, TableFile, write_file
-from fleet_readiness.pipelines.engine.table import INSTANT, TEXT, Table
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.fingerprints import digest, fingerprint
 from fleet_readiness.pipelines.ingest.export import export_events, kept_columns
 from fleet_readiness.pipelines.ingest.project import Ingested
@@ -95,4 +96,6 @@ def _bounds(settings: Settings, files: pl.DataFrame) -> pl.DataFrame:
         else (source.key, None, None)
         for source in settings.sources
     ]
-    return pl.DataFrame(rows, {"source": TEXT, "since": INSTANT, "until": INSTANT}, orient="row")
+    return pl.DataFrame(
+        rows, {"source": col.TEXT, "since": col.INSTANT, "until": col.INSTANT}, orient="row"
+    )

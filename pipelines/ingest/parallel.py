@@ -1,15 +1,13 @@
 """Where a source's files are read: here, on processes of this machine, or on a cluster."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
-from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
 from fleet_readiness.pipelines.ingest.readings import Attempt
 from fleet_readiness.pipelines.processes import ParallelMap, free_cores, on_processes
@@ -27,7 +25,7 @@ _BATCH_SECONDS = 2
 def read_files(batch: Batch, store: Keeper, cluster: ParallelMap | None) -> list[Attempt]:
     if not batch.attempts:
         return []
-    parallel_map = cluster or (_on_processes if _pays_for_processes(batch) else None)
+    parallel_map = cluster or (on_processes if _pays_for_processes(batch) else None)
     if parallel_map is None:
         with _behind(store) as store_behind:
             return read_batch(batch, store_behind)
@@ -84,13 +82,3 @@ def _divided(batch: Batch) -> list[Batch]:
         groups[-1].append(attempt)
         seconds += _seconds(batch, attempt)
     return [replace(batch, attempts=attempts) for attempts in groups]
-
-
-def _on_processes(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-    try:
-        yield from on_processes(function, items)
-    except BrokenProcessPool:
-        raise ReadinessError(
-            "A process that read the files died, perhaps for lack of memory. Nothing is lost: "
-            "run again, and if it recurs, split the largest files."
-        ) from None

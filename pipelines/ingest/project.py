@@ -39,7 +39,6 @@ class Ingested:
 def ingest(
     settings: Settings,
     connection: duckdb.DuckDBPyConnection,
-    *,
     full: bool = False,
     prune: bool = False,
     cluster: ParallelMap | None = None,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import polars as pl
 
-from fleet_readiness.pipelines.engine.table import INSTANT, TEXT
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.readers import reader_of
 from fleet_readiness.pipelines.readers.reader import Request, column_key, positions
@@ -14,7 +14,12 @@ from fleet_readiness.transforms.parsing.clock import localize
 from fleet_readiness.transforms.parsing.names import machine_names
 from fleet_readiness.transforms.parsing.spellings import parse_times, tidy
 
-_OWN = {"machine": TEXT, "source": TEXT, "in_service": INSTANT, "out_of_service": INSTANT}
+_OWN = {
+    "machine": col.TEXT,
+    "source": col.TEXT,
+    "in_service": col.INSTANT,
+    "out_of_service": col.INSTANT,
+}
 # Years before and after those of any log. Databases write "no bound" so.
 _NO_BOUND = {
     "in_service": r"(0\d{3}|1[0-8]\d\d|19[0-4]\d)",
@@ -41,7 +46,7 @@ def _cells(settings: Settings, path: Path) -> tuple[pl.DataFrame, pl.Series]:
     # These formats have no header to find, and would give only the columns that are asked for.
     wanted = () if reader.name in ("parquet", "jsonl") else ("machine",)
     own = {name.replace("_", ""): name for name in _OWN}
-    frames, rows = [pl.DataFrame(schema=dict.fromkeys(_OWN, TEXT))], []
+    frames, rows = [pl.DataFrame(schema=dict.fromkeys(_OWN, col.TEXT))], []
     for sheet in reader.read(path, Request(wanted, encoding=encoding)):
         positions(["machine"], sheet.cells.columns)
         for row, cause in sheet.rejected:
@@ -118,7 +123,7 @@ class _Register:
                 name,
                 "is not a date between 1950 and 2099. Write it as 2025-03-04, or leave it empty.",
             )
-            dates.append(localize(wall, time["offset"], timezone)[0].cast(INSTANT).alias(name))
+            dates.append(localize(wall, time["offset"], timezone)[0].cast(col.INSTANT).alias(name))
         return dates
 
     def _refuse(self, is_wrong: pl.Series, column: str, cause: str) -> None:

@@ -91,7 +91,7 @@ def result_in(file: Path) -> Published | None:
     if not (described := (_metadata(file) or {}).get(_RESULT_KEY)):
         return None
     name, asset, description = json.loads(described)
-    return Published(name, Table(name, description, ()), file, asset) if name == file.stem else None
+    return Published(name, Table(name, description), file, asset) if name == file.stem else None
 
 
 def _metadata(file: Path) -> dict[str, str] | None:

@@ -3,25 +3,16 @@
 import sys
 
 from fleet_readiness.pipelines.analyses import REGISTRY
-from fleet_readiness.pipelines.engine.table import (
-    COUNT,
-    DAY,
-    FLAG,
-    INSTANT,
-    KEY_COLUMNS,
-    NUMBER,
-    TEXT,
-    Column,
-    Table,
-)
+from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.table import Table
 
 _TYPES = {
-    TEXT: "text",
-    COUNT: "integer",
-    NUMBER: "number",
-    FLAG: "boolean",
-    DAY: "date",
-    INSTANT: "instant",
+    col.TEXT: "text",
+    col.COUNT: "integer",
+    col.NUMBER: "number",
+    col.FLAG: "boolean",
+    col.DAY: "date",
+    col.INSTANT: "instant",
 }
 # Not published, but of use to a user's own assets.
 _ASSETS_ONLY = ("raw_events", "stay_pieces")
@@ -42,17 +33,17 @@ A table by period starts with this key. Each kind of period holds all the time, 
 def page() -> str:
     tables = [table for _, table in sorted(REGISTRY.tables.items()) if table.published]
     tables += [REGISTRY.tables[name] for name in _ASSETS_ONLY]
-    return "\n".join([_INTRODUCTION, _rows(KEY_COLUMNS), *map(_section, tables)])
+    return "\n".join([_INTRODUCTION, _rows(col.KEY), *map(_section, tables)])
 
 
 def _section(table: Table) -> str:
-    by_period = table.columns[: len(KEY_COLUMNS)] == KEY_COLUMNS
+    by_period = table.columns[: len(col.KEY)] == col.KEY
     notes = " By period." * by_period + " An asset only, not published." * (not table.published)
-    own = table.columns[len(KEY_COLUMNS) * by_period :]
+    own = table.columns[len(col.KEY) * by_period :]
     return f"## {table.name}\n\n{table.description}{notes}\n\n{_rows(own)}"
 
 
-def _rows(columns: tuple[Column, ...]) -> str:
+def _rows(columns: tuple[col.Column, ...]) -> str:
     lines = (f"| `{c.name}` | {_TYPES[c.dtype]} | {c.unit} | {c.description} |\n" for c in columns)
     return "| column | type | unit | meaning |\n|---|---|---|---|\n" + "".join(lines)
 

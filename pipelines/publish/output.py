@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from fleet_readiness.pipelines.engine.store import Store
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.files import file_version
 from fleet_readiness.pipelines.fingerprints import fingerprint
 from fleet_readiness.pipelines.publish.catalogue import CATALOGUE, write_catalogue
@@ -11,13 +13,16 @@ from fleet_readiness.pipelines.publish.contents import (
     Published,
     former_files,
     own_tables,
+    table_metadata,
     users_results,
 )
 from fleet_readiness.pipelines.publish.manifest import Manifest
 from fleet_readiness.pipelines.publish.names import renaming_note
-from fleet_readiness.pipelines.publish.parquet import write_table
 from fleet_readiness.pipelines.publish.pending import PendingFiles, pending_files
 from fleet_readiness.pipelines.publish.views import views_over
+
+# DuckDB's own. From groups of another size it stores a table twice, the second time to fill them.
+_ROW_GROUP = 122_880
 
 
 def publish(store: Store, *, full: bool = False) -> list[str]:
@@ -29,7 +34,7 @@ def publish(store: Store, *, full: bool = False) -> list[str]:
         for each in ours:
             made_from = fingerprint(store.digest(each.table.name))
             if full or not manifest.is_current(each.file, made_from):
-                write_table(store, each.table, pending.add(each.file))
+                _write_table(store, each.table, pending.add(each.file))
                 manifest.expect(each.file, made_from)
         add_catalogue(pending, tables, manifest)
     manifest.save()
@@ -48,3 +53,10 @@ def add_catalogue(pending: PendingFiles, tables: Sequence[Published], manifest: 
     if not manifest.is_current(catalogue, made_from):
         write_catalogue(pending.add(catalogue), newest)
         manifest.expect(catalogue, made_from)
+
+
+def _write_table(store: Store, table: Table, path: Path) -> None:
+    with path.open("wb") as file:
+        store.scan(table).sink_parquet(
+            file, compression="snappy", row_group_size=_ROW_GROUP, metadata=table_metadata(table)
+        )

@@ -32,7 +32,7 @@ def publish_result(store: Store, asset: str, frame: Any, description: str = "") 
     """
     output, name = store.settings.output, asset.rpartition("/")[2]
     description = description.replace("\0", "") or f"The result of the asset {asset}."
-    result = Published(name, Table(name, description, ()), output / f"{name}.parquet", asset)
+    result = Published(name, Table(name, description), output / f"{name}.parquet", asset)
     _check_name(name, asset, result.file)
     rows = as_lazy(frame, asset)
     if not (schema := rows.collect_schema()):

@@ -26,4 +26,5 @@ def views_over(tables: Sequence[Published], taken: Container[str] | None = None)
     taken = taken or {each.name for each in tables if each.asset}
     names = {each.table.name: each.name for each in tables if not each.asset}
     names |= {view: free_name(view, taken) for view in VIEWS}
+    names["fleet_sums"] = query("fleet_sums")
     return [View(view, names[view], query(f"views/{view}").format_map(names)) for view in VIEWS]

@@ -130,7 +130,7 @@ def test_stays_and_periods_match_the_slow_rules(seed):
         for kind in KINDS
         for day, period in slow.periods(line, kind).items()
     }
-    sums = totals.period_totals(pieces, KINDS, slow.ZONE)
+    sums, blanks = totals.period_totals(pieces, KINDS, slow.ZONE)
     states, readiness = solve_periods(sums)
     lengths = sojourns.conditional_sojourns(sojourns.sojourns(sequences, KINDS, slow.ZONE))
     tables = [by_period(t) for t in (readiness, states, totals.transition_counts(sums), lengths)]
@@ -145,7 +145,7 @@ def test_stays_and_periods_match_the_slow_rules(seed):
         if slow.class_of(state) == "unknown"
         for kind in KINDS
     )
-    blank = by_period(totals.blank_periods(pieces, sums, KINDS, slow.ZONE))
+    blank = by_period(blanks)
     assert {key: round(60 * row["unknown_hours"]) for key, [row] in blank.items()} == {
         key: minutes for key, minutes in unknown.items() if key not in expected
     }

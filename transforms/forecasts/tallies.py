@@ -4,9 +4,7 @@ import numpy as np
 import polars as pl
 
 from fleet_readiness.reliability_ops.forecasts.hazards import AGE_BINS, age_bins
-from fleet_readiness.transforms.spans import (
-    continues,
-)
+from fleet_readiness.transforms.spans import continues
 
 
 def stay_tallies(sojourns: pl.DataFrame, last_stays: pl.DataFrame | None = None) -> pl.DataFrame:

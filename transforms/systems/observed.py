@@ -10,14 +10,7 @@ import polars as pl
 
 from fleet_readiness.reliability_ops.systems.rules import Rules
 from fleet_readiness.transforms.periods import KEY, Periods
-from fleet_readiness.transforms.spans import (
-    END,
-    LENGTH,
-    START,
-    as_spans,
-    continues,
-    in_hours,
-)
+from fleet_readiness.transforms.spans import END, LENGTH, START, as_spans, continues, in_hours
 from fleet_readiness.transforms.states import COUNTED_CLASSES
 
 PERIOD = KEY[1:]

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from fleet_readiness.pipelines.analyses.failure_counts.settings import FailureCounts
-from fleet_readiness.pipelines.engine.table import PROBLEM_COLUMNS
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.ingest.discover import matching_paths
 from fleet_readiness.pipelines.ingest.scan import outside_fields
@@ -57,7 +57,7 @@ def read_counts(
     counts = _without_conflicts(places, problems)
     return (
         pl.DataFrame(counts, Count.__annotations__, orient="row"),
-        pl.DataFrame(problems, {c.name: c.dtype for c in PROBLEM_COLUMNS}, orient="row"),
+        pl.DataFrame(problems, {c.name: c.dtype for c in col.PROBLEM}, orient="row"),
     )
 
 

@@ -6,46 +6,35 @@ import polars as pl
 
 from fleet_readiness.pipelines.analyses.failure_counts.reading import read_counts
 from fleet_readiness.pipelines.analyses.failure_counts.settings import FailureCounts
+from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import stage
-from fleet_readiness.pipelines.engine.table import (
-    COUNT,
-    DAY,
-    KEY_COLUMNS,
-    KEY_ORDER,
-    MACHINE,
-    NUMBER,
-    Column,
-    Table,
-    problems_of,
-)
+from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.transforms.systems import life_tables
 
 _COUNTS = (
-    Column("hours", NUMBER, "The time that the counts cover, repairs included.", "hours"),
-    Column("failures", COUNT, "The failures that were counted."),
-    Column("repair_hours", NUMBER, "The time spent repairing them.", "hours"),
+    col.hours("hours", "The time that the counts cover, repairs included."),
+    col.count("failures", "The failures that were counted."),
+    col.hours("repair_hours", "The time spent repairing them."),
 )
 
 
-def _with_interval(name: str, description: str, unit: str = "") -> tuple[Column, ...]:
+def _with_interval(name: str, description: str, unit: str = "") -> tuple[col.Column, ...]:
     return (
-        Column(name, NUMBER, description, unit),
-        Column(f"{name}_low", NUMBER, "The lower end of its 95% interval.", unit),
-        Column(f"{name}_high", NUMBER, "The upper end of its 95% interval.", unit),
+        col.number(name, description, unit),
+        col.number(f"{name}_low", "The lower end of its 95% interval.", unit),
+        col.number(f"{name}_high", "The upper end of its 95% interval.", unit),
     )
 
 
 LIFE_TABLE = Table(
     "life_table",
     "One row for each machine and month of [[failure_counts]].",
-    (
-        MACHINE,
-        Column("month", DAY, "The month's first day."),
-        *_COUNTS,
-        Column("failure_share", NUMBER, "The month's share of all the machine's failures, f."),
-        Column("survival", NUMBER, "One less the running sum of those shares, R."),
-        Column("hazard", NUMBER, "f / R of the month before. It is not a rate of failure."),
-    ),
+    col.MACHINE,
+    col.day("month", "The month's first day."),
+    *_COUNTS,
+    col.number("failure_share", "The month's share of all the machine's failures, f."),
+    col.number("survival", "One less the running sum of those shares, R."),
+    col.number("hazard", "f / R of the month before. It is not a rate of failure."),
     order=("machine", "month"),
 )
 
@@ -53,15 +42,13 @@ COUNT_AVAILABILITY = Table(
     "count_availability",
     "One row for each machine of [[failure_counts]] and period of a month or more. The intervals "
     "assume exponential lives and repairs.",
-    (
-        *KEY_COLUMNS,
-        *_COUNTS,
-        *_with_interval("availability", "1 − repair hours / hours."),
-        *_with_interval("mtbf_hours", "Hours not in repair / failures; null without one.", "hours"),
-        *_with_interval("mttr_hours", "Repair hours / failures; null without one.", "hours"),
-        Column("mean_hazard", NUMBER, "The mean of the life table's hazards; only for all."),
-    ),
-    order=KEY_ORDER,
+    *col.KEY,
+    *_COUNTS,
+    *_with_interval("availability", "1 − repair hours / hours."),
+    *_with_interval("mtbf_hours", "Hours not in repair / failures; null without one.", "hours"),
+    *_with_interval("mttr_hours", "Repair hours / failures; null without one.", "hours"),
+    col.number("mean_hazard", "The mean of the life table's hazards; only for all."),
+    order=col.KEY_ORDER,
 )
 
 COUNT_PROBLEMS = problems_of("count")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -18,21 +18,14 @@ from fleet_readiness.transforms.systems import observed
 from fleet_readiness.transforms.systems.observed import PERIOD
 from fleet_readiness.transforms.systems.tables import entering_by_mean
 
+if TYPE_CHECKING:
+    from fleet_readiness.pipelines.analyses.systems import SystemSection
+
 _FIGURES = ("availability", "failures_per_year", "cost_per_year")
 # Stands for no time at all, since a rate must be finite.
 _MOMENT_HOURS = 1e-30
 
 Tables = tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]
-
-
-class Configured(Protocol):
-    """A system as the project's `[[systems]]` set it up."""
-
-    @property
-    def key(self) -> str: ...
-    @property
-    def down_classes(self) -> tuple[str, ...]: ...
-    def read_model(self) -> SystemModel: ...
 
 
 @dataclass(frozen=True)
@@ -45,7 +38,7 @@ class FleetRecord:
     periods: Sequence[str]
     timezone: str
 
-    def solve(self, sections: Sequence[Configured]) -> Iterator[Tables]:
+    def solve(self, sections: Sequence["SystemSection"]) -> Iterator[Tables]:
         """Each system's rows of system_availability, system_components and problems."""
         keys = [section.key for section in sections]
         for number, section in enumerate(sections, 1):
@@ -55,7 +48,7 @@ class FleetRecord:
                 )
             yield self._solve(section)
 
-    def _solve(self, section: Configured) -> Tables:
+    def _solve(self, section: "SystemSection") -> Tables:
         model = section.read_model()
         machines = list(model.machines.values())
         pieces = self.stay_pieces.filter(pl.col("machine").is_in(machines)).collect()

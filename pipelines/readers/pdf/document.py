@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Iterator
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.errors import UnreadableFileError, WorkerDiedError
 from fleet_readiness.pipelines.processes import free_cores, on_processes
 from fleet_readiness.pipelines.readers.pdf.characters import Characters
 from fleet_readiness.pipelines.readers.pdf.checks import check_bytes
@@ -41,7 +40,7 @@ def read_pages(path: Path) -> Iterator[Page]:
     try:
         for pages in on_processes(partial(_read_batch, path), batches, processes):
             yield from pages
-    except BrokenProcessPool:
+    except WorkerDiedError:
         raise UnreadableFileError(
             "a process that read its pages died, perhaps for lack of memory. Split the file."
         ) from None

@@ -14,7 +14,7 @@ from tests.histories import STATES, pieces_of
 
 def levers_of(histories, periods=("all",)):
     totals = REGISTRY.tables["period_totals"].conform(
-        period_totals(pieces_of(histories), periods, "UTC")
+        period_totals(pieces_of(histories), periods, "UTC")[0]
     )
     readiness = REGISTRY.tables["readiness"].conform(solve_periods(totals)[1])
     return REGISTRY.tables["levers"].conform(levers(totals, readiness)), totals, readiness
