@@ -1,5 +1,6 @@
 """The DuckDB warehouse: every row that was ever read, also of files that have since gone."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +14,7 @@ from fleet_readiness.pipelines.processes import free_cores
 from fleet_readiness.pipelines.queries import connect, query
 
 WAREHOUSE_FILE = "warehouse.duckdb"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _MEMORY_LIMIT = "640MiB"
 # Each thread needs buffers of its own within that limit.
@@ -27,7 +28,8 @@ def open_warehouse(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     try:
         if not path.exists():
             _create(path)
-        _check_format(path)
+        if (version := _format_of(path)) < FORMAT_VERSION:
+            _migrate(path, version)
         spill = str(folder / "spill")
         with connect(path, memory_limit=_MEMORY_LIMIT, temp_directory=spill) as connection:
             use_threads(connection, 1.0)
@@ -57,12 +59,29 @@ def identity(connection: duckdb.DuckDBPyConnection) -> str:
 def _create(path: Path) -> None:
     path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
     with atomic_write(path) as temporary, connect(temporary) as connection:
-        connection.execute(query("warehouse/schema"))
-        connection.execute("INSERT INTO warehouse VALUES (?, ?, 0)", [FORMAT_VERSION, uuid4().hex])
-        connection.execute("CHECKPOINT")
+        connection.execute(query("warehouse/format_1"))
+        connection.execute("INSERT INTO warehouse VALUES (1, ?, 0)", [uuid4().hex])
+        _upgrade(connection, 1)
 
 
-def _check_format(path: Path) -> None:
+def _migrate(path: Path, version: int) -> None:
+    """A copy is migrated and then renamed, so a killed run leaves one format or the other."""
+    with connect(path) as connection:
+        connection.execute("CHECKPOINT")  # Rows that are only in its log must be in the copy.
+    for leftover in path.parent.glob(".*.tmp*"):
+        leftover.unlink()
+    with atomic_write(path) as temporary, connect(shutil.copyfile(path, temporary)) as connection:
+        _upgrade(connection, version)
+
+
+def _upgrade(connection: duckdb.DuckDBPyConnection, version: int) -> None:
+    for later in range(version + 1, FORMAT_VERSION + 1):
+        connection.execute(query(f"warehouse/format_{later}"))
+    connection.execute("UPDATE warehouse SET format_version = ?", [FORMAT_VERSION])
+    connection.execute("CHECKPOINT")
+
+
+def _format_of(path: Path) -> int:
     """Read-only, since opening a file for writing may already change it."""
     try:
         with connect(path, read_only=True) as connection:
@@ -75,8 +94,9 @@ def _check_format(path: Path) -> None:
             "was left untouched. Upgrade fleet-readiness, restore the file, or move it away to "
             "start afresh from the logs that are still there."
         ) from None
-    if version != FORMAT_VERSION:
+    if version > FORMAT_VERSION:
         raise ReadinessError(
             f"{path} has format {version}, newer than the {FORMAT_VERSION} that this release "
             "knows. It was left untouched. Upgrade fleet-readiness."
         )
+    return version

@@ -45,7 +45,7 @@ class Result:
         return dict(self.files.select("file", "status").rows())
 
     def content(self):
-        files = self.files.drop("file_id", "reading")
+        files = self.files.drop("file_id", "reading", "cause_fingerprint", "shows_day_first")
         return self.events.rows(), files.rows(), self.problems.rows()
 
 

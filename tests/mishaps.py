@@ -8,6 +8,7 @@ import sys
 import threading
 
 from fleet_readiness.dagster_project.cli import main
+from fleet_readiness.pipelines.warehouse import open_warehouse
 
 _PROCESSES = multiprocessing.get_context("forkserver")
 _PROCESSES.set_forkserver_preload(["tests.mishaps", "fleet_readiness.dagster_project.materialize"])
@@ -46,6 +47,21 @@ def run_until_killed(folder, moment, delay_seconds=0.0):
         run(folder)
     finally:
         (folder / "moments").write_text(str(len(touches)))
+
+
+def migrate_until_killed(folder, delay_seconds):
+    """SIGKILL, that long after the warehouse is opened to be copied. With None, once it is open."""
+
+    def kill():
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    def watch(event, arguments):
+        if event == "shutil.copyfile" and delay_seconds is not None:
+            threading.Timer(delay_seconds, kill).start() if delay_seconds else kill()
+
+    sys.addaudithook(watch)
+    with open_warehouse(folder / ".readiness"):
+        kill()
 
 
 def run_without_room(folder, most_bytes):

@@ -30,7 +30,7 @@ assert pipelines.errors.OWNER == transforms.events.OWNER == "host"
 OURS_WORKS = """
 import fleet_readiness, reliability_ops.laws
 from fleet_readiness.pipelines.queries import query
-assert reliability_ops.laws.Law is fleet_readiness.Law and query("warehouse/schema")
+assert reliability_ops.laws.Law is fleet_readiness.Law and query("warehouse/format_1")
 assert issubclass(fleet_readiness.UnreadableFileError, Exception) and fleet_readiness.Reader
 """
 

@@ -8,12 +8,15 @@ import polars as pl
 
 from fleet_readiness.transforms import stays
 from fleet_readiness.transforms.clock import microseconds
+from fleet_readiness.transforms.period_details import period_details
 from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST, PeriodKind
 from fleet_readiness.transforms.problems import findings
-from fleet_readiness.transforms.readiness import solve_periods
+from fleet_readiness.transforms.readiness import solve_periods, with_details
+from fleet_readiness.transforms.spans import with_instants
 from fleet_readiness.transforms.states import CLASSES, Classing, folded
 from fleet_readiness.transforms.timeline.build import build_timeline
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.rules import Rules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 from fleet_readiness.transforms.timeline.windows import machine_windows
 from fleet_readiness.transforms.totals import period_totals
 
@@ -64,11 +67,13 @@ def readiness_from_events(
         until=pl.lit(until and microseconds(until, timezone), pl.Int64).cast(_INSTANT),
     )
     windows = machine_windows(machine_rows, bounds, _NO_REGISTER)
-    timeline = build_timeline(rows, windows, classing, [rules])
+    timeline = build_timeline(rows, windows, Rules(classing, [rules]))
     for _, message in findings.doubts(timeline.doubtful_hours):
         warnings.warn(message, stacklevel=2)
-    totals, _ = period_totals(stays.stay_pieces(timeline.spans), sorted(set(periods)), timezone)
-    return solve_periods(totals)[1].with_columns(pl.col("machine").cast(pl.String)).sort(KEY)
+    pieces, kinds = stays.stay_pieces(timeline.spans), sorted(set(periods))
+    totals, _ = period_totals(pieces, kinds, timezone)
+    details = period_details(pieces, with_instants(timeline.noted_spans), totals, kinds, timezone)
+    return with_details(solve_periods(totals)[1], details).sort(KEY)
 
 
 def _classing(states: Mapping[str, Sequence[str]]) -> Classing:

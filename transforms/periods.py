@@ -1,6 +1,7 @@
 """Rule 7: periods, cut at local midnight."""
 
-from collections.abc import Iterator, Sequence
+import datetime as dt
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, Self, get_args
 
@@ -93,3 +94,31 @@ def finishing_slots(
     for kind in periods:
         calendar = Periods.over(stays, kind, timezone)
         yield calendar, stays.with_columns(slot=calendar.slot_of(instants).astype(np.int32))
+
+
+def summed_by_period(
+    spans: pl.DataFrame,
+    periods: Sequence[str],
+    timezone: str,
+    summed: Callable[[pl.DataFrame], pl.DataFrame],
+    histories: pl.DataFrame,
+) -> pl.DataFrame:
+    """`summed` takes the spans, cut into slots, to rows that have a machine and a `slot`.
+
+    The period `all` gets the days that it has in `histories`, a table by period.
+    """
+    calendars = (Periods.over(spans, kind, timezone) for kind in periods)
+    sums = pl.concat(each.keyed(summed(each.cut(spans))) for each in calendars)
+    days = histories.filter(period="all").select(KEY).cast({"machine": pl.String}).unique()
+    sums = sums.cast({"machine": pl.String}).join(days, on=KEY[:2], how="left")
+    own = [pl.coalesce(f"{name}_right", name).alias(name) for name in KEY[2:]]
+    return sums.with_columns(own).drop(f"{name}_right" for name in KEY[2:])
+
+
+def as_instants(spans: pl.DataFrame) -> pl.DataFrame:
+    """Each span's first microsecond, which lies in the period in which it starts."""
+    return spans.with_columns(end=START + 1)
+
+
+def period_name(kind: str, start: dt.date) -> str:
+    return "its whole history" if kind == "all" else f"the {kind} from {start}"

@@ -20,6 +20,10 @@ _READINESS = (
     *("counted_hours", "coverage", "transitions", "failures", "mtbf_hours", "mttr_hours"),
     *("ready_hours", "failed_hours", "unknown_hours"),
 )
+_DETAILS = (
+    *("excluded_hours", "assumed_hours", "longest_spell_hours"),
+    *("micro_stops", "micro_stop_hours"),
+)
 
 
 def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -52,6 +56,11 @@ def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFra
         .otherwise(pl.lit("observed")),
     )
     return state_probabilities.fill_nan(None), readiness.select(_READINESS).fill_nan(None)
+
+
+def with_details(readiness: pl.DataFrame, period_details: pl.DataFrame) -> pl.DataFrame:
+    details = period_details.select(*KEY, *_DETAILS)
+    return readiness.cast({"machine": pl.String}).join(details, on=KEY, how="left")
 
 
 def _models(totals: pl.DataFrame) -> pl.DataFrame:

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from fleet_readiness.transforms.ordering import coded, ordered
+from fleet_readiness.transforms.ordering import coded, ordered, sort_keys
 
 MICROSECONDS_PER_MINUTE = 60_000_000
 MICROSECONDS_PER_HOUR = 3_600_000_000
@@ -22,6 +22,16 @@ def divided(numbers: pl.Expr, by: float) -> pl.Expr:
 def differs(value: pl.Expr, expected: pl.Expr | float) -> pl.Expr:
     """By more than rounding. A null differs from everything."""
     return ~((value - expected).abs() <= 1e-9 * (1 + value.abs())).fill_null(False)
+
+
+def steady_sum(values: pl.Expr) -> pl.Expr:
+    """A sum in whole numbers, whose last bits do not depend on the order of the threads."""
+    return (values * 2.0**60).cast(pl.Int128).sum().cast(pl.Float64) / 2.0**60
+
+
+def sum_if_any(values: pl.Expr) -> pl.Expr:
+    """Null, and not zero, where no value is known."""
+    return pl.when(values.count() > 0).then(steady_sum(values))
 
 
 def in_minutes(microseconds: pl.Expr) -> pl.Expr:
@@ -85,6 +95,24 @@ def clipped(spans: pl.DataFrame, start: pl.Expr, end: pl.Expr) -> pl.DataFrame:
     """What lies between `start` and `end`, without the spans of no length."""
     cut = spans.with_columns(start=pl.max_horizontal(START, start), end=pl.min_horizontal(END, end))
     return cut.filter(LENGTH > 0)
+
+
+def overlaps(timeline: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
+    """The time that each of `others` shares with each span of `timeline`, with the columns of both.
+
+    The timeline's spans are in order and do not overlap; the others may.
+    """
+    edges = [(timeline, END), (timeline, START), (others, START), (others, END)]
+    times = pl.concat(spans.select("machine", time=edge) for spans, edge in edges)
+    keys = sort_keys(times, ["machine", "time"])
+    ends, starts, opens, closes = np.split(keys, np.cumsum([s.height for s, _ in edges[:3]]))
+    firsts = np.searchsorted(ends, opens, side="right")
+    counts = (np.searchsorted(starts, closes) - firsts).clip(0)
+    which = np.repeat(np.arange(others.height), counts)
+    rows = np.arange(len(which)) - (np.cumsum(counts) - counts - firsts)[which]
+    theirs = others[which].drop("machine").rename({"start": "opens", "end": "closes"})
+    both = timeline[rows].hstack(theirs)
+    return clipped(both, pl.col("opens"), pl.col("closes")).drop("opens", "closes")
 
 
 def merged(spans: pl.DataFrame, *columns: str) -> pl.DataFrame:

@@ -11,6 +11,8 @@ import polars as pl
 CLASSES = ("unknown", "ready", "stopped", "failed", "excluded")
 CLASS_CODES = pl.Enum(CLASSES)
 COUNTED_CLASSES = ("ready", "stopped", "failed")
+_STOP_CLASSES = ("stopped", "failed")
+IS_STOP = pl.col("state_class").is_in(_STOP_CLASSES)
 
 
 def folded(label: str) -> str:
@@ -24,6 +26,10 @@ class Classing:
 
     classes: Mapping[str, str]
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    @property
+    def stop_states(self) -> set[str]:
+        return {state for state, kind in self.classes.items() if kind in _STOP_CLASSES}
 
     def state_of(self, label: str) -> str | None:
         """An exact alias beats a state's own name, which beats the first matching glob."""

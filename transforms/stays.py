@@ -20,7 +20,9 @@ _STATE, _CLASS = pl.col("state"), pl.col("state_class")
 
 def stay_pieces(timeline: pl.DataFrame) -> pl.DataFrame:
     """The spans of a timeline, merged where they touch and numbered by their stay."""
-    named = timeline.with_columns(state=pl.when(_CLASS.is_in(COUNTED_CLASSES)).then(_STATE))
+    named = timeline.drop("stop", strict=False).with_columns(
+        state=pl.when(_CLASS.is_in(COUNTED_CLASSES)).then(_STATE)
+    )
     pieces = merged(named, "state", "state_class")
 
     # Excluded pieces were merged, so a stay that resumes has its last piece two rows back.

@@ -28,7 +28,7 @@ def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bo
         from fleet_readiness.dagster_project.materialize import materialize
 
         notes = materialize(settings, progress, full=full, prune=prune, strict=strict)
-    click.echo(summary(settings.output))
+    click.echo(summary(settings))
     if settings.report.enabled:
         click.echo(f"Report: {settings.output / 'report.html'}")
     for note in notes:

@@ -7,6 +7,14 @@ import click
 from fleet_readiness.dagster_project.cli import options
 
 
+def _causes(_ctx: Any, _option: Any, given: str | None) -> tuple[str, ...]:
+    if given and given.isdecimal():
+        if int(given) > 1_000_000:
+            raise click.BadParameter("give at most 1,000,000.")
+        return tuple(f"cause-{n:0{len(given)}}" for n in range(1, int(given) + 1))
+    return tuple(filter(None, map(str.strip, (given or "").split(","))))
+
+
 @click.command("simulate", context_settings={"show_default": True})
 @click.argument("model", type=options.PATH)
 @click.option("--out", type=options.PATH, required=True, help="The new project's folder.")
@@ -24,6 +32,17 @@ from fleet_readiness.dagster_project.cli import options
     type=click.FloatRange(0, 2),
     default=0,
     help="How much machines differ: the σ of a lognormal factor on their not-ready stays.",
+)
+@click.option(
+    "--causes",
+    callback=_causes,
+    metavar="N|A,B,…",
+    help="Give each failure one of so many causes, or of these. The first is the commonest.",
+)
+@click.option(
+    "--failure-cost",
+    type=click.FloatRange(0, 1e9, min_open=True),
+    help="Give each failure a cost of its own, with this mean.",
 )
 @click.option(
     "--file-per", type=click.Choice(["year", "month", "day", "machine-day"]), default="month"

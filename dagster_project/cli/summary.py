@@ -1,4 +1,4 @@
-"""What `readiness run` prints: the fleet's readiness, its worst machines and the problems."""
+"""What `readiness run` prints: readiness, the worst machines and causes, and the problems."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -8,17 +8,25 @@ import polars as pl
 
 from fleet_readiness.dagster_project.cli.printing import as_table, printable
 from fleet_readiness.pipelines.publish.contents import scan_published
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.transforms.contracts import last_whole_periods
+from fleet_readiness.transforms.periods import period_name
 from fleet_readiness.transforms.problems.findings import located
 from fleet_readiness.transforms.report.fleet import fleet_totals, longest_kind, machine_totals
 from fleet_readiness.transforms.report.plant import latest_rows, least_available
+from fleet_readiness.transforms.stops import costliest_causes
 
 _MOST_ROWS = 5
+_LONGEST_NAME = 60
 _PROBLEMS_OF_A_KIND = 3
 
 
-def summary(output: Path) -> str:
+def summary(settings: Settings) -> str:
+    output = settings.output
     sections = [
         *_fleet(_read(output, "readiness"), scan_published(output, "blank_periods")),
+        *_causes(scan_published(output, "causes"), longest_kind(settings.periods)),
+        *_breaches(_read(output, "contract_availability"), _read(output, "machines"), settings),
         *_forecast(_read(output, "fleet_forecast")),
         *_plant(_read(output, "count_availability"), _read(output, "system_availability")),
         *_problems(_read(output, "problems")),
@@ -39,11 +47,14 @@ def _count(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
-def _percent(share: float | None) -> str:
-    """With enough digits that a machine which is sometimes down does not show as 100%."""
+def _percent(share: float | None, beside: float | None = None) -> str:
+    """With enough digits that a machine which is sometimes down does not show as 100%, and
+    that a share does not show as the one that it stands `beside`."""
     if share is None:
         return ""
     digits = next((d for d in range(1, 6) if round(100 * share, d - 1) < 100), 0)
+    while beside and digits < 6 and 0 < abs(share - beside) < 10 ** -(digits + 2):
+        digits += 1
     return f"{share:.{digits}%}"
 
 
@@ -78,6 +89,38 @@ def _fleet(readiness: pl.DataFrame, blank_periods: pl.LazyFrame) -> Iterator[str
         }
         for row in machines.head(_MOST_ROWS).iter_rows(named=True)
     )
+
+
+def _causes(causes: pl.LazyFrame, kind: str) -> Iterator[str]:
+    if (ranked := costliest_causes(causes, kind)).height:
+        has_costs = ranked["cost"].count() > 0
+        yield _table(
+            {
+                "costliest causes": (row["cause"] or "(none given)")[:_LONGEST_NAME],
+                "stops": row["stops"],
+                "hours": round(row["hours"], 1),
+                "of downtime": _percent(row["share"]),
+                **({"cost": row["cost"] and round(row["cost"])} if has_costs else {}),
+            }
+            for row in ranked.head(_MOST_ROWS).iter_rows(named=True)
+        )
+
+
+def _breaches(contracts: pl.DataFrame, machines: pl.DataFrame, settings: Settings) -> Iterator[str]:
+    lines = []
+    for row in last_whole_periods(contracts, machines, settings.timezone).iter_rows(named=True):
+        when = period_name(row["period"], row["period_start"])
+        figures = f"{_percent(row['availability'], row['target'])} against a target of "
+        figures += f"{100 * (row['target'] or 0):g}%"
+        if row["breach"]:
+            lines.append(f"Contract {row['contract']!r} is in breach in {when}: {figures}.")
+        elif under := row["machines_in_breach"]:
+            lines.append(
+                f"Contract {row['contract']!r} is met in {when}, {figures}, though not by "
+                f"{_count(under, 'machine')}."
+            )
+    if lines:
+        yield "\n".join(map(printable, lines))
 
 
 def _forecast(forecast: pl.DataFrame) -> Iterator[str]:

@@ -16,7 +16,7 @@ from fleet_readiness.reliability_ops.forecasts import MOST_HORIZON_HOURS
 from fleet_readiness.transforms.forecasts import outlook, pools, tallies
 from fleet_readiness.transforms.forecasts.figures import FIGURES, by_horizon, forecast_stays
 from fleet_readiness.transforms.states import Classing, folded
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 Horizon = Annotated[float, Field(ge=0.01, le=MOST_HORIZON_HOURS)]
 

@@ -6,15 +6,15 @@ from fleet_readiness.pipelines.analyses.stays import ROWS_DROPPED, ROWS_USED
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
-from fleet_readiness.pipelines.ingest.tables import INGESTED_FILES
+from fleet_readiness.pipelines.ingest.tables import FILE_COLUMNS
 from fleet_readiness.transforms.problems import findings
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 SOURCE_FILES = Table(
     "source_files",
     "One row for each source and file: what was read, and what became of its rows.",
-    *INGESTED_FILES.columns,
+    *FILE_COLUMNS,
     ROWS_USED,
     ROWS_DROPPED,
     order=("source", "file"),
@@ -37,7 +37,8 @@ def source_files(ingested_files: pl.LazyFrame, row_counts: pl.LazyFrame) -> pl.D
     counts = pl.col("rows_used", "rows_dropped")
     by_file = row_counts.group_by("source", "file").agg(counts.sum())
     files = ingested_files.join(by_file, on=["source", "file"], how="left")
-    return files.with_columns(counts.fill_null(0)).collect()
+    dropped = pl.sum_horizontal("rows_dropped", "rows_replaced")
+    return files.with_columns(pl.col("rows_used").fill_null(0), rows_dropped=dropped).collect()
 
 
 @stage(TIMELINE_PROBLEMS, per="fleet")

@@ -6,8 +6,9 @@ from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms import totals
+from fleet_readiness.transforms.period_details import period_details
 from fleet_readiness.transforms.periods import KEY
-from fleet_readiness.transforms.readiness import solve_periods
+from fleet_readiness.transforms.readiness import solve_periods, with_details
 from fleet_readiness.transforms.spans import differs
 
 UNKNOWN_HOURS = col.hours("unknown_hours", "The time of which nothing is known.")
@@ -26,6 +27,27 @@ PERIOD_TOTALS = Table(
     col.count("failures", "Those that began as a failure in the period."),
     col.count("down_spells", "Those that open a spell of not being ready in the period."),
     order=(*col.KEY_ORDER, "state", "to_state"),
+    published=False,
+)
+
+_DETAILS = (
+    col.hours("excluded_hours", "The time in excluded states, or outside the shifts."),
+    col.hours(
+        "assumed_hours",
+        "The counted time before the machine's first row and after its last, for which no since, "
+        "until or service date vouches.",
+    ),
+    col.hours("longest_spell_hours", "The longest spell of not being ready, within the period."),
+    col.count("micro_stops", "The spells under micro_stop_seconds that began in the period."),
+    col.hours("micro_stop_hours", "Their time, which is among the ready hours."),
+)
+
+PERIOD_DETAILS = Table(
+    "period_details",
+    "The columns of readiness that need no model.",
+    *col.KEY,
+    *_DETAILS,
+    order=col.KEY_ORDER,
     published=False,
 )
 
@@ -81,15 +103,17 @@ READINESS = Table(
     col.hours("ready_hours", "The time in ready states."),
     col.hours("failed_hours", "The time in failed states."),
     UNKNOWN_HOURS,
+    *_DETAILS,
     order=col.KEY_ORDER,
 )
 
 
-@stage(PERIOD_TOTALS, BLANK_PERIODS)
+@stage(PERIOD_TOTALS, BLANK_PERIODS, PERIOD_DETAILS)
 def period_totals(
-    stay_pieces: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    return totals.period_totals(stay_pieces, periods, timezone)
+    stay_pieces: pl.DataFrame, noted_spans: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
+) -> tuple[pl.DataFrame, ...]:
+    sums, blank = totals.period_totals(stay_pieces, periods, timezone)
+    return sums, blank, period_details(stay_pieces, noted_spans, sums, periods, timezone)
 
 
 @stage(TRANSITION_COUNTS)
@@ -98,9 +122,11 @@ def transition_counts(period_totals: pl.DataFrame) -> pl.DataFrame:
 
 
 @stage(READINESS, STATE_PROBABILITIES)
-def readiness(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+def readiness(
+    period_totals: pl.DataFrame, period_details: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     state_probabilities, readiness = solve_periods(period_totals)
-    return readiness, state_probabilities
+    return with_details(readiness, period_details), state_probabilities
 
 
 @check("state_probabilities")

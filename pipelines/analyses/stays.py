@@ -1,17 +1,32 @@
 """Each machine's timeline, and its stays."""
 
 import polars as pl
+from pydantic import Field
 
+from fleet_readiness.pipelines.analyses.corrections.stages import CORRECTION_EFFECTS
+from fleet_readiness.pipelines.analyses.stops import STOP_PIECES, STOP_ROWS
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
-from fleet_readiness.pipelines.engine.table import Table
-from fleet_readiness.pipelines.ingest.tables import FILE, SOURCE
-from fleet_readiness.transforms.spans import continues
+from fleet_readiness.pipelines.engine.table import Table, problems_of
+from fleet_readiness.pipelines.ingest.tables import FILE, SOURCE, EventColumns
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.transforms.spans import continues, with_instants
 from fleet_readiness.transforms.states import Classing
 from fleet_readiness.transforms.stays import last_stays, state_sequences, stay_pieces
+from fleet_readiness.transforms.stops import stop_pieces, stop_rows
 from fleet_readiness.transforms.timeline.build import build_timeline
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.rules import Rules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
+
+
+class StaySettings(Settings):
+    micro_stop_seconds: float = Field(0, ge=0, le=1e10)
+
+    @property
+    def event_columns(self) -> EventColumns:
+        return EventColumns.of(self)
+
 
 STAY_PIECES = Table(
     "stay_pieces",
@@ -71,7 +86,8 @@ DOUBTFUL_HOURS = Table(
 
 ROWS_USED = col.count("rows_used", "Rows that went into the timeline.")
 ROWS_DROPPED = col.count(
-    "rows_dropped", "Rows that were repeats, had no length or lay outside the window."
+    "rows_dropped",
+    "Rows that were repeats, were replaced by a revision, had no length or lay outside the window.",
 )
 
 
@@ -87,20 +103,58 @@ ROW_COUNTS = Table(
 )
 
 
-@stage(STAY_PIECES, STATE_SEQUENCES, LAST_STAYS, ROW_COUNTS, DOUBTFUL_HOURS)
+NOTED_SPANS = Table(
+    "noted_spans",
+    "The counted time that is assumed, and that which micro-stops have given to a ready state.",
+    col.MACHINE,
+    col.text("note", "assumed or micro_stop."),
+    *col.SPAN,
+    col.flag("opens", "Whether a micro-stop begins with this span."),
+    order=("machine", "note", "started_at"),
+    published=False,
+)
+
+CONFLICT_PROBLEMS = problems_of("conflict")
+
+
+@stage(
+    *(STAY_PIECES, STATE_SEQUENCES, LAST_STAYS, STOP_ROWS, STOP_PIECES, NOTED_SPANS),
+    *(CORRECTION_EFFECTS, CONFLICT_PROBLEMS, ROW_COUNTS, DOUBTFUL_HOURS),
+)
 def stays(
     raw_events: pl.LazyFrame,
     machine_windows: pl.DataFrame,
+    cause_names: pl.DataFrame,
+    correction_spans: pl.DataFrame,
     *,
     classing: Classing,
     source_rules: tuple[SourceRules, ...],
     shift_calendars: tuple[ShiftCalendar, ...],
+    micro_stop_seconds: float,
+    event_columns: EventColumns,
 ) -> tuple[pl.DataFrame, ...]:
-    timeline = build_timeline(raw_events, machine_windows, classing, source_rules, shift_calendars)
-    pieces = stay_pieces(timeline.spans)
-    sequences = state_sequences(pieces)
-    last = last_stays(pieces, timeline.closing_changes)
-    return pieces, sequences, last, timeline.row_counts, timeline.doubtful_hours
+    rules = Rules(
+        classing, source_rules, shift_calendars, micro_stop_seconds, cause_names, correction_spans
+    )
+    timeline = build_timeline(event_columns.own(raw_events), machine_windows, rules)
+    pieces, stops = stay_pieces(timeline.spans), stop_rows(timeline.stops)
+    kept = event_columns.only_kept(raw_events).collect()
+    names = STOP_ROWS.free_names(event_columns.kept)
+    of_rows = [
+        column.gather(stops["index"]).alias(n) for column, n in zip(kept, names, strict=True)
+    ]
+    return (
+        pieces,
+        state_sequences(pieces),
+        last_stays(pieces, timeline.closing_changes),
+        stops.select(STOP_ROWS.schema.names()).hstack(of_rows),
+        stop_pieces(timeline.spans, timeline.stops),
+        with_instants(timeline.noted_spans),
+        timeline.correction_effects,
+        timeline.conflict_problems,
+        timeline.row_counts,
+        timeline.doubtful_hours,
+    )
 
 
 @check("state_sequences")

@@ -37,6 +37,11 @@ KEY_ORDER = ("machine", "period", "period_start")
 
 STATE = text("state", "The state, spelled as in the settings.")
 STATE_CLASS = text("state_class", "The state's class: ready, stopped or failed.")
+CAUSES = (
+    text("cause", "Why the machine stopped; the state's name if its source has no cause."),
+    text("subcause", "The cause in more detail; null if none is given."),
+)
+SPAN = (instant("started_at", "When it begins."), instant("ended_at", "When it ends."))
 FROM_STATE = text("from_state", "The state that is left.")
 TO_STATE = text("to_state", "The state that is entered.")
 

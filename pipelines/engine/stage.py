@@ -70,7 +70,9 @@ def stage(
     return declare
 
 
-def check(guards: str, per: Scope = "shard") -> Callable[[Callable[..., Any]], Stage]:
+def check(
+    guards: str, per: Scope = "shard", switch: str | None = None
+) -> Callable[[Callable[..., Any]], Stage]:
     """Declare a stage that lists the `offender`s against the claim in its name.
 
     If there are any, the table that it `guards` is wrong, and nothing is published.
@@ -81,6 +83,6 @@ def check(guards: str, per: Scope = "shard") -> Callable[[Callable[..., Any]], S
         claim = Table(
             compute.__name__, compute.__doc__ or "", offender, order=("offender",), published=False
         )
-        return replace(stage(claim, per=per)(compute), guards=guards)
+        return replace(stage(claim, per=per, switch=switch)(compute), guards=guards)
 
     return declare

@@ -35,7 +35,7 @@ def year_first(
     day_first = [reading for reading in readings if reading.shows_day_first]
     if source.day_first is not None or len(day_first) < 2:
         return
-    starts = pl.concat(writer.ask("ingest/file_extents", day_first))
+    starts = pl.concat(writer.ask("ingest/file_extents", day_first)).drop_nulls()
     dates = starts.dt.convert_time_zone(timezone).dt.date().unique().to_list()
     if seem_year_first(dates):
         file = min(reading.file for reading in day_first)
@@ -45,3 +45,17 @@ def year_first(
             "year_first",
             f"in this source, {YEAR_FIRST.format(min(dates), max(dates))}",
         )
+
+
+def mixed_currencies(readings: Sequence[Reading]) -> Iterator[ProblemRow]:
+    files: dict[str, str] = {}
+    for reading in sorted(readings, key=lambda reading: reading.file):
+        for currency in reading.currencies or ():
+            files.setdefault(currency, reading.file)
+    if len(files) > 1:
+        listed = ", ".join(f"{currency} in {file}" for currency, file in files.items())
+        message = (
+            f"the costs are in several currencies ({listed}), and are added up as if they were in "
+            'one. Convert them in the logs, or with cost = { sql = "…" }.'
+        )
+        yield max(files.values()), None, "mixed_currencies", message

@@ -16,7 +16,7 @@ from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.ingest import day_order
 from fleet_readiness.pipelines.ingest.events import Events
 from fleet_readiness.pipelines.ingest.opening import Opener
-from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
+from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem, placed
 from fleet_readiness.pipelines.ingest.scan import Fragment, Scanner
 from fleet_readiness.pipelines.readers.delimited import Lines
 from fleet_readiness.pipelines.settings.sources import Source
@@ -54,7 +54,7 @@ def read_batch(batch: Batch, store: Callable[[pl.DataFrame], None]) -> list[Atte
             for number, row, cause in unsplit:
                 attempt, place = attempts[fragments[number].file_id], fragments[number].place
                 attempt.reading.rows_read += 1
-                attempt.reject(row, f"{place}: {cause}" if place else cause)
+                attempt.reject(row, placed(place, cause))
             store(events.take(rows, unfinished_file))
     for attempt in batch.attempts:
         if batch.source.day_first is None and not attempt.error:

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import polars as pl
 
 from fleet_readiness.pipelines.ingest import day_order, faults, values
-from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem
+from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem, placed
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.parsing import clock, daily
 from fleet_readiness.transforms.parsing.durations import LONGEST, rounding_of
+from fleet_readiness.transforms.parsing.money import parse_money
 from fleet_readiness.transforms.parsing.spellings import MINUTE
 
 MAX_LABELS = 10_000
@@ -41,11 +42,16 @@ class Events:
     ) -> None:
         self._source, self._timezone, self._attempts = source, timezone, attempts
         self._likely_day_first = likely_day_first
+        self._carried = [*source.details, *(["kept"] if source.keep else [])]
         self._open_sheets: list[pl.DataFrame] = []
         self._in_question: list[pl.DataFrame] = []
 
     def take(self, rows: pl.DataFrame, unfinished_file: int | None) -> pl.DataFrame:
-        rows = self._sound(self._valued(self._counted(rows)), faults.of_values(self._source))
+        rows = self._counted(rows)
+        withdrawals = self._withdrawals(rows)
+        rows = self._sound(self._valued(rows), faults.of_values(self._source))
+        if self._source.cost:
+            rows = self._with_costs(rows)
         if self._source.date:
             rows = self._whole_sheets(rows, unfinished_file)
         rows = self._in_utc(self._dated(rows))
@@ -61,7 +67,7 @@ class Events:
                 )
             )
             self._in_question.clear()
-        return pl.concat(events)
+        return pl.concat([*events, *withdrawals], how="diagonal")
 
     def reject(self, rows: pl.DataFrame) -> None:
         for (file,), own in (
@@ -70,7 +76,7 @@ class Events:
             .items()
         ):
             for _, row, place, message in own.head(MOST_PROBLEMS).iter_rows():
-                self._attempts[file].reject(row, f"{place}: {message}" if place else message)
+                self._attempts[file].reject(row, placed(place, message))
             self._attempts[file].reading.rows_rejected += max(own.height - MOST_PROBLEMS, 0)
 
     def _counted(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -82,6 +88,28 @@ class Events:
             for file, count in rows["file"].filter(left_out).value_counts().iter_rows():
                 self._attempts[file].reading.rows_filtered += count
         return rows
+
+    def _withdrawals(self, rows: pl.DataFrame) -> list[pl.DataFrame]:
+        """A row that `where` leaves out still replaces others with its id, so that is stored."""
+        if not self._source.id:
+            return []
+        own = [name for name in ("id", "revision") if name in self._source.fields]
+        left_out = rows.filter(~pl.col("is_wanted")).select("row", *own, file_id="file")
+        return [values.with_names(left_out).drop_nulls("id")]
+
+    def _with_costs(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A cost that cannot be read is left out, and the row's hours still count."""
+        money = parse_money(rows.select("file", "typed", text="cost"), self._source.decimal)
+        money = money.hstack(rows.select("file", "row", "place", "cost"))
+        for file, currency in money.select("file", "currency").unique().drop_nulls().iter_rows():
+            reading = self._attempts[file].reading
+            reading.currencies = sorted({*(reading.currencies or ()), currency})
+        faulty = money.drop_nulls("fault").select("file", "row", "place", "cost", "fault")
+        for file, row, place, text, fault in faulty.iter_rows():
+            if len(problems := self._attempts[file].problems) < MOST_PROBLEMS:
+                message = f"cost {text[:60]!r} {fault} The row counts without it."
+                problems.append(Problem(row, "unreadable_cost", placed(place, message)))
+        return rows.with_columns(cost=money["amount"])
 
     def _valued(self, rows: pl.DataFrame) -> pl.DataFrame:
         source = self._source
@@ -147,7 +175,7 @@ class Events:
         self._note(rows)
         return rows.select(
             *("file", "row", "place", "machine", "state", "start", "end", "duration"),
-            *("start_slack", "end_slack", *(["kept"] if self._source.keep else [])),
+            *("start_slack", "end_slack", *self._carried),
             is_local=pl.col("start_offset").is_null(),
         )
 
@@ -173,7 +201,7 @@ class Events:
             pl.col("state").alias("label"),
             pl.col("start").cast(pl.Datetime("us", "UTC")).alias("started_at"),
             pl.col("end").cast(pl.Datetime("us", "UTC")).alias("ended_at"),
-            *(["kept"] if self._source.keep else []),
+            *self._carried,
         )
 
     def _count_ends_at_odds(self, rows: pl.DataFrame) -> None:
@@ -189,7 +217,7 @@ class Events:
                 f"it ends {spanned:,.1f} minutes after its start, but its duration is {given:,.1f} "
                 "minutes. The end was taken. Check both, and duration_unit."
             )
-            first = Problem(row, "end_and_duration", f"{place}: {note}" if place else note)
+            first = Problem(row, "end_and_duration", placed(place, note))
             attempt.first_at_odds = min(first, attempt.first_at_odds or first)
 
     def _note(self, rows: pl.DataFrame) -> None:
@@ -198,4 +226,4 @@ class Events:
             if kind in rows.columns and rows[kind].any():
                 marked = rows.select("file", "row", "place").filter(rows[kind])
                 for file, row, place in marked.unique("file", keep="first").iter_rows():
-                    self._attempts[file].note(kind, f"{place}: {note}" if place else note, row)
+                    self._attempts[file].note(kind, placed(place, note), row)

@@ -7,35 +7,29 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.shards import by_shard
 from fleet_readiness.pipelines.engine.store import Store, TableFile
 from fleet_readiness.pipelines.files import move_into_place
 from fleet_readiness.pipelines.fingerprints import fingerprint
-from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS
+from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS, EventColumns
 from fleet_readiness.pipelines.queries import identifier, literal, query
-from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.warehouse import identity
-
-
-def kept_columns(settings: Settings) -> dict[str, str]:
-    kept = list(dict.fromkeys(name for source in settings.sources for name in source.keep))
-    return dict(zip(kept, RAW_EVENTS.free_names(kept), strict=True))
 
 
 def export_events(
     store: Store,
     warehouse: duckdb.DuckDBPyConnection,
+    events: str,
     machine_rows: pl.DataFrame,
     shards: Sequence[str],
     made_from: str,
     full: bool,
 ) -> list[TableFile]:
-    """The files of raw_events. DuckDB writes rows in no fixed order, so a file's digest is that
-    of the readings in it, not of its bytes.
+    """The files of raw_events, from the view whose SQL is `events`. DuckDB writes rows in no fixed
+    order, so a file's digest is that of the readings in it, not of its bytes.
     """
-    kept = kept_columns(store.settings)
-    layout, contents = (identity(warehouse), kept), by_shard(machine_rows, shards)
+    columns = EventColumns.of(store.settings)
+    layout, contents = (identity(warehouse), columns, events), by_shard(machine_rows, shards)
     files = [
         TableFile(
             RAW_EVENTS.name,
@@ -54,10 +48,12 @@ def export_events(
     folder = store.folder / "export"
     shutil.rmtree(folder, ignore_errors=True)
     (store.folder / RAW_EVENTS.name).mkdir(parents=True, exist_ok=True)
-    columns = "".join(f", kept[{literal(key)}] AS {identifier(name)}" for key, name in kept.items())
+    more = {name: f"kept[{literal(key)}]" for key, name in columns.kept.items()}
+    more |= {name: field for field, name in columns.details.items()}
+    listed = "".join(f", {sql} AS {identifier(name)}" for name, sql in more.items())
     if machines.height:
-        warehouse.execute(query("shards/export").format(kept=columns, folder=literal(folder)))
-    empty = RAW_EVENTS.empty().with_columns(pl.lit(None, col.TEXT).alias(n) for n in kept.values())
+        warehouse.execute(query("shards/export").format(more=listed, folder=literal(folder)))
+    empty = pl.DataFrame(schema=columns.schema)
     for number in stale:
         written = _one_file(folder / f"_shard={number}", empty)
         move_into_place(written, files[number].path(store.folder))

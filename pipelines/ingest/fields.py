@@ -8,9 +8,8 @@ import re
 from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.readers.reader import column_key
 from fleet_readiness.pipelines.settings.expressions import checked
-from fleet_readiness.pipelines.settings.sources import FieldSpec, Source
+from fleet_readiness.pipelines.settings.sources import TEXT_FIELDS, FieldSpec, Source
 
-_NAMES = ("machine", "state")
 _SHOWS_UTC = re.compile(r"%[zZ]|(Z|UTC|GMT)$")
 
 
@@ -28,7 +27,7 @@ def fields_query(source: Source, table: str, *, point_is_decimal: bool) -> str:
         text = f"{name}_cell[1]" if spec.sql else f"{name}_cell"
         if spec.sql:
             failures.append(f"WHEN {name}_cell IS NULL THEN '{name}'")
-        if name not in _NAMES:
+        if name not in TEXT_FIELDS:
             typed.append(f"{_typed(name, text, source, point_is_decimal)} AS {name}_typed")
         results += _results(name, text, source)
     if failures:
@@ -64,7 +63,7 @@ def _text(name: str, spec: FieldSpec, cells: dict[str, str]) -> str:
     if len(spec.columns) == 1:
         return cells[spec.columns[0]]  # Trimming each distinct value later costs much less.
     parts = [f"cell({cells[column]})" for column in spec.columns]
-    if name in _NAMES:
+    if name in TEXT_FIELDS:
         return f"concat_ws('/', {', '.join(parts)})"
     # A date without its time is no time, and a time without its date must not pass for one.
     joined = " || ' ' || ".join(f"coalesce(nullif({part}, '-'), '?')" for part in parts)
@@ -81,8 +80,8 @@ def _typed(name: str, text: str, source: Source, point_is_decimal: bool) -> str:
 
 
 def _results(name: str, text: str, source: Source) -> list[str]:
-    if name in _NAMES:
-        return [f"{text} AS {name}"]
+    if name in TEXT_FIELDS:
+        return [f'{text} AS "{name}"']
     results = [
         f'{name}_typed AS "{name}"',
         f"CASE WHEN {name}_typed IS NULL THEN {text} END AS {name}_text",

@@ -10,9 +10,11 @@ from fleet_readiness.pipelines.engine.shards import by_shard, plan_shards
 from fleet_readiness.pipelines.engine.store import Store, TableFile, write_file
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.fingerprints import digest, fingerprint
-from fleet_readiness.pipelines.ingest.export import export_events, kept_columns
+from fleet_readiness.pipelines.ingest.export import export_events
 from fleet_readiness.pipelines.ingest.project import Ingested
 from fleet_readiness.pipelines.ingest.register import read_register
+from fleet_readiness.pipelines.ingest.revisions import find_replaced
+from fleet_readiness.pipelines.ingest.stored_causes import stored_causes
 from fleet_readiness.pipelines.ingest.tables import (
     INGEST_PROBLEMS,
     INGESTED_FILES,
@@ -40,11 +42,9 @@ def load_shards(
 ) -> None:
     settings = store.settings
     bounds, register = _bounds(settings, ingested.files), read_register(settings)
-    layout = (identity(warehouse), kept_columns(settings))
+    frames = (ingested.files, ingested.problems, bounds, register)
     made_from = fingerprint() + digest(
-        layout,
-        *(frame.write_csv() for frame in (ingested.files, ingested.problems, bounds, register)),
-        settings.compute.shard_rows,
+        identity(warehouse), settings.sources, settings.compute, *(f.write_csv() for f in frames)
     )
     stored = [store.files(table.name) for table in LOADED]
     if not full and all(files and files[0].made_from == made_from for files in stored):
@@ -54,6 +54,17 @@ def load_shards(
         return write_file(store.folder, table.name, shard, made_from, table.conform(frame))
 
     warehouse.register("counting_files", ingested.files["file_id", "reading", "source", "file"])
+    causes = stored_causes(settings, warehouse, ingested.files)
+    warehouse.register("replaced", replaced := find_replaced(settings, warehouse, ingested.files))
+    events = query("shards/events").format(
+        cause=causes.sql("cause"),
+        subcause=causes.sql("subcause"),
+        unreplaced="AND rowid NOT IN (SELECT row_id FROM replaced)" if replaced.height else "",
+    )
+    warehouse.execute(events)
+    accounts = ingested.files.join(
+        replaced.group_by("file_id").len("rows_replaced"), "file_id", "left"
+    )
     machine_rows = warehouse.sql(query("shards/machine_rows")).pl()
     machine_windows = windows.machine_windows(machine_rows, bounds, register)
     attributes = register.columns[4:]
@@ -61,19 +72,21 @@ def load_shards(
     machines = MACHINES.conform(windows.machines(machine_rows, machine_windows, register))
 
     unmatched = as_problems(unmatched_register(machine_rows["machine"], register["machine"]))
-    problems = pl.concat([ingested.problems, INGEST_PROBLEMS.conform(unmatched)])
+    lacking = pl.DataFrame(causes.problems, INGEST_PROBLEMS.schema, orient="row")
+    problems = pl.concat([ingested.problems, INGEST_PROBLEMS.conform(unmatched), lacking])
 
     earlier = [] if full else store.shards()
     shards = plan_shards(machines, earlier, settings)
+    raw_events = export_events(store, warehouse, events, machine_rows, shards, made_from, full)
     store.commit(
         {
-            RAW_EVENTS.name: export_events(store, warehouse, machine_rows, shards, made_from, full),
+            RAW_EVENTS.name: raw_events,
             MACHINE_WINDOWS.name: [
                 written(MACHINE_WINDOWS, own, shard)
                 for shard, own in zip(shards, by_shard(machine_windows, shards), strict=True)
             ],
             MACHINES.name: [written(MACHINES, machines)],
-            INGESTED_FILES.name: [written(INGESTED_FILES, ingested.files)],
+            INGESTED_FILES.name: [written(INGESTED_FILES, accounts)],
             INGEST_PROBLEMS.name: [written(INGEST_PROBLEMS, problems)],
         }
     )

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
+from fleet_readiness.pipelines.fingerprints import digest
 from fleet_readiness.pipelines.ingest.discover import could_match
 from fleet_readiness.pipelines.ingest.readings import Reading
 from fleet_readiness.pipelines.settings.project import Settings
@@ -11,13 +12,22 @@ from fleet_readiness.pipelines.settings.sources import Source
 
 _NOT_FOR_READING = {"path", "name", "asset", "table", "database", "database_env", "timezone"}
 _AFTER_READING = {"gaps", "tolerance_seconds", "max_silence_seconds", "since", "until"}
+# Apart, since they can often be taken from kept columns once a file has gone.
+_CAUSES = {"cause", "subcause"}
 
 
 def settings_fingerprint(settings: Settings, source: Source) -> str:
-    """A fingerprint of all that decides how the source's files are read."""
-    keys = source.model_dump_json(exclude=_NOT_FOR_READING | _AFTER_READING, exclude_defaults=True)
+    """A fingerprint of all that decides how the source's files are read, but for the causes."""
+    keys = source.model_dump_json(
+        exclude=_NOT_FOR_READING | _AFTER_READING | _CAUSES, exclude_defaults=True
+    )
     zone = source.timezone or settings.timezone
     return hashlib.sha256(f"{keys} {zone}".encode()).hexdigest()[:32]
+
+
+def cause_fingerprint(source: Source) -> str | None:
+    keys = source.model_dump_json(include=_CAUSES, exclude_defaults=True)
+    return digest(keys) if source.cause or source.subcause else None
 
 
 def assign(

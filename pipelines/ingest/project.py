@@ -9,7 +9,12 @@ import duckdb
 import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
-from fleet_readiness.pipelines.ingest.across_files import ProblemRow, shared_sheets, year_first
+from fleet_readiness.pipelines.ingest.across_files import (
+    ProblemRow,
+    mixed_currencies,
+    shared_sheets,
+    year_first,
+)
 from fleet_readiness.pipelines.ingest.discover import Found, find_files
 from fleet_readiness.pipelines.ingest.ownership import assign, settings_fingerprint
 from fleet_readiness.pipelines.ingest.readings import Reading
@@ -87,7 +92,7 @@ def _ingest(updater: Updater, prune: bool) -> Ingested:
     others = [
         p for s in settings.sources for p in _problems(settings, s, updates[s.key], present[s.key])
     ]
-    others += _orphaned(orphans)
+    others += [*_orphaned(orphans), *mixed_currencies(readings)]
     for source in settings.sources:
         own = list(updates[source.key].readings.values())
         others += shared_sheets(writer, source, own)
@@ -152,11 +157,15 @@ def _files(updates: Mapping[str, Update], present: Mapping[str, set[str]]) -> pl
             r.rows_read,
             r.rows_filtered,
             r.rows_rejected,
+            r.cause_fingerprint,
+            r.shows_day_first,
         )
         for key, update in updates.items()
         for name, r in update.readings.items()
     ]
     schema = {"file_id": pl.Int32(), "reading": pl.String(), **INGESTED_FILES.schema}
+    del schema["rows_replaced"]
+    schema |= {"cause_fingerprint": pl.String(), "shows_day_first": pl.Boolean()}
     return pl.DataFrame(rows, schema, orient="row").sort("source", "file")
 
 

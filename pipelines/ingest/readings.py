@@ -14,9 +14,14 @@ class Problem(NamedTuple):
     message: str
 
 
+def placed(place: str, message: str) -> str:
+    """`place` is a page, a sheet or an archive's member, or is empty."""
+    return f"{place}: {message}" if place else message
+
+
 @dataclass(slots=True)
 class Reading:
-    """A row of the warehouse's `readings`, where the fields are described in this order."""
+    """A row of the warehouse's `readings`, where the fields are described."""
 
     file_id: int
     source: str
@@ -30,6 +35,8 @@ class Reading:
     shows_day_first: bool | None = None
     assumed_day_first: bool | None = None
     labels: list[str] = field(default_factory=list)
+    cause_fingerprint: str | None = None
+    currencies: list[str] | None = None
 
 
 @dataclass(slots=True)

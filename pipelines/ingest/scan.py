@@ -17,7 +17,7 @@ from fleet_readiness.pipelines.queries import connect, literal, query
 from fleet_readiness.pipelines.readers.delimited import Lines, plain_cells, split_lines
 from fleet_readiness.pipelines.readers.header import Layout
 from fleet_readiness.pipelines.readers.reader import Sheet, positions
-from fleet_readiness.pipelines.settings.sources import FieldSpec, Source
+from fleet_readiness.pipelines.settings.sources import TEXT_FIELDS, FieldSpec, Source
 
 
 @dataclass(frozen=True, slots=True)
@@ -164,7 +164,7 @@ class Scanner:
         ]
         for name in fragments[0].outside:
             texts = pl.Series(name, [fragment.outside[name] for fragment in fragments], pl.String)
-            of_fragments += [texts] if name in ("machine", "state") else self._typed(name, texts)
+            of_fragments += [texts] if name in TEXT_FIELDS else self._typed(name, texts)
         return rows.hstack(pl.DataFrame(of_fragments)[rows["fragment"]])
 
     def _typed(self, name: str, texts: pl.Series) -> list[pl.Series]:

@@ -8,7 +8,7 @@ from fleet_readiness.pipelines.ingest import day_order
 from fleet_readiness.pipelines.ingest.batch import Batch
 from fleet_readiness.pipelines.ingest.code import reading_code
 from fleet_readiness.pipelines.ingest.discover import Found
-from fleet_readiness.pipelines.ingest.ownership import settings_fingerprint
+from fleet_readiness.pipelines.ingest.ownership import cause_fingerprint, settings_fingerprint
 from fleet_readiness.pipelines.ingest.parallel import read_files
 from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
 from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
@@ -38,30 +38,28 @@ class Updater:
         self, source: Source, files: Sequence[Found], stored: Mapping[str, Reading]
     ) -> Update:
         """A file that cannot be read keeps its stored reading, and is tried again next time."""
-        keys = settings_fingerprint(self.settings, source)
+        keys, causes = settings_fingerprint(self.settings, source), cause_fingerprint(source)
         found = {file.name: file for file in files}
         fingerprints = {f.name: f"{f.version} {reading_code(source, f.path)}" for f in files}
 
+        def attempt_at(name: str, day_first: bool | None) -> Attempt:
+            reading = Reading(
+                self.writer.new_id(), source.key, name, None, fingerprints[name], keys
+            )
+            reading.cause_fingerprint = causes
+            return Attempt(reading, found[name].path, found[name].size, day_first)
+
         def read(orders: Mapping[str, bool | None], likely: bool | None) -> dict[str, Attempt]:
-            attempts = [
-                Attempt(
-                    Reading(self.writer.new_id(), source.key, name, None, fingerprints[name], keys),
-                    found[name].path,
-                    found[name].size,
-                    order,
-                )
-                for name, order in orders.items()
-            ]
+            attempts = [attempt_at(name, order) for name, order in orders.items()]
             timezone = source.timezone or self.settings.timezone
             batch = Batch(source, timezone, attempts, likely is not False, self.scratch)
             return {a.reading.file: a for a in read_files(batch, self.writer.store, self.cluster)}
 
         def is_current(name: str) -> bool:
-            old = stored.get(name)
-            return bool(
-                old
-                and (old.file_fingerprint, old.settings_fingerprint) == (fingerprints[name], keys)
-            )
+            if not (old := stored.get(name)):
+                return False
+            read_with = (old.file_fingerprint, old.settings_fingerprint, old.cause_fingerprint)
+            return read_with == (fingerprints[name], keys, causes)
 
         changed = [name for name in found if self.full or not is_current(name)]
         attempts = read(

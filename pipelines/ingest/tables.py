@@ -1,7 +1,14 @@
 """The tables that ingest makes, and all analyses start from."""
 
+from dataclasses import dataclass
+from typing import Self
+
+import polars as pl
+
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.table import Table, problems_of
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.sources import DETAILS
 
 SOURCE = col.text("source", "The source's name, by default its path in the settings.")
 FILE = col.text("file", "The file's path, relative to the project where it lies in it.")
@@ -11,7 +18,7 @@ WINDOW = (
     col.instant("window_start", "The start of the time that the machine's source speaks of."),
     col.instant("window_end", "The end of that time."),
 )
-_FILE_COLUMNS = (
+FILE_COLUMNS = (
     SOURCE,
     FILE,
     col.text("format", "The reader that read the file."),
@@ -23,7 +30,8 @@ _FILE_COLUMNS = (
 
 RAW_EVENTS = Table(
     "raw_events",
-    "One row for each readable row of the logs, followed by the columns named in keep, as text.",
+    "One row for each readable row of the logs, followed by the columns named in keep, as text, "
+    "and by those of cause, subcause, cost, id and revision that a source sets.",
     col.MACHINE,
     col.text("label", "The state as the log spells it."),
     col.instant("started_at", "When the row begins."),
@@ -67,7 +75,8 @@ MACHINES = Table(
 INGESTED_FILES = Table(
     "ingested_files",
     "One row for each source and file, as far as ingest can account for its rows.",
-    *_FILE_COLUMNS,
+    *FILE_COLUMNS,
+    col.count("rows_replaced", "Rows that a later one with their id replaces; null if none."),
     order=("source", "file"),
     published=False,
 )
@@ -75,3 +84,39 @@ INGESTED_FILES = Table(
 INGEST_PROBLEMS = problems_of("ingest")
 
 LOADED = (RAW_EVENTS, MACHINE_WINDOWS, MACHINES, INGESTED_FILES, INGEST_PROBLEMS)
+
+
+@dataclass(frozen=True)
+class EventColumns:
+    """The names in raw_events of the `kept` columns, and of the `details` that a source sets.
+
+    A kept column has the first claim to its name.
+    """
+
+    kept: dict[str, str]
+    details: dict[str, str]
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        kept = list(dict.fromkeys(name for source in settings.sources for name in source.keep))
+        details = [name for name in DETAILS if any(name in s.details for s in settings.sources)]
+        names = RAW_EVENTS.free_names([*kept, *details])
+        return cls(
+            dict(zip(kept, names[: len(kept)], strict=True)),
+            dict(zip(details, names[len(kept) :], strict=True)),
+        )
+
+    @property
+    def schema(self) -> dict[str, pl.DataType]:
+        details = {n: col.NUMBER if of == "cost" else col.TEXT for of, n in self.details.items()}
+        return {**RAW_EVENTS.schema, **dict.fromkeys(self.kept.values(), col.TEXT), **details}
+
+    def own(self, raw_events: pl.LazyFrame) -> pl.LazyFrame:
+        """Without the kept columns, and with each detail under its field's name."""
+        return raw_events.select(*RAW_EVENTS.schema, **self.details)
+
+    def only_kept(self, raw_events: pl.LazyFrame) -> pl.LazyFrame:
+        """By position, since a user's name may look like a pattern."""
+        return raw_events.select(
+            pl.nth(range(len(RAW_EVENTS.columns), len(self.schema))[: len(self.kept)])
+        )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.pipelines.settings.sources import TEXT_FIELDS, Source
 from fleet_readiness.transforms.parsing.durations import (
     LONGEST,
     UNITS,
@@ -22,7 +22,8 @@ _YEARS = (-7305 * DAY, 47_482 * DAY)  # 1950 to 2099
 
 
 def with_names(rows: pl.DataFrame) -> pl.DataFrame:
-    for name, cleaned in (("machine", machine_names), ("state", state_labels)):
+    for name in (name for name in TEXT_FIELDS if name in rows.columns):
+        cleaned = machine_names if name == "machine" else state_labels
         given = rows[name].unique().drop_nulls()
         clean = cleaned(given)
         if not clean.equals(given):

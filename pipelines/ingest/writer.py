@@ -21,7 +21,7 @@ class WarehouseWriter:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self._connection = connection
-        self._stored = connection.sql("FROM readings").pl()
+        self._stored = connection.sql(f"SELECT {', '.join(_FIELDS)} FROM readings").pl()
         self._last_id = connection.sql("SELECT last_file_id FROM warehouse").fetchall()[0][0]
         self._is_writing = False
 

@@ -1,6 +1,7 @@
 """The analysts' views. Each is a file of sql/views, in SQL that DuckDB and PostgreSQL share.
 
-A name that may have to give way to a user's stands in braces there, as `{causes}`.
+A name that may have to give way to a user's stands in braces there, as `{causes}`. So does
+SQL that several views share.
 """
 
 from collections.abc import Container, Sequence
@@ -26,5 +27,10 @@ def views_over(tables: Sequence[Published], taken: Container[str] | None = None)
     taken = taken or {each.name for each in tables if each.asset}
     names = {each.table.name: each.name for each in tables if not each.asset}
     names |= {view: free_name(view, taken) for view in VIEWS}
-    names["fleet_sums"] = query("fleet_sums")
+    pareto = query("views/shared/pareto")
+    names |= {
+        "fleet_sums": query("views/shared/fleet_sums"),
+        "pareto_by_cause": pareto.format(columns="cause", **names),
+        "pareto_by_subcause": pareto.format(columns="cause, subcause", **names),
+    }
     return [View(view, names[view], query(f"views/{view}").format_map(names)) for view in VIEWS]

@@ -170,5 +170,6 @@ READER = Reader(
         "start": "MonitoringStartTime",
         "duration": "MonitoringTimeLength",
         "duration_unit": "seconds",
+        "cause": "Reason",
     },
 )

@@ -14,7 +14,7 @@ from fleet_readiness.pipelines.settings.states import State, States
 from fleet_readiness.transforms.periods import PeriodKind
 from fleet_readiness.transforms.states import Classing, folded
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 SETTINGS_FILE = "readiness.toml"
 
@@ -74,10 +74,7 @@ class Settings(Section):
 
     @property
     def source_rules(self) -> tuple[SourceRules, ...]:
-        return tuple(
-            SourceRules(s.key, s.logs_changes, s.gaps, s.tolerance_seconds, s.max_silence_seconds)
-            for s in sorted(self.sources, key=lambda source: source.key)
-        )
+        return tuple(source.rules for source in sorted(self.sources, key=lambda source: source.key))
 
     @property
     def shift_calendars(self) -> tuple[ShiftCalendar, ...]:

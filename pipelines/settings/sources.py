@@ -26,8 +26,12 @@ from fleet_readiness.pipelines.settings.section import (
     TimeZone,
     suggestion,
 )
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
-FIELDS = ("machine", "state", "start", "end", "duration", "date")
+# What a row may say beyond its machine, state and times. raw_events has those that a source sets.
+DETAILS = ("cause", "subcause", "cost", "id", "revision")
+TEXT_FIELDS = ("machine", "state", *DETAILS)
+FIELDS = ("machine", "state", "start", "end", "duration", "date", *DETAILS)
 
 
 def _regex(pattern: str) -> str:
@@ -81,6 +85,10 @@ class FieldSpec(Section):
         """Whether the field is read from each row, and not once for a whole sheet."""
         return bool(self.columns or self.sql)
 
+    @property
+    def mentioned(self) -> tuple[str, ...]:
+        return checked(self.sql).columns if self.sql else self.columns
+
 
 def _columns_shorthand(given: Any) -> Any:
     return {"columns": given} if isinstance(given, str | list) else given
@@ -112,6 +120,11 @@ class Source(Section):
     end: SourceField = None
     duration: SourceField = None
     date: SourceField = None
+    cause: SourceField = None
+    subcause: SourceField = None
+    cost: SourceField = None
+    id: SourceField = None
+    revision: SourceField = None
     duration_unit: Literal["seconds", "minutes", "hours"] | None = None
     where: Sql | None = None
     columns: tuple[str, ...] = ()
@@ -144,16 +157,29 @@ class Source(Section):
         return self.start is not None and self.end is None and self.duration is None
 
     @property
+    def rules(self) -> SourceRules:
+        return SourceRules(
+            self.key,
+            self.logs_changes,
+            self.gaps,
+            self.tolerance_seconds,
+            self.max_silence_seconds,
+            has_cause=self.cause is not None,
+        )
+
+    @property
     def fields(self) -> dict[str, FieldSpec]:
         return {name: spec for name in FIELDS if (spec := getattr(self, name))}
 
     @property
+    def details(self) -> list[str]:
+        return [name for name in DETAILS if getattr(self, name)]
+
+    @property
     def mentioned(self) -> list[str]:
         """Every spelling of a column's name in these settings."""
-        specs = self.fields.values()
-        expressions = filter(None, [self.where, *(spec.sql for spec in specs)])
-        names = [name for spec in specs for name in spec.columns]
-        return [*names, *(name for sql in expressions for name in checked(sql).columns), *self.keep]
+        names = [name for spec in self.fields.values() for name in spec.mentioned]
+        return [*names, *(checked(self.where).columns if self.where else ()), *self.keep]
 
     @property
     def wanted(self) -> tuple[str, ...]:
@@ -239,6 +265,8 @@ class Source(Section):
             )
         if not any(spec.in_table for spec in self.fields.values()):
             raise ValueError("no field comes from a column. Name at least one.")
+        if self.revision and not self.id:
+            raise ValueError("revision orders the rows with one id. Name the id's column too.")
         known = [column_key(name) for name in self.columns]
         for name in self.wanted if self.columns else ():
             if known.count(column_key(name)) != 1:

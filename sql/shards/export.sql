@@ -11,8 +11,8 @@ CREATE OR REPLACE TEMP TABLE coded_files AS
 SELECT file_id, source::source_name AS source, file::file_name AS file FROM counting_files;
 
 COPY (
-    SELECT _shard, name AS machine, label, started_at, ended_at, source, file, row {kept}
-    FROM raw_events
+    SELECT _shard, name AS machine, label, started_at, ended_at, source, file, row {more}
+    FROM events
     JOIN coded_files USING (file_id)
     JOIN coded_machines USING (machine)
 )

@@ -1,5 +1,7 @@
 """Public logs as they are, against answers that were computed separately."""
 
+import datetime as dt
+
 import polars as pl
 import pytest
 from pytest import approx
@@ -96,3 +98,59 @@ def test_milling_centre(project, real_logs):
     assert project.table("machines").select("machine", "rows").rows() == [("GFAgie01", 647)]
     figures = whole.select("counted_hours", "transitions", "observed_readiness", "readiness").row(0)
     assert figures == approx((6.186840, 25, 0.999359, 0.998918), abs=1e-6)
+
+
+CAUSES = ("Hardware", "Software", "Undetermined", "Facilities", "Network", "Human Error")
+
+
+def system_2(project, real_logs, top="", more=""):
+    names = ", ".join(f'"{name}"' for name in CAUSES)
+    cases = " ".join(f"WHEN \"{name}\" IS NOT NULL THEN '{name}'" for name in CAUSES)
+    source = COMPUTERS.format(data=real_logs, system=2).replace('duration = "Down Time"\n', "")
+    causes = f"cause = {{ sql = '''CASE {cases} END''' }}\nsubcause = [{names}]\n"
+    project.write("readiness.toml", top + source + causes + more + BARE)
+    return project.refresh()
+
+
+def test_the_stops_of_system_2_by_cause_and_its_contract(project, real_logs):
+    contract = 'name = "c"\nexcused = ["Facilities", "Human Error"]\ntarget = 0.997'
+    system_2(project, real_logs, 'periods = ["month", "year", "all"]', f"[[contracts]]\n{contract}")
+    assert project.table("stops").height == 7098
+    found = {row["cause"]: row for row in project.sql("FROM cause_pareto WHERE period = 'all'")}
+    assert [found[name]["stops"] for name in CAUSES] == [3844, 1865, 899, 165, 287, 38]
+    hours = [8579.583, 3964.717, 1803.350, 1312.100, 350.533, 17.500]
+    assert [found[name]["hours"] for name in CAUSES] == approx(hours, abs=1e-3)
+    top = project.sql("FROM subcause_pareto WHERE period = 'all' ORDER BY stops DESC")[0]
+    assert (top["subcause"], top["stops"]) == ("Memory Dimm", 1065)
+    assert top["hours"] == approx(1322.950, abs=1e-3)
+
+    in_2003 = "FROM contract_summary WHERE year(period_start) = 2003 AND period = "
+    (year,) = project.sql(f"{in_2003} 'year'")
+    assert year["ready_hours"] / year["counted_hours"] == approx(0.997226, abs=1e-6)
+    assert year["availability"] == approx(0.997644, abs=1e-6)
+    assert year["excused_hours"] == approx(179.833, abs=1e-3)
+    breaches = project.sql(f"{in_2003} 'month' AND breach ORDER BY period_start")
+    assert [row["period_start"][5:7] for row in breaches] == ["02", "03", "06"]
+
+
+def test_a_correction_excludes_a_power_outage_of_system_2(project, real_logs):
+    august = {"period": "month", "period_start": dt.date(2005, 8, 1)}
+    down = (
+        system_2(project, real_logs).table("readiness", **august).filter(pl.col("failed_hours") > 0)
+    )
+    expected = {"2/21": 11.033, "2/22": 6.817, "2/23": 30.117}
+    assert dict(down["machine", "failed_hours"].rows()) == approx(expected, abs=1e-3)
+
+    outage = project.table("stops", row=4707)
+    row = outage.select("machine", start="started_at", end="ended_at", state=pl.lit("excluded"))
+    project.write("fixes.csv", row.write_csv())
+    system_2(project, real_logs, 'corrections = "fixes.csv"')
+    node = project.table("readiness", machine="2/23", **august)
+    assert node["failed_hours", "failures"].row(0) == approx((2.9, 4))
+    assert project.table("corrections")["hours"].item() == approx(27.217, abs=1e-3)
+
+
+def test_stanford_reasons_are_causes_without_being_asked_for(project, real_logs):
+    source = f"[[sources]]\npath = '{real_logs}/forwarders/ponsse-750.mom'\n"
+    project.write("readiness.toml", FORWARDERS.partition("[[sources]]")[0] + source + BARE)
+    assert project.refresh().table("stops", state="Repair")["cause"].to_list() == ["Saw unit"]

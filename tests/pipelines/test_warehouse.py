@@ -1,7 +1,14 @@
+import gzip
+import signal
+from pathlib import Path
+
+import duckdb
 import pytest
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.warehouse import identity, open_warehouse
+from fleet_readiness.pipelines.warehouse import FORMAT_VERSION, identity, open_warehouse
+from tests import mishaps, outages
+from tests.conftest import Project
 
 
 def identity_of(folder):
@@ -23,3 +30,42 @@ def test_a_warehouse_that_is_not_understood_is_left_untouched(tmp_path, cause):
     with pytest.raises(ReadinessError, match=cause):
         identity_of(tmp_path)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.fixture
+def of_format_1(tmp_path):
+    """Release 0.1 wrote it from a.csv, which is still there, and from gone.csv, with this row:
+    m,01:00,04:00,Belt.
+    """
+
+    def project(name):
+        project = Project(tmp_path / name)
+        packed = Path(__file__).with_name("warehouse_format_1.duckdb.gz").read_bytes()
+        project.write(".readiness/warehouse.duckdb", gzip.decompress(packed))
+        source = 'keep = ["Why"]\ncause = "Why"'
+        return outages.write(project, ["Why"], "m,05:00,06:00,Motor", source=source)
+
+    return project
+
+
+def assert_whole(project):
+    stops = project.refresh().table("stops")["cause", "hours", "file"].rows()
+    assert stops == [("Belt", 3, "logs/gone.csv"), ("Motor", 1, "logs/a.csv")]
+    assert project.table("problems").is_empty()
+    assert not list(project.folder.glob(".readiness/.*"))
+
+
+def test_format_1_opens_whole_with_the_rows_of_files_that_have_gone(of_format_1):
+    assert_whole(of_format_1("project"))
+
+
+def test_a_kill_anywhere_in_the_migration_loses_nothing(of_format_1):
+    formats = set()
+    for delay_seconds in (0, 0.002, 0.01, 0.02, 0.04, 0.08, None):
+        project = of_format_1(str(delay_seconds))
+        process = mishaps.started(mishaps.migrate_until_killed, project.folder, delay_seconds)
+        assert mishaps.exit_code(process) == -signal.SIGKILL
+        with duckdb.connect(project.folder / ".readiness/warehouse.duckdb", read_only=True) as duck:
+            formats.add(duck.sql("SELECT format_version FROM warehouse").fetchall()[0][0])
+        assert_whole(project)
+    assert formats == {1, FORMAT_VERSION}

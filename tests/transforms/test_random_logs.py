@@ -13,7 +13,8 @@ from fleet_readiness.transforms import sojourns, stays, totals
 from fleet_readiness.transforms.readiness import solve_periods
 from fleet_readiness.transforms.states import Classing
 from fleet_readiness.transforms.timeline.build import build_timeline
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.rules import Rules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 from tests.transforms import slow_rules as slow
 
 KINDS = ("all", "day", "week", "month")
@@ -85,7 +86,7 @@ def derive(log, files=None):
     )
     silence = log.silence and 60 * log.silence
     rules = SourceRules("log", log.changes, log.gaps, 60 * log.tolerance, silence)
-    timeline = build_timeline(events, windows, Classing(slow.CLASSES), [rules])
+    timeline = build_timeline(events, windows, Rules(Classing(slow.CLASSES), [rules]))
     return timeline, stays.stay_pieces(timeline.spans)
 
 

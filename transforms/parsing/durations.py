@@ -4,6 +4,7 @@ import re
 
 import polars as pl
 
+from fleet_readiness.transforms.parsing.numbers import with_numbers
 from fleet_readiness.transforms.parsing.spellings import DAY, HOUR, MINUTE, SECOND
 
 UNITS = {"seconds": SECOND, "minutes": MINUTE, "hours": HOUR}
@@ -24,8 +25,6 @@ _WORDS = {
 _PLURALS = ("ms", "secs", "seconds", "mins", "minutes", "hrs", "hours", "days")
 _TERM = r"([0-9]+(?:[.,][0-9]+)?) ?([a-z]+)\.?,? ?(?:and )?"
 _CLOCK = r"^(?:([0-9]+) ?d(?:ays?)?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?$"
-_WITH_POINT = r"^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '][0-9]{3})+)(?:\.[0-9]*)?(?:e[+-]?[0-9]+)?$"
-_WITH_COMMA = r"^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[. '][0-9]{3})+)(?:,[0-9]*)?(?:e[+-]?[0-9]+)?$"
 
 
 def unit_named_in(column: str) -> str | None:
@@ -44,38 +43,8 @@ def unit_named_in(column: str) -> str | None:
 
 
 def parse_durations(rows: pl.DataFrame, decimal: str | None, unit: str | None) -> pl.DataFrame:
-    """From tidy `text`: the `number` if it is a plain one, else `microseconds`.
-
-    Whether 1,234 is a decimal is decided by the other rows of its `file`, or is `doubtful`.
-    Where `point_is_usual`, 1.234 is a decimal unless the file shows otherwise.
-    """
-    text = pl.col("text")
-
-    def number(pattern: str, grouping: str) -> pl.Expr:
-        digits = text.str.replace_all(grouping, "").str.replace(",", ".", literal=True)
-        return pl.when(text.str.contains(pattern)).then(digits.cast(pl.Float64, strict=False))
-
-    rows = rows.with_columns(point=number(_WITH_POINT, "[, ']"), comma=number(_WITH_COMMA, "[. ']"))
-    point, comma = pl.col("point"), pl.col("comma")
-    two_ways = (point != comma).fill_null(False)
-    shows_point = (point.is_not_null() & comma.is_null()).any().over("file")
-    shows_comma = (comma.is_not_null() & point.is_null()).any().over("file")
-    chosen = (
-        {".": point, ",": comma}[decimal]
-        if decimal
-        else pl.when(shows_point != shows_comma)
-        .then(pl.when(shows_point).then(point).otherwise(comma))
-        .when(pl.col("point_is_usual") & text.str.contains(".", literal=True))
-        .then(point)
-    )
-    chosen = (
-        pl.when(pl.col("typed") & text.str.contains(".", literal=True))
-        .then(point)
-        .otherwise(chosen)
-    )
-    rows = rows.with_columns(
-        number=pl.when(two_ways).then(chosen).otherwise(point.fill_null(comma))
-    )
+    """From tidy `text`: the `number` if it is a plain one, else `microseconds`."""
+    rows, text = with_numbers(rows, decimal), pl.col("text")
 
     days, hours, minutes, seconds = (
         pl.col("clock").struct[n].str.replace(",", ".").cast(pl.Float64) for n in range(4)
@@ -86,14 +55,14 @@ def parse_durations(rows: pl.DataFrame, decimal: str | None, unit: str | None) -
     # Among seconds or minutes, 1:30 is as likely to be 90 seconds as an hour and a half.
     is_sure = seconds.is_not_null() | days.is_not_null() | (unit not in ("seconds", "minutes"))
     clock = pl.when(is_sure).then(clock)
-    worded = rows.filter(point.is_null(), text.str.contains("[a-z]"))["text"].unique()
+    worded = rows.filter(pl.col("number").is_null(), text.str.contains("[a-z]"))["text"].unique()
     sizes = {words: _in_words(words) for words in worded}
     return rows.with_columns(clock=text.str.extract_groups(_CLOCK)).select(
         "number",
         microseconds=clock.fill_null(
             text.replace_strict(sizes, default=None, return_dtype=pl.Float64)
         ),
-        doubtful=two_ways & pl.col("number").is_null(),
+        doubtful="doubtful",
     )
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from fleet_readiness.transforms.periods import SHORTEST_FIRST
+from fleet_readiness.transforms.periods import SHORTEST_FIRST, period_name
 from fleet_readiness.transforms.problems.findings import Finding
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 # One bad row in a file of five is no pattern, and is among the problems anyway.
 FEWEST_REJECTED_ROWS = 10
@@ -94,5 +94,4 @@ def many_rejected_rows(files: pl.LazyFrame, most_share: float) -> pl.DataFrame:
 
 
 def _period_name(latest: pl.DataFrame) -> str:
-    kind, start = latest["period"][0], latest["period_start"][0]
-    return "its whole history" if kind == "all" else f"the {kind} from {start}"
+    return period_name(latest["period"][0], latest["period_start"][0])

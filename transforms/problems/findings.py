@@ -6,7 +6,7 @@ import polars as pl
 
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 Finding = tuple[str, str]
 

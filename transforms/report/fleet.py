@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from fleet_readiness.transforms.periods import SHORTEST_FIRST
+from fleet_readiness.transforms.spans import steady_sum
 
 MOST_PERIODS = 400
 MOST_HEAT_MAP_CELLS = 100_000
@@ -19,11 +20,6 @@ BEST_LEVER_FIRST = (
     pl.col("from_state"),
     pl.col("to_state"),
 )
-
-
-def steady_sum(values: pl.Expr) -> pl.Expr:
-    """A sum in whole numbers, whose last bits do not depend on the order of the threads."""
-    return (values * 2.0**60).cast(pl.Int128).sum().cast(pl.Float64) / 2.0**60
 
 
 def first_few(rows: pl.LazyFrame, group: str, most: int) -> pl.LazyFrame:

@@ -14,14 +14,14 @@ from fleet_readiness.transforms.spans import (
     extents,
 )
 from fleet_readiness.transforms.timeline.overlay import overlay
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
-_EVER_BEFORE, _EVER_AFTER = -(2**62), 2**62
+EVER_BEFORE, EVER_AFTER = -(2**62), 2**62
 
 
 def bridged(pieces: pl.DataFrame, sources: Sequence[SourceRules]) -> pl.DataFrame:
     """Give each gap within its source's tolerance to the piece before it."""
-    tolerances = [0 if s.assumes_state else round(s.tolerance_seconds * 1e6) for s in sources]
+    tolerances = [source.bridged_microseconds for source in sources]
     tolerance = pl.lit(pl.Series(tolerances, dtype=pl.Int64)).gather(pl.col("source").to_physical())
     is_short = continues("machine", by=-1) & (START.shift(-1) - END <= tolerance)
     return pieces.with_columns(end=pl.when(is_short).then(START.shift(-1)).otherwise(END))
@@ -43,9 +43,9 @@ def fillers(pieces: pl.DataFrame, backdrops: pl.DataFrame) -> pl.DataFrame:
     holes = _holes(pieces, between["machine"]).rename({"start": "opens", "end": "closes"})
     uncovered = clipped(strongest.join(holes, on="machine"), pl.col("opens"), pl.col("closes"))
     doubt = (
-        pl.when((pl.col("opens") == _EVER_BEFORE) & pl.col("start_assumed"))
+        pl.when((pl.col("opens") == EVER_BEFORE) & pl.col("start_assumed"))
         .then(pl.lit("before_first_row"))
-        .when((pl.col("closes") == _EVER_AFTER) & pl.col("end_assumed"))
+        .when((pl.col("closes") == EVER_AFTER) & pl.col("end_assumed"))
         .then(pl.lit("after_last_row"))
     )
     return uncovered.select(
@@ -55,12 +55,12 @@ def fillers(pieces: pl.DataFrame, backdrops: pl.DataFrame) -> pl.DataFrame:
 
 def _holes(pieces: pl.DataFrame, machines: pl.Series) -> pl.DataFrame:
     """All time that no piece covers."""
-    next_start = pl.when(continues("machine", by=-1)).then(START.shift(-1)).otherwise(_EVER_AFTER)
+    next_start = pl.when(continues("machine", by=-1)).then(START.shift(-1)).otherwise(EVER_AFTER)
     after = pieces.select(MACHINE, start=END, end=next_start).filter(LENGTH > 0)
     firsts = pieces.filter(~continues("machine")).select(MACHINE, end=START)
     before = (
         machines.to_frame()
         .join(firsts, on="machine", how="left")
-        .select(MACHINE, start=pl.lit(_EVER_BEFORE, pl.Int64), end=END.fill_null(_EVER_AFTER))
+        .select(MACHINE, start=pl.lit(EVER_BEFORE, pl.Int64), end=END.fill_null(EVER_AFTER))
     )
     return pl.concat([before, after])

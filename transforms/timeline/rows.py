@@ -1,7 +1,5 @@
 """Rules 1 and 2: give each row an end, cut it to its window, and drop what says nothing."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
 from fleet_readiness.transforms.spans import (
@@ -13,28 +11,16 @@ from fleet_readiness.transforms.spans import (
     continues,
     in_order,
 )
-
-
-@dataclass(frozen=True)
-class SourceRules:
-    """How the rows of one source become a timeline."""
-
-    name: str
-    logs_changes: bool = False
-    gaps: str = "unknown"
-    tolerance_seconds: float = 60
-    max_silence_seconds: float | None = None
-
-    @property
-    def assumes_state(self) -> bool:
-        return self.gaps not in ("unknown", "excluded")
-
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 _TIED = continues("machine", "start") | continues("machine", "start", by=-1)
 
 
 def closed_rows(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -> pl.DataFrame:
-    """One source's rows with an end each, within its window."""
+    """One source's rows with an end each, within its window.
+
+    A row that had none `reaches` the start of the next, unless its silence is too long.
+    """
     start, end = windows.select("window_start", "window_end").row(0)
     if rows["end"].has_nulls():
         rows = in_order(rows)
@@ -48,10 +34,13 @@ def closed_rows(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -
             .then(START.shift(-1))
             .backward_fill()
         )
+        rows = rows.with_columns(reaches=pl.when("is_open").then(next_start))
+        next_start = pl.col("reaches")
         if rules.max_silence_seconds is not None:
             silent_at = START + round(rules.max_silence_seconds * 1e6)
             next_start = pl.min_horizontal(next_start, silent_at)
-        rows = rows.with_columns(END.fill_null(next_start))
+        is_near = pl.col("reaches") - next_start <= rules.bridged_microseconds
+        rows = rows.with_columns(END.fill_null(next_start), pl.when(is_near).then("reaches"))
     return clipped(rows, pl.lit(start), pl.lit(end))
 
 
@@ -82,6 +71,6 @@ def without_repeats(rows: pl.DataFrame) -> pl.DataFrame:
     tied = rows.with_row_index("place").filter(_TIED)
     if tied.is_empty():
         return rows
-    same = ("machine", "start", "end", "state")
+    same = ("machine", "start", "end", "state", "cause", "subcause", "cost")
     repeats = tied.sort(*same, "source", "file", "row").filter(continues(*same))["place"]
     return rows.filter(~pl.row_index().is_in(repeats.implode()))

@@ -9,7 +9,7 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Section
 from fleet_readiness.transforms.problems import alerts
 from fleet_readiness.transforms.problems.findings import Finding, as_problems
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 
 class Warnings(Section):

@@ -23,7 +23,8 @@ _FILE_NAMES = {"year": "%Y", "month": "%Y-%m", "day": "%Y-%m-%d", "machine-day":
 @dataclass(frozen=True)
 class SyntheticFleet:
     """`sigma` makes each bare mean_minutes lognormal. `spread` is the σ of a lognormal factor
-    by which each machine's not-ready stays are longer or shorter.
+    by which each machine's not-ready stays are longer or shorter. Failures are given `causes`,
+    the nth of them 1/n as often as the first, and costs with the mean `failure_cost`.
     """
 
     model: StateModel
@@ -34,6 +35,8 @@ class SyntheticFleet:
     seed: int
     sigma: float | None = None
     spread: float = 0
+    causes: tuple[str, ...] = ()
+    failure_cost: float | None = None
 
 
 def write_project(fleet: SyntheticFleet, folder: Path, file_per: str) -> int:
@@ -46,13 +49,15 @@ def write_project(fleet: SyntheticFleet, folder: Path, file_per: str) -> int:
     if file_per == "machine-day":
         file += "_" + pl.col("machine").str.extract(r"(\d+)$")
     written = 0
-    for rows in _rows(fleet):
+    # A generator of their own, so that causes and costs leave the stays as they are.
+    rng = np.random.default_rng([fleet.seed, 1])
+    for rows in (_with_details(rows, fleet, rng) for rows in _rows(fleet)):
         written += rows.height
         for (name,), own in rows.group_by(file.alias("file")):
             with (logs / f"{name}.csv").open("ab") as csv:
                 own.write_csv(csv, include_header=csv.tell() == 0, datetime_format="%F %T")
     if not (folder / SETTINGS_FILE).exists():
-        (folder / SETTINGS_FILE).write_text(_settings(fleet.model), encoding="utf-8")
+        (folder / SETTINGS_FILE).write_text(_settings(fleet), encoding="utf-8")
     return written
 
 
@@ -93,6 +98,22 @@ def _rows(fleet: SyntheticFleet) -> Iterator[pl.DataFrame]:
         )
 
 
+def _with_details(
+    rows: pl.DataFrame, fleet: SyntheticFleet, rng: np.random.Generator
+) -> pl.DataFrame:
+    """A stop that is no failure has its state's name as its cause, and costs nothing."""
+    state_class = pl.col("state").replace_strict(fleet.model.classes)
+    if fleet.causes:
+        weights = 1 / np.arange(1, len(fleet.causes) + 1)
+        drawn = rng.choice(len(weights), rows.height, p=weights / weights.sum())
+        cause = pl.when(state_class == "failed").then(pl.Series(fleet.causes).gather(drawn))
+        rows = rows.with_columns(cause=cause.when(state_class == "stopped").then("state"))
+    if fleet.failure_cost:
+        costs = (fleet.failure_cost * rng.lognormal(-0.5, 1, rows.height)).round(2)
+        rows = rows.with_columns(cost=pl.when(state_class == "failed").then(pl.Series(costs)))
+    return rows
+
+
 def _laws(fleet: SyntheticFleet) -> dict[tuple[int, int], Law]:
     model, laws = fleet.model, dict(fleet.model.laws)
     for transition in model.transitions:
@@ -103,7 +124,9 @@ def _laws(fleet: SyntheticFleet) -> dict[tuple[int, int], Law]:
     return laws
 
 
-def _settings(model: StateModel) -> str:
+def _settings(fleet: SyntheticFleet) -> str:
+    model = fleet.model
+    details = {"cause": fleet.causes, "cost": fleet.failure_cost}
     classes = "".join(
         f"{state_class} = {as_toml(states)}\n" for state_class, states in model.states if states
     )
@@ -111,4 +134,4 @@ def _settings(model: StateModel) -> str:
         f"# Synthetic logs, written by `readiness simulate`.\n\n[states]\n{classes}\n"
         '[[sources]]\npath = "logs/*.csv"\nmachine = "machine"\nstate = "state"\n'
         'start = "start"\nduration = "seconds"\nduration_unit = "seconds"\n'
-    )
+    ) + "".join(f'{name} = "{name}"\n' for name, given in details.items() if given)

@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from tests.conftest import ROOT, assert_same_tables
+from tests.conftest import ROOT, Project, assert_same_tables
 from tests.logs import BARE, csv, write_log
 
 ROWS = "06:00,09:00,run; 09:00,10:00,fault"
@@ -64,3 +64,20 @@ def test_a_seed_gives_the_same_rows_however_they_are_filed(project):
         return pl.read_csv(out / "logs" / "*.csv").sort("machine", "start")
 
     assert rows("year").equals(rows("machine-day"))
+
+
+def test_simulated_causes_and_costs_leave_the_stays_as_they_are(project):
+    def simulated(name, *flags):
+        fleet = Project(project.folder / name)
+        fleet.command(
+            "simulate", ROOT / "examples" / "harvester.toml", "--out", fleet.folder, *flags
+        )
+        fleet.write("readiness.toml", (fleet.folder / "readiness.toml").read_text() + BARE)
+        return fleet.refresh().tables()
+
+    plain, detailed = simulated("a"), simulated("b", "--causes", 3, "--failure-cost", 200)
+    assert plain["state_sequences"].equals(detailed["state_sequences"])
+    failed = detailed["stops"].filter(state_class="failed")
+    shares = failed["cause"].value_counts(normalize=True).sort("cause")["proportion"]
+    assert shares.to_list() == pytest.approx([6 / 11, 3 / 11, 2 / 11], abs=0.06)
+    assert failed["cost"].mean() == pytest.approx(200, rel=0.2)

@@ -192,3 +192,17 @@ def test_with_the_server_down_a_run_publishes_says_so_and_tries_again(copy, monk
     monkeypatch.setenv("BI", copy.server.address())
     assert "PostgreSQL" not in copy.project.run()
     assert "d" in copy.frame("readiness")["machine"]
+
+
+def test_our_later_tables_give_way_to_the_users(copy):
+    copy.server.run(f"CREATE SCHEMA {copy.schema}", f"CREATE TABLE {copy.schema}.stops (mine int)")
+    copy.publish()
+    assert (copy.frame("stops").columns, copy.frame("stops_").height) == (["mine"], 4)
+
+    pareto = copy.frame("cause_pareto").height
+    with (store := Store(copy.settings)).locked():
+        publish_result(store, "causes", pl.DataFrame({"hours": ["many"]}))
+    copy.publish()
+    assert copy.frame("causes").rows() == [("many",)]
+    assert copy.frame("causes_").height > 0 and copy.frame("cause_pareto").height == pareto > 0
+    assert copy.publish() == []

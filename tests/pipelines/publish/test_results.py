@@ -76,3 +76,26 @@ def test_frames_come_from_polars_arrow_or_pandas():
     indexed = pd.DataFrame(columns).set_index("machine")
     for frame in (COSTS, COSTS.lazy(), pa.table(columns), pd.DataFrame(columns), indexed):
         assert as_lazy(frame, "costs").collect().equals(COSTS)
+
+
+@pytest.mark.parametrize("ours_first", [True, False])
+def test_a_result_keeps_a_name_that_we_took_later(project, ours_first):
+    small_fleet.write(project)
+    if ours_first:
+        project.refresh()
+    for name in ("causes", "cause_pareto"):
+        publish(project, name)
+    assert "You have a table named causes, so that of fleet-readiness is causes_." in project.run()
+    assert project.sql("FROM causes") == project.sql("FROM cause_pareto") == COSTS.to_dicts()
+    for ours in ("causes_", "cause_pareto_", "subcause_pareto"):
+        assert project.sql(f"SELECT sum(hours) AS h FROM {ours} WHERE period = 'all'") == [{"h": 6}]
+
+    (project.folder / "output/causes.parquet").unlink()
+    assert "hours" in project.refresh().table("causes").columns
+    assert not (project.folder / "output/causes_.parquet").exists()
+
+
+def test_a_parquet_file_of_the_users_is_not_overwritten(project):
+    COSTS.write_parquet(small_fleet.write(project).write("output/stops.parquet", ""))
+    assert project.refresh().table("stops").equals(COSTS)
+    assert project.table("stops_").height == 4

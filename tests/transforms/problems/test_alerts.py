@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from fleet_readiness.transforms.problems import alerts
-from fleet_readiness.transforms.timeline.rows import SourceRules
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 SOURCES = [
     SourceRules("log", False, "unknown", 60),

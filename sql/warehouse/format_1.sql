@@ -1,4 +1,5 @@
--- The private warehouse. A change here needs a new FORMAT_VERSION in pipelines/warehouse.py.
+-- The private warehouse in format 1. Each format_N.sql then takes it to format N, so a new warehouse
+-- is made as an old one is migrated. A released file here never changes.
 
 CREATE TABLE warehouse (
     format_version INTEGER NOT NULL,

@@ -1,0 +1,130 @@
+"""`[[contracts]]`: the same hours, judged by another rule."""
+
+from collections.abc import Iterator
+from typing import Literal, Self
+
+import polars as pl
+from pydantic import Field, model_validator
+
+from fleet_readiness.pipelines.analyses.stops import StopSettings
+from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.stage import stage
+from fleet_readiness.pipelines.engine.table import Table, problems_of
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.section import Section, suggestion
+from fleet_readiness.pipelines.settings.sources import Name, Names
+from fleet_readiness.transforms.causes import matcher
+from fleet_readiness.transforms.contracts import excused_hours, judged
+from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.problems.findings import Finding, as_problems
+from fleet_readiness.transforms.selection import Selector
+from fleet_readiness.transforms.states import Classing
+
+
+class Contract(Section):
+    name: Name
+    machines: Names = Field(("*",), min_length=1)
+    excused: Names = ()
+    excused_as: Literal["excluded", "ready"] = "excluded"
+    target: float | None = Field(None, ge=0, le=1)
+
+
+class ContractSettings(Settings):
+    contracts: tuple[Contract, ...] = ()
+
+    @model_validator(mode="after")
+    def _contracts_can_be_judged(self) -> Self:
+        names = [contract.name for contract in self.contracts]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"contracts: two are named {twice[0]!r}. Rename one.")
+        if names and not StopSettings.of(self).stops.enabled:
+            raise ValueError("contracts: they need the stops. Remove enabled = false in [stops].")
+        return self
+
+
+_CONTRACT = col.text("contract", "The contract's name.")
+
+CONTRACT_MACHINES = Table(
+    "contract_machines",
+    "One row for each contract and machine under it.",
+    _CONTRACT,
+    col.MACHINE,
+    order=("contract", "machine"),
+    published=False,
+)
+
+CONTRACT_PROBLEMS = problems_of("contract")
+
+CONTRACT_AVAILABILITY = Table(
+    "contract_availability",
+    "One row for each machine, period and contract: its availability by the contract's rule.",
+    *col.KEY,
+    _CONTRACT,
+    col.hours("counted_hours", "Ready, stopped and failed time."),
+    col.hours("ready_hours", "The time in ready states."),
+    col.hours("excused_hours", "The time of the stops that the contract excuses."),
+    col.number(
+        "availability",
+        "Ready / (counted − excused) hours, or (ready + excused) / counted; null if all is excused "
+        "and so left out.",
+    ),
+    col.number("target", "The contract's target; null if it has none."),
+    col.flag("breach", "Whether the availability is under the target."),
+    col.text("excused_as", "excluded or ready: which of the two rules holds."),
+    order=(*col.KEY_ORDER, "contract"),
+)
+
+
+@stage(CONTRACT_MACHINES, CONTRACT_PROBLEMS, per="fleet")
+def contract_machines(
+    machine_attributes: pl.LazyFrame,
+    cause_names: pl.LazyFrame,
+    *,
+    contracts: tuple[Contract, ...],
+    classing: Classing,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    if not contracts:
+        return CONTRACT_MACHINES.empty(), CONTRACT_PROBLEMS.empty()
+    selector = Selector(machine_attributes.collect())
+    reasons = {*cause_names.collect()["name"], *classing.stop_states}
+    rows = {(c.name, name) for c in contracts for w in c.machines for name in selector.machines(w)}
+    findings = (each for contract in contracts for each in _unmatched(contract, selector, reasons))
+    return pl.DataFrame(list(rows), CONTRACT_MACHINES.schema, orient="row"), as_problems(findings)
+
+
+@stage(CONTRACT_AVAILABILITY)
+def contract_availability(
+    readiness: pl.DataFrame,
+    causes: pl.LazyFrame,
+    contract_machines: pl.DataFrame,
+    *,
+    contracts: tuple[Contract, ...],
+) -> pl.DataFrame:
+    tables = [CONTRACT_AVAILABILITY.empty()]
+    stops = (causes if contracts else causes.clear()).collect()
+    for contract in contracts:
+        rows = readiness.join(contract_machines.filter(contract=contract.name), on="machine")
+        rows = rows.join(excused_hours(stops, contract.excused), on=KEY, how="left").with_columns(
+            pl.col("excused_hours").fill_null(0),
+            target=pl.lit(contract.target, pl.Float64),
+            excused_as=pl.lit(contract.excused_as),
+        )
+        tables.append(CONTRACT_AVAILABILITY.conform(judged(rows)))
+    return pl.concat(tables)
+
+
+def _unmatched(contract: Contract, selector: Selector, reasons: set[str]) -> Iterator[Finding]:
+    for wanted in contract.machines:
+        if not selector.machines(wanted):
+            yield (
+                "unmatched_contract",
+                f"The contract {contract.name!r} is for {wanted!r}, which names no machine. "
+                f"{suggestion(wanted, selector.choices(wanted))}",
+            )
+    for glob in contract.excused:
+        if not any(map(matcher([glob]), reasons)):
+            yield (
+                "unmatched_contract",
+                f"The contract {contract.name!r} excuses {glob!r}, which is no stop's state, cause "
+                f"or subcause. {suggestion(glob, reasons)}",
+            )

@@ -1,0 +1,1 @@
+"""Corrections: entries that mend the logs, without touching them."""

@@ -1,0 +1,150 @@
+"""Corrections for each machine, and what each has changed."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+
+import polars as pl
+
+from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.stage import stage
+from fleet_readiness.pipelines.engine.table import Table, problems_of
+from fleet_readiness.pipelines.settings.section import suggestion
+from fleet_readiness.transforms.causes import FIELDS, MANY_CAUSES, cause_key
+from fleet_readiness.transforms.selection import Selector
+from fleet_readiness.transforms.spans import in_hours
+from fleet_readiness.transforms.states import Classing, folded
+
+_NUMBER = col.count("number", "The correction's place in its table, from 0.")
+_CORRECTION = (
+    *col.SPAN,
+    col.text("state", "The state that it sets; null if it changes only causes."),
+    col.text("cause", "The cause that it sets, as it spells it."),
+    col.text("subcause", "The subcause that it sets."),
+    col.text("file", "The table of corrections."),
+    col.count("row", "Its row there."),
+)
+_LISTED = (
+    col.text("machine", "The machine, glob or attribute that it names."),
+    *_CORRECTION,
+    col.text("by", "Who made it."),
+    col.text("reason", "Why."),
+    col.count("machines", "The machines that it names."),
+)
+
+CORRECTION_SPANS = Table(
+    "correction_spans",
+    "One row for each correction that can be applied, and machine that it names.",
+    col.MACHINE,
+    *_CORRECTION,
+    _NUMBER,
+    order=("machine", "number"),
+    published=False,
+)
+
+LISTED_CORRECTIONS = Table(
+    "listed_corrections",
+    "The corrections as they were read.",
+    *_LISTED,
+    _NUMBER,
+    col.text("fault", "Why it cannot be applied, if it cannot."),
+    published=False,
+)
+
+CORRECTION_EFFECTS = Table(
+    "correction_effects",
+    "What each correction has changed, shard by shard.",
+    _NUMBER,
+    col.count("microseconds", "The time that it has changed.", "microseconds"),
+    col.count("stops", "The stops whose causes it has changed, if it sets no state."),
+    order=("number",),
+    published=False,
+)
+
+CORRECTIONS = Table(
+    "corrections",
+    "One row for each correction, in their order: what it says, and what it has changed.",
+    *_LISTED,
+    col.hours("hours", "The time of those machines whose state or causes it has changed."),
+)
+
+CORRECTION_PROBLEMS = problems_of("correction")
+
+
+@stage(CORRECTION_SPANS, LISTED_CORRECTIONS, per="fleet", reads_files=True)
+def correction_spans(
+    machine_attributes: pl.LazyFrame, *, correction_rows: pl.DataFrame | None, classing: Classing
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    if correction_rows is None or correction_rows.is_empty():
+        return CORRECTION_SPANS.empty(), LISTED_CORRECTIONS.empty()
+    selector = Selector(machine_attributes.collect())
+    named = {wanted: selector.machines(wanted) for wanted in correction_rows["machine"].unique()}
+    words = {"excluded": "excluded", "unknown": "unknown"}
+    labels = correction_rows["state"].drop_nulls().unique()
+    states = {label: classing.state_of(label) or words.get(folded(label)) for label in labels}
+
+    def fault(wanted: str, label: str | None) -> str | None:
+        if not named[wanted]:
+            return f"{wanted!r} names no machine. {suggestion(wanted, selector.choices(wanted))}"
+        if label and not states[label]:
+            known = [*classing.classes, *words]
+            return f"{label!r} is in no class of [states]. {suggestion(label, known)}"
+        return None
+
+    wanted, given = correction_rows["machine"], correction_rows["state"]
+    listed = correction_rows.with_columns(
+        names=pl.Series([named[each] for each in wanted], dtype=pl.List(pl.String)),
+        state=pl.Series([states.get(label) or label for label in given], dtype=pl.String),
+        fault=pl.Series(map(fault, wanted, given), dtype=pl.String),
+    )
+    spans = (
+        listed.filter(pl.col("fault").is_null()).with_columns(machine="names").explode("machine")
+    )
+    return spans, listed.with_columns(machines=pl.col("names").list.len())
+
+
+@stage(CORRECTIONS, CORRECTION_PROBLEMS, per="fleet")
+def corrections(
+    listed_corrections: pl.LazyFrame, correction_effects: pl.LazyFrame, cause_names: pl.LazyFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    effects = correction_effects.group_by("number").agg(pl.col("microseconds").sum())
+    rows = listed_corrections.join(effects, on="number", how="left").sort("number").collect()
+    problems = [*_unapplied(rows), *_strange_causes(rows, cause_names.collect())]
+    return (
+        rows.with_columns(hours=in_hours(pl.col("microseconds").fill_null(0))),
+        pl.DataFrame(problems, CORRECTION_PROBLEMS.schema, orient="row"),
+    )
+
+
+def _unapplied(corrections: pl.DataFrame) -> Iterator[tuple[str, int, str, str]]:
+    idle = corrections.filter(pl.col("microseconds").is_null())
+    for file, row, fault, state in idle["file", "row", "fault", "state"].iter_rows():
+        if fault:
+            yield file, row, "unmatched_correction", f"it is not applied: {fault}"
+            continue
+        why = "the logs say the same" if state else "no stop with other causes starts in it"
+        message = (
+            f"it changes nothing: {why}, a later row overrules it, or it lies outside its "
+            "machines' history. Check its times, which are in the project's zone, or remove it."
+        )
+        yield file, row, "idle_correction", message
+
+
+def _strange_causes(
+    corrections: pl.DataFrame, cause_names: pl.DataFrame
+) -> Iterator[tuple[str, int, str, str]]:
+    """A correction may bring a new cause. One that is nearly a known one is likelier a slip."""
+    for field in FIELDS:
+        own = cause_names.filter(field=field)
+        names = dict(own["spelling", "name"].iter_rows())
+        known = {cause_key(name): name for name in own.filter("is_logged")["name"].sort()}
+        firsts = corrections.drop_nulls(field).unique(field, keep="first", maintain_order=True)
+        for file, row, spelling in firsts["file", "row", field].iter_rows():
+            key = cause_key(names.get(spelling, spelling))
+            if key in known or len(known) > MANY_CAUSES:
+                continue
+            for near in get_close_matches(key, known, n=1, cutoff=0.75):
+                message = (
+                    f"no logged stop has the {field} {spelling!r}, so it is a new one. Did you "
+                    f"mean {known[near]!r}?"
+                )
+                yield file, row, "new_cause", message

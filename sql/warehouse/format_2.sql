@@ -1,0 +1,11 @@
+ALTER TABLE readings RENAME stamp TO file_fingerprint;  -- also of the code that read it
+ALTER TABLE readings RENAME recipe TO settings_fingerprint;
+ALTER TABLE readings ADD cause_fingerprint VARCHAR;     -- of cause and subcause, if either was set
+ALTER TABLE readings ADD currencies VARCHAR[];          -- those that its costs name
+
+-- A row with no machine was left out by where, and is stored because it replaces others with its id.
+ALTER TABLE raw_events ADD cause VARCHAR;
+ALTER TABLE raw_events ADD subcause VARCHAR;
+ALTER TABLE raw_events ADD cost DOUBLE;
+ALTER TABLE raw_events ADD id VARCHAR;
+ALTER TABLE raw_events ADD revision VARCHAR;

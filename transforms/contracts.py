@@ -1,0 +1,65 @@
+"""Availability by a contract's rule: the same hours, with some stops excused."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from fleet_readiness.transforms.causes import matcher
+from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST
+from fleet_readiness.transforms.spans import steady_sum
+
+_HOURS = ("counted_hours", "ready_hours", "excused_hours")
+# Sums of hours are a little off, and that must not make a breach or leave a sliver of time.
+_ROUNDING = 1e-9
+
+
+def excused_hours(causes: pl.DataFrame, globs: Sequence[str]) -> pl.DataFrame:
+    fits = matcher(globs)
+    is_excused = pl.any_horizontal(
+        pl.col(name).is_in(
+            pl.Series(
+                [*filter(fits, causes[name].unique().drop_nulls())], dtype=pl.String
+            ).implode()
+        )
+        for name in ("state", "cause", "subcause")
+    )
+    return causes.filter(is_excused).group_by(KEY).agg(excused_hours=steady_sum(pl.col("hours")))
+
+
+def judged(hours: pl.DataFrame) -> pl.DataFrame:
+    """Rows with the three hours, `excused_as` and `target` gain availability and breach."""
+    counted, ready, excused = map(pl.col, _HOURS)
+    as_ready = pl.col("excused_as") == "ready"
+    due = pl.when(as_ready).then(counted).otherwise(counted - excused)
+    met = pl.when(as_ready).then(ready + excused).otherwise(ready)
+    availability = pl.when(due > _ROUNDING).then((met / due).clip(upper_bound=1))
+    return hours.with_columns(
+        availability=availability, breach=availability < pl.col("target") - _ROUNDING
+    )
+
+
+def last_whole_periods(
+    contracts: pl.DataFrame, machines: pl.DataFrame, timezone: str
+) -> pl.DataFrame:
+    """Each contract's machines together, in the last month that their logs span.
+
+    Without months it is the shortest kind of period, and with no whole period the history.
+    """
+
+    def day(instant: pl.Expr) -> pl.Expr:
+        return instant.dt.convert_time_zone(timezone).dt.date().over("contract")
+
+    contracts = contracts.join(machines["machine", "window_start", "window_end"], on="machine")
+    just_before = pl.col("window_start").min() - pl.duration(microseconds=1)
+    is_all = pl.col("period") == "all"
+    is_whole = (pl.col("period_start") > day(just_before)) & (
+        pl.col("period_end") <= day(pl.col("window_end").max())
+    )
+    rows = contracts.filter(is_whole | is_all)
+    kind = min(rows["period"].unique(), key=("month", *SHORTEST_FIRST).index, default="all")
+    start = pl.col("period_start")
+    last = rows.filter(period=kind).filter(is_all | (start == start.max().over("contract")))
+    sums = last.group_by("contract", "excused_as", "target", "period").agg(
+        start.min(), steady_sum(pl.col(_HOURS)), machines_in_breach=pl.col("breach").sum()
+    )
+    return judged(sums).sort("contract")

@@ -1,0 +1,74 @@
+"""Stops: the rows and stretches that are not ready. Each span of that time names its `stop`."""
+
+import polars as pl
+
+from fleet_readiness.transforms.spans import END, LENGTH, START, continues, in_order, sum_if_any
+from fleet_readiness.transforms.states import IS_STOP
+
+_ALIKE = ("machine", "source", "state", "cause", "subcause")
+_MOST_CONFLICTS = 100  # Of one machine.
+
+
+def numbered_rows(rows: pl.DataFrame) -> pl.DataFrame:
+    """A stop has the `index` of its first row. Rows without ends of their own are one stop for
+    as long as they follow each other and say the same.
+    """
+    rows = rows.with_columns(stop=pl.when(IS_STOP).then("index"))
+    runs = rows.with_row_index("place").filter(IS_STOP, "is_open").sort(*_ALIKE, "start")
+    follows = continues(*_ALIKE) & pl.col("reaches").shift().eq_missing(START)
+    firsts = runs.select(pl.when(~follows).then("index").forward_fill()).to_series()
+    return rows.with_columns(rows["stop"].clone().scatter(runs["place"], firsts))
+
+
+def logged_stops(rows: pl.DataFrame) -> pl.DataFrame:
+    rows = rows.drop_nulls("stop")
+    firsts = rows.filter(pl.col("stop") == pl.col("index"))
+    if firsts.height == rows.height:
+        return rows
+    cost = sum_if_any(pl.col("cost"))
+    whole = rows.group_by("stop").agg(END.max(), cost)
+    return firsts.drop("end", "cost").join(whole, on="stop")
+
+
+def numbered_gaps(fillers: pl.DataFrame, first_number: int) -> pl.DataFrame:
+    """Each stretch that `gaps` makes stopped or failed is a stop."""
+    opens = ~(continues("machine", "state") & END.shift().eq_missing(START))
+    number = opens.cum_sum().cast(pl.Int64) + first_number
+    return in_order(fillers).with_columns(stop=pl.when(IS_STOP).then(number))
+
+
+def stretches(spans: pl.DataFrame) -> pl.DataFrame:
+    """One row for each stop of these spans."""
+    others = pl.exclude("stop", "start", "end").first()
+    return spans.drop_nulls("stop").group_by("stop").agg(START.min(), END.max(), others)
+
+
+def with_kept_time(stops: pl.DataFrame, spans: pl.DataFrame) -> pl.DataFrame:
+    """A row that keeps no time still counts. A stretch does not, since it has made nothing."""
+    kept = spans.drop_nulls("stop").group_by("stop").agg(microseconds=LENGTH.sum())
+    stops = stops.join(kept, on="stop", how="left").with_columns(
+        pl.col("microseconds").fill_null(0)
+    )
+    return stops.filter(pl.col("index").is_not_null() | (pl.col("microseconds") > 0))
+
+
+def conflicts(rows: pl.DataFrame) -> pl.DataFrame:
+    """Rows of `problems`, for stops that lose their time to another by the alphabet alone."""
+    tie, says = ("machine", "start", "end", "state_class"), ("state", "cause", "subcause")
+    tied = rows.filter(IS_STOP).filter(continues(*tie[:2]) | continues(*tie[:2], by=-1))
+    tied = tied.sort(*tie, *says, "cost", "source", "file", "row")
+    state, cause, subcause = (pl.col(name).cast(pl.String) for name in says)
+    said = pl.concat_str(
+        state, pl.when(cause != state).then(cause), subcause, separator=", ", ignore_nulls=True
+    )
+    tied = tied.with_columns(said=said)
+    winner = {name: pl.col(name).last().over(tie) for name in ("file", "row", "said")}
+    message = pl.format(
+        "it says '{}' of the very time of '{}' for which {}, row {} says '{}'. That one has the "
+        "hours, only because it sorts last. Correct or remove one.",
+        *map(pl.col, ("said", "machine")),
+        *winner.values(),
+    )
+    losers = tied.with_columns(message=message).filter(pl.col("said") != winner["said"])
+    first_few = losers.filter(pl.int_range(pl.len()).over("machine") < _MOST_CONFLICTS)
+    return first_few.select("file", "row", "message", kind=pl.lit("conflicting_rows"))
