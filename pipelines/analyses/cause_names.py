@@ -63,7 +63,7 @@ def cause_names(
         logged, corrected = set[str](), set(corrections[field].drop_nulls())
         if field in event_columns.details:
             logged = _of_stops(event_columns.own(raw_events), field, classing)
-        typed = logged | corrected
+        typed = set(logged)  # A slip in a correction is told with its row, by that analysis.
         if field == "cause":
             logged |= classing.stop_states & {*_states_as_causes(source_rules, classing)}
             corrected |= classing.stop_states & {*corrections["state"]}

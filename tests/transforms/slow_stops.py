@@ -65,8 +65,9 @@ def owners(rows, gaps, tolerance, opens, closes, is_off):
     for minute in range(opens, closes):
         if over := [row for row in rows if row.start <= minute < row.end]:
             line[minute] = max(over, key=strength).stop
-    for is_gap, run in groupby(range(opens, closes), lambda minute: minute not in line):
-        if is_gap:
+    covered = set(line)
+    for is_covered, run in groupby(range(opens, closes), covered.__contains__):
+        if not is_covered:
             run = list(run)
             owner = Entry(gaps, run[0], run[-1] + 1, gaps if class_of(gaps) == "stopped" else None)
             between = run[0] > opens and run[-1] < closes - 1

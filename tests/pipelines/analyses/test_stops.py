@@ -76,7 +76,7 @@ def test_free_text_as_the_cause_is_said_to_be(project):
 def test_a_tie_goes_to_the_cause_that_sorts_last_and_is_a_problem(project):
     rows = [f"m,01:00,02:00,{cause}" for cause in ("Belt", "", "axle", "belt")]
     outages.write(project, ["cause"], *rows).refresh()
-    assert project.table("stops")["cause", "hours"].rows() == [(None, 0), ("axle", 0), ("Belt", 1)]
+    assert project.table("stops")["cause", "hours"].rows() == [(None, 0), ("Belt", 1), ("axle", 0)]
     conflicts = project.table("problems", kind="conflicting_rows")
     assert conflicts["row"].to_list() == [3, 4]
     assert "logs/a.csv, row 2 says 'Down, Belt'" in conflicts["message"][0]
