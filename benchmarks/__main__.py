@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-NAMES = ("fleet", "scale", "fits", "forecasts", "systems", "pdf", "limits", "report")
+NAMES = ("fleet", "stops", "scale", "fits", "forecasts", "systems", "pdf", "limits", "report")
 
 
 def main(names: list[str]) -> None:

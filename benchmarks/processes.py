@@ -83,7 +83,12 @@ def first_run_and_floor(project: Path, repeats: int = 1) -> tuple[Cost, Cost]:
 
 
 def simulate(
-    project: Path, machines: int, days: int = 365, pace: float = USUAL_PACE, file_per: str = "month"
+    project: Path,
+    machines: int,
+    days: int = 365,
+    pace: float = USUAL_PACE,
+    file_per: str = "month",
+    causes: int = 0,
 ) -> Path:
     """Harvesters with lognormal stays that are `pace` times as long as the published ones."""
     project.mkdir(parents=True)
@@ -91,7 +96,7 @@ def simulate(
     model = re.sub(r"(?<=mean_minutes = )[\d.]+", lambda m: str(float(m[0]) * pace), published)
     (project / "machine.toml").write_text(model, encoding="utf-8")
     size = ("--machines", machines, "--days", days, "--file-per", file_per)
-    variety = ("--sigma", 1, "--spread", 0.3)
+    variety = ("--sigma", 1, "--spread", 0.3, "--causes", causes)
     cost_of(READINESS, "simulate", project / "machine.toml", "--out", project, *size, *variety)
     (project / "readiness.toml").rename(project / "sources.toml")
     configure(project)

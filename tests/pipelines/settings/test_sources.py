@@ -55,6 +55,7 @@ def test_a_format_settles_the_keys_that_are_not_given(project, path, keys):
         "State",
         "MonitoringStartTime",
         "MonitoringTimeLength",
+        "Reason",
     )
 
 

@@ -16,7 +16,7 @@ def levers_of(histories, periods=("all",)):
     totals = REGISTRY.tables["period_totals"].conform(
         period_totals(pieces_of(histories), periods, "UTC")[0]
     )
-    readiness = REGISTRY.tables["readiness"].conform(solve_periods(totals)[1])
+    readiness = solve_periods(totals)[1]
     return REGISTRY.tables["levers"].conform(levers(totals, readiness)), totals, readiness
 
 
