@@ -19,7 +19,7 @@ from fleet_readiness.pipelines.refresh import Refresh, refreshing
 
 _FLAGS = {
     "full": "Read every file and compute every table again.",
-    "prune": "Forget the rows of files that have gone.",
+    "prune": "Forget the rows that the logs no longer have.",
     "strict": "Publish nothing if a file or row cannot be read.",
 }
 # The runs of this process that hold a warehouse's lock. To ask for it twice would wait for ever.

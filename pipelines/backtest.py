@@ -145,7 +145,7 @@ def _learn(
 ) -> _Learnt:
     def summaries(shard: pl.LazyFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         stays = stays_before(shard.collect(), split)
-        tallies = stay_tallies(SOJOURNS.conform(sojourns(stays, ["all"], settings.timezone)))
+        tallies = stay_tallies(SOJOURNS.conform(sojourns(stays, ["all"], settings.clock)))
         return STAY_TALLIES.conform(tallies), scores.stay_totals(stays)
 
     tallies, totals = (pl.concat(own) for own in zip(*map(summaries, shards), strict=True))

@@ -35,8 +35,9 @@ def input_fingerprint(settings: Settings) -> str:
 
 
 def _file_versions(settings: Settings) -> Iterator[tuple[str, str]]:
+    formats = [source.format for source in settings.sources]
     for pattern in settings.input_patterns():
-        yield from ((file.name, file.version) for file in find_files(settings, pattern))
+        yield from ((file.name, file.version) for file in find_files(settings, pattern, formats))
     databases = [source.database for source in settings.sources if source.database]
     # A database in use keeps its newest rows in a log beside it.
     logs = [Path(f"{path}{suffix}") for path in databases for suffix in ("-wal", ".wal")]

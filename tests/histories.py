@@ -9,6 +9,7 @@ import polars.selectors as cs
 
 from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.analyses import forecasts as stages
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.ordering import coded
 from fleet_readiness.transforms.sojourns import sojourns
 from fleet_readiness.transforms.spans import as_spans
@@ -77,7 +78,7 @@ def run_stages(pieces, machines=None, project=None, shards=None, periods=("all",
     """All tables of the forecasts. `shards` lists the machines of each."""
     project = project or settings()
     sequences = REGISTRY.tables["state_sequences"].conform(state_sequences(pieces))
-    lengths = REGISTRY.tables["sojourns"].conform(sojourns(sequences, periods, "UTC"))
+    lengths = REGISTRY.tables["sojourns"].conform(sojourns(sequences, periods, Clock("UTC")))
     last = last_stays(pieces, as_spans(pieces.clear()))
     tables = {"last_stays": REGISTRY.tables["last_stays"].conform(last), "sojourns": lengths}
     tables["machines"] = machines_of(pieces) if machines is None else machines

@@ -1,7 +1,10 @@
 """Single local times, and whole microseconds since 1970."""
 
 import datetime as dt
+from dataclasses import dataclass
 from zoneinfo import ZoneInfo
+
+import polars as pl
 
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 _MICROSECOND = dt.timedelta(microseconds=1)
@@ -13,10 +16,28 @@ def microseconds(time: dt.datetime, timezone: str) -> int:
     return (aware - _EPOCH) // _MICROSECOND
 
 
-def midnight(day: dt.date, timezone: str) -> int:
-    """The instant at which the local day begins."""
-    return microseconds(dt.datetime.combine(day, dt.time()), timezone)
-
-
 def local_day(instant: int, timezone: str) -> dt.date:
     return (_EPOCH + instant * _MICROSECOND).astimezone(ZoneInfo(timezone)).date()
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A project's days, at whose borders all periods are cut."""
+
+    timezone: str
+    day_starts: dt.time = dt.time(0)
+
+    def opening(self, day: dt.date) -> int:
+        """The instant at which the day begins."""
+        return microseconds(dt.datetime.combine(day, self.day_starts), self.timezone)
+
+    def day_of(self, instant: int) -> dt.date:
+        day = local_day(instant, self.timezone)
+        return day if self.opening(day) <= instant else day - dt.timedelta(days=1)
+
+    def days_of(self, instants: pl.Expr) -> pl.Expr:
+        utc = instants.cast(pl.Datetime("us", "UTC"))
+        local = utc.dt.convert_time_zone(self.timezone).dt.replace_time_zone(None)
+        return (
+            local - (dt.datetime.combine(dt.date.min, self.day_starts) - dt.datetime.min)
+        ).dt.date()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from fleet_readiness.transforms.causes import matcher
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST
 from fleet_readiness.transforms.spans import steady_sum
 
@@ -39,7 +40,7 @@ def judged(hours: pl.DataFrame) -> pl.DataFrame:
 
 
 def last_whole_periods(
-    contracts: pl.DataFrame, machines: pl.DataFrame, timezone: str
+    contracts: pl.DataFrame, machines: pl.DataFrame, clock: Clock
 ) -> pl.DataFrame:
     """Each contract's machines together, in the last month that their logs span.
 
@@ -47,7 +48,7 @@ def last_whole_periods(
     """
 
     def day(instant: pl.Expr) -> pl.Expr:
-        return instant.dt.convert_time_zone(timezone).dt.date().over("contract")
+        return clock.days_of(instant).over("contract")
 
     contracts = contracts.join(machines["machine", "window_start", "window_end"], on="machine")
     just_before = pl.col("window_start").min() - pl.duration(microseconds=1)

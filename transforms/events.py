@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 
 from fleet_readiness.transforms import stays
-from fleet_readiness.transforms.clock import microseconds
+from fleet_readiness.transforms.clock import Clock, microseconds
 from fleet_readiness.transforms.period_details import period_details
 from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST, PeriodKind
 from fleet_readiness.transforms.problems import findings
@@ -71,8 +71,10 @@ def readiness_from_events(
     for _, message in findings.doubts(timeline.doubtful_hours):
         warnings.warn(message, stacklevel=2)
     pieces, kinds = stays.stay_pieces(timeline.spans), sorted(set(periods))
-    totals, _ = period_totals(pieces, kinds, timezone)
-    details = period_details(pieces, with_instants(timeline.noted_spans), totals, kinds, timezone)
+    totals, _ = period_totals(pieces, kinds, Clock(timezone))
+    notes = (timeline.noted_spans, timeline.unordered_time, timeline.added_failures)
+    noted, unordered, added = map(with_instants, notes)
+    details = period_details(pieces, noted, unordered, added, totals, kinds, Clock(timezone))
     return with_details(solve_periods(totals)[1], details).sort(KEY)
 
 

@@ -9,6 +9,7 @@ from scipy import special
 
 from fleet_readiness.reliability_ops import chains
 from fleet_readiness.reliability_ops.contingency import independence
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import KEY, finishing_slots
 from fleet_readiness.transforms.spans import as_spans, continues
 
@@ -17,7 +18,7 @@ _CELLS_IN_A_BATCH = 1_000_000
 
 
 def state_triples(
-    state_sequences: pl.DataFrame, periods: Sequence[str], timezone: str
+    state_sequences: pl.DataFrame, periods: Sequence[str], clock: Clock
 ) -> pl.DataFrame:
     """Stays by the states around them. No triple reaches across unknown time."""
     entered = continues("machine") & ~pl.col("censored").shift()
@@ -27,7 +28,7 @@ def state_triples(
     by = ["machine", "slot", "previous_state", "state", "next_state"]
     return pl.concat(
         calendar.keyed(slotted.lazy().group_by(by).len("stays").collect(engine="streaming"))
-        for calendar, slotted in finishing_slots(stays, periods, timezone)
+        for calendar, slotted in finishing_slots(stays, periods, clock)
     ).drop_nulls()
 
 

@@ -1,4 +1,4 @@
-"""Rule 7: periods, cut at local midnight."""
+"""Rule 7: periods, cut where local days start."""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import Literal, Self, get_args
 import numpy as np
 import polars as pl
 
-from fleet_readiness.transforms.clock import local_day, midnight
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.spans import END, LENGTH, START, extents
 
 PeriodKind = Literal["day", "week", "month", "quarter", "year", "all"]
@@ -30,15 +30,15 @@ class Periods:
     days: pl.DataFrame
 
     @classmethod
-    def over(cls, spans: pl.DataFrame, kind: str, timezone: str) -> Self:
+    def over(cls, spans: pl.DataFrame, kind: str, clock: Clock) -> Self:
         """The periods that `spans` touch."""
         if kind == "all":
-            return cls(kind, np.array([-(2**62), 2**62]), _history_days(spans, timezone))
+            return cls(kind, np.array([-(2**62), 2**62]), _history_days(spans, clock))
         start, end = spans.select(START.min().fill_null(0), END.max().fill_null(0)).row(0)
         step = STEPS[kind]
-        first, last = (pl.lit(local_day(t, timezone)).dt.truncate(step) for t in (start, end))
+        first, last = (pl.lit(clock.day_of(t)).dt.truncate(step) for t in (start, end))
         days = pl.date_range(first, last.dt.offset_by(step), step, eager=True)
-        borders = [midnight(day, timezone) for day in days]
+        borders = [clock.opening(day) for day in days]
         by_slot = pl.DataFrame({"period_start": days[:-1], "period_end": days[1:]})
         return cls(kind, np.array(borders), by_slot)
 
@@ -74,9 +74,8 @@ class Periods:
         return frame.drop("slot").with_columns(period=pl.lit(self.kind))
 
 
-def _history_days(spans: pl.DataFrame, timezone: str) -> pl.DataFrame:
-    def day(instant: pl.Expr) -> pl.Expr:
-        return instant.cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(timezone).dt.date()
+def _history_days(spans: pl.DataFrame, clock: Clock) -> pl.DataFrame:
+    day = clock.days_of
 
     return extents(spans).select(
         "machine", period_start=day(START), period_end=day(END - 1).dt.offset_by("1d")
@@ -84,7 +83,7 @@ def _history_days(spans: pl.DataFrame, timezone: str) -> pl.DataFrame:
 
 
 def finishing_slots(
-    stays: pl.DataFrame, periods: Sequence[str], timezone: str
+    stays: pl.DataFrame, periods: Sequence[str], clock: Clock
 ) -> Iterator[tuple[Periods, pl.DataFrame]]:
     """For each kind, the spans of `stays` with the slot in which the next stay starts, or else
     that in which the stay was last seen.
@@ -92,14 +91,14 @@ def finishing_slots(
     finish = pl.when("censored").then(END - 1).otherwise(START.shift(-1))
     instants = stays.select(finish).to_series()
     for kind in periods:
-        calendar = Periods.over(stays, kind, timezone)
+        calendar = Periods.over(stays, kind, clock)
         yield calendar, stays.with_columns(slot=calendar.slot_of(instants).astype(np.int32))
 
 
 def summed_by_period(
     spans: pl.DataFrame,
     periods: Sequence[str],
-    timezone: str,
+    clock: Clock,
     summed: Callable[[pl.DataFrame], pl.DataFrame],
     histories: pl.DataFrame,
 ) -> pl.DataFrame:
@@ -107,7 +106,7 @@ def summed_by_period(
 
     The period `all` gets the days that it has in `histories`, a table by period.
     """
-    calendars = (Periods.over(spans, kind, timezone) for kind in periods)
+    calendars = (Periods.over(spans, kind, clock) for kind in periods)
     sums = pl.concat(each.keyed(summed(each.cut(spans))) for each in calendars)
     days = histories.filter(period="all").select(KEY).cast({"machine": pl.String}).unique()
     sums = sums.cast({"machine": pl.String}).join(days, on=KEY[:2], how="left")

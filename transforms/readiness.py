@@ -22,7 +22,7 @@ _READINESS = (
 )
 _DETAILS = (
     *("excluded_hours", "assumed_hours", "longest_spell_hours"),
-    *("micro_stops", "micro_stop_hours"),
+    *("micro_stops", "micro_stop_hours", "untimed_failures"),
 )
 
 
@@ -59,8 +59,27 @@ def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFra
 
 
 def with_details(readiness: pl.DataFrame, period_details: pl.DataFrame) -> pl.DataFrame:
-    details = period_details.select(*KEY, *_DETAILS)
-    return readiness.cast({"machine": pl.String}).join(details, on=KEY, how="left")
+    """With the failures that begin no stay, and without what instants and totals cannot tell."""
+    rows = readiness.cast({"machine": pl.String}).join(period_details, on=KEY, how="left")
+    is_timed, failures = ~pl.col("has_instants_only"), pl.col("failures")
+    timed_failures = failures - pl.col("untimed_failures")
+    rows = rows.with_columns(
+        pl.when(is_timed).then(pl.col("readiness", "observed_readiness")),
+        basis=pl.when(is_timed).then("basis").otherwise(pl.lit("instants")),
+        failures=pl.when("counts_failures").then(failures + pl.col("added_failures")),
+    ).with_columns(
+        mtbf_hours=pl.when(failures > 0).then(pl.col("ready_hours") / failures),
+        mttr_hours=pl.when(timed_failures > 0).then(pl.col("failed_hours") / timed_failures),
+    )
+    return rows.select(*_READINESS, *_DETAILS)
+
+
+def without_guesses(state_probabilities: pl.DataFrame, readiness: pl.DataFrame) -> pl.DataFrame:
+    """A log of instants has no shares of time."""
+    is_known = ~pl.col("machine").is_in(readiness.filter(basis="instants")["machine"].implode())
+    return state_probabilities.with_columns(
+        pl.when(is_known).then(pl.col("limit_probability", "observed_share"))
+    )
 
 
 def _models(totals: pl.DataFrame) -> pl.DataFrame:
@@ -120,7 +139,11 @@ def _batches(
         on=["model", "to_state"],
         how="left",
     )
-    cells = cells.sort("model")
+    # Where some time has no order, the transitions are not all known, so no model is solved.
+    unordered = totals.filter("is_unordered")["model"].implode()
+    cells = cells.sort("model").with_columns(
+        pl.when(~pl.col("model").is_in(unordered)).then("to_place")
+    )
     model, source = cells["model"].to_numpy(), cells["place"].to_numpy()
     target = cells["to_place"].fill_null(-1).to_numpy()
     sums = cells.select("stays", in_hours(_TIME), "squared_hours").to_numpy()

@@ -6,11 +6,14 @@ from fleet_readiness.transforms.parsing.clock import localize
 from fleet_readiness.transforms.parsing.spellings import parse_times, tidy
 
 
-def replaced_rows(rows: pl.DataFrame, timezone: str, day_first: bool) -> pl.DataFrame:
+def replaced_rows(
+    rows: pl.DataFrame, timezone: str, day_first: bool, *, are_cells: bool
+) -> pl.DataFrame:
     """All but the last of each id, leaving out those that `where` has `filtered` already.
 
     An id's revisions are compared as numbers if all are numbers, else as times, else as text. An
-    empty one comes first. Then the later file wins, and the later row.
+    empty one comes first. Then the later file wins, and the later row. If they `are_cells` of a
+    wide table, all of that row are the last.
     """
     revision = pl.col("revision")
     number = revision.str.replace(",", ".").cast(pl.Float64, strict=False).fill_nan(None)
@@ -25,7 +28,8 @@ def replaced_rows(rows: pl.DataFrame, timezone: str, day_first: bool) -> pl.Data
     time = pl.when(pl.col("number").is_null()).then("time")
     text = pl.when(pl.col("number").is_null() & pl.col("time").is_null()).then(revision)
     rows = rows.sort("id", pl.col("number"), time, text, "file", "row", "row_id")
-    return rows.filter(~pl.col("id").is_last_distinct(), ~pl.col("is_filtered"))
+    version = pl.struct("file", "row", "revision") if are_cells else pl.col("row_id")
+    return rows.filter(version.ne_missing(version.last().over("id")), ~pl.col("is_filtered"))
 
 
 def _instants(revisions: pl.Series, timezone: str, day_first: bool) -> pl.Series:

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 
 from fleet_readiness.reliability_ops.moments import describe
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import finishing_slots
 from fleet_readiness.transforms.spans import as_spans
 
 
-def sojourns(state_sequences: pl.DataFrame, periods: Sequence[str], timezone: str) -> pl.DataFrame:
+def sojourns(state_sequences: pl.DataFrame, periods: Sequence[str], clock: Clock) -> pl.DataFrame:
     stays = as_spans(state_sequences.drop("state_class"), "state", "next_state")
     by = [
         "machine",
@@ -20,7 +21,7 @@ def sojourns(state_sequences: pl.DataFrame, periods: Sequence[str], timezone: st
     ]
     return pl.concat(
         calendar.keyed(slotted.group_by(by).agg(pl.col("minutes").sort()))
-        for calendar, slotted in finishing_slots(stays, periods, timezone)
+        for calendar, slotted in finishing_slots(stays, periods, clock)
     )
 
 

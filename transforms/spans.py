@@ -10,6 +10,10 @@ MICROSECONDS_PER_HOUR = 3_600_000_000
 
 MACHINE, START, END = pl.col("machine"), pl.col("start"), pl.col("end")
 LENGTH = END - START
+# The time of a state that has only a `share` of its span. It is rounded from the span's `origin`,
+# so that the parts of a span that is cut add up to the whole.
+_BY_END, _BY_START = (((t - pl.col("origin")) * pl.col("share")).round() for t in (END, START))
+SHARED_LENGTH = (_BY_END - _BY_START).cast(pl.Int64)
 
 
 def divided(numbers: pl.Expr, by: float) -> pl.Expr:
@@ -48,6 +52,18 @@ def as_spans(frame: pl.DataFrame, *text_columns: str) -> pl.DataFrame:
         start=pl.col("started_at").dt.epoch("us"),
         end=pl.col("ended_at").dt.epoch("us"),
     ).drop("started_at", "ended_at")
+
+
+def as_shares(frame: pl.DataFrame, *text_columns: str) -> pl.DataFrame:
+    """Spans with a `share`, ready to be cut."""
+    return as_spans(frame, *text_columns).with_columns(pl.col("share").fill_null(1), origin=START)
+
+
+def segments(spans: pl.DataFrame) -> pl.DataFrame:
+    """The time from each start or end of a machine's spans to the next, in order."""
+    edges = pl.concat([spans["machine", "start"], spans.select("machine", start=END)])
+    edges = edges.unique().sort("machine", "start")
+    return edges.with_columns(end=START.shift(-1)).filter(continues("machine", by=-1))
 
 
 def with_instants(spans: pl.DataFrame) -> pl.DataFrame:

@@ -9,9 +9,12 @@ import polars as pl
 
 # Weakest first: where rows overlap, the later class wins.
 CLASSES = ("unknown", "ready", "stopped", "failed", "excluded")
-CLASS_CODES = pl.Enum(CLASSES)
+# Time of a timeline whose states have no known order. The table unordered_time has them.
+UNORDERED = "unordered"
+CLASS_CODES = pl.Enum((UNORDERED, *CLASSES))
 COUNTED_CLASSES = ("ready", "stopped", "failed")
 _STOP_CLASSES = ("stopped", "failed")
+IS_COUNTED = pl.col("state_class").is_in(COUNTED_CLASSES)
 IS_STOP = pl.col("state_class").is_in(_STOP_CLASSES)
 
 

@@ -4,8 +4,15 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import as_instants, summed_by_period
-from fleet_readiness.transforms.spans import LENGTH, as_spans, in_hours, sum_if_any, with_instants
+from fleet_readiness.transforms.spans import (
+    SHARED_LENGTH,
+    as_shares,
+    in_hours,
+    sum_if_any,
+    with_instants,
+)
 
 WHY = ("state", "state_class", "cause", "subcause")
 
@@ -13,14 +20,17 @@ WHY = ("state", "state_class", "cause", "subcause")
 def stop_rows(stops: pl.DataFrame) -> pl.DataFrame:
     """From a timeline's stops. The cost is their own."""
     timed = stops.with_columns(
-        logged_hours=in_hours(LENGTH), hours=in_hours(pl.col("microseconds"))
+        logged_hours=in_hours(pl.col("logged")),
+        hours=in_hours(pl.col("microseconds")),
+        end=pl.when(~pl.col("is_untimed")).then("end"),
     )
     return with_instants(timed)
 
 
-def stop_pieces(spans: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
+def stop_pieces(spans: pl.DataFrame, shares: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
     """The time that is not ready, under the causes of the stops that it belongs to."""
-    pieces = spans.drop_nulls("stop")
+    shares = shares.drop_nulls("stop").select(*spans.columns, "share")
+    pieces = pl.concat([spans.drop_nulls("stop"), shares], how="diagonal")
     causes = stops["stop", "cause", "subcause"]
     return with_instants(pieces.join(causes, on="stop", how="left", maintain_order="left"))
 
@@ -44,22 +54,28 @@ def causes(
     downtime_rates: pl.DataFrame,
     readiness: pl.DataFrame,
     periods: Sequence[str],
-    timezone: str,
+    clock: Clock,
 ) -> pl.DataFrame:
     """Hours are cut at the periods' borders. The count and the own cost go where a stop starts."""
     own = ("machine", *WHY, "started_at", "ended_at")
-    starts = stops.select(*own, "cost", is_start=True)
-    spans = as_spans(pl.concat([starts, pieces.select(*own, is_start=False)], how="diagonal"), *WHY)
+    starts = stops.select(*own, "cost", is_start=True, is_untimed=pl.col("hours").is_null())
+    spans = pl.concat([starts, pieces.select(*own, "share", is_start=False)], how="diagonal")
+    spans = as_shares(spans, *WHY)
     spans = pl.concat([as_instants(spans.filter("is_start")), spans.filter(is_start=False)])
 
     def summed(cut: pl.DataFrame) -> pl.DataFrame:
-        timed = cut.with_columns(microseconds=pl.when(~pl.col("is_start")).then(LENGTH))
+        timed = cut.with_columns(microseconds=pl.when(~pl.col("is_start")).then(SHARED_LENGTH))
         return timed.group_by("machine", "slot", *WHY).agg(
-            pl.col("microseconds").sum(), sum_if_any(pl.col("cost")), stops=pl.col("is_start").sum()
+            pl.col("microseconds").sum(),
+            sum_if_any(pl.col("cost")),
+            stops=pl.col("is_start").sum(),
+            untimed_stops=pl.col("is_untimed").sum(),
         )
 
-    sums = summed_by_period(spans, periods, timezone, summed, readiness)
-    hours, rate = in_hours(pl.col("microseconds")), rate_of(pl.col("machine"), downtime_rates)
+    sums = summed_by_period(spans, periods, clock, summed, readiness)
+    time, rate = pl.col("microseconds"), rate_of(pl.col("machine"), downtime_rates)
+    hours = pl.when((time > 0) | (pl.col("stops") > pl.col("untimed_stops"))).then(in_hours(time))
+    sums = sums.filter((time > 0) | (pl.col("stops") > 0))
     return sums.with_columns(hours=hours, cost=with_downtime(pl.col("cost"), hours, rate))
 
 

@@ -4,29 +4,53 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.ordering import coded
 from fleet_readiness.transforms.periods import KEY, Periods
-from fleet_readiness.transforms.spans import LENGTH, START, as_spans, continues, in_hours, merged
+from fleet_readiness.transforms.spans import (
+    LENGTH,
+    SHARED_LENGTH,
+    START,
+    as_shares,
+    continues,
+    extents,
+    in_hours,
+    merged,
+)
+from fleet_readiness.transforms.states import IS_COUNTED
 from fleet_readiness.transforms.stays import counted_pieces
 
 _TIME = pl.col("microseconds")
+_NAMES = ("machine", "state", "state_class")
+_SHARE = ("machine", "start", "end", "origin", "share")
 
 
 def period_totals(
-    stay_pieces: pl.DataFrame, periods: Sequence[str], timezone: str
+    stay_pieces: pl.DataFrame,
+    periods: Sequence[str],
+    clock: Clock,
+    unordered_time: pl.DataFrame | None = None,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The tables period_totals and blank_periods."""
     pieces = stay_pieces.with_columns(coded(stay_pieces["machine"]))
     counted = counted_pieces(pieces).with_columns(piece_start=START)
-    unknown = as_spans(
-        pieces.filter(state_class="unknown").select("machine", "started_at", "ended_at")
+    unknown = pieces.filter(state_class="unknown").with_columns(share=1.0)
+    shares = unknown.clear() if unordered_time is None else unordered_time
+    shares = as_shares(shares.cast({name: counted.schema[name] for name in _NAMES}))
+    unknown = pl.concat(
+        own.select(_SHARE) for own in (as_shares(unknown), shares.filter(state_class="unknown"))
     )
+    shares = shares.filter(IS_COUNTED).select(*_SHARE, "state", "state_class")
+    history = pl.concat([extents(counted), extents(shares)])
+
     totals, blanks = [], []
     for kind in periods:
-        calendar, own = (Periods.over(spans, kind, timezone) for spans in (counted, unknown))
-        known = calendar.keyed(_sums(_stay_parts(calendar.cut(counted))))
+        calendar, own = (Periods.over(spans, kind, clock) for spans in (history, unknown))
+        unordered = calendar.cut(shares).with_columns(microseconds=SHARED_LENGTH, is_unordered=True)
+        parts = [_stay_parts(calendar.cut(counted)), unordered.filter(_TIME > 0)]
+        known = calendar.keyed(_sums(pl.concat(parts, how="diagonal")))
         missing = own.keyed(
-            own.cut(unknown).group_by("machine", "slot").agg(microseconds=LENGTH.sum())
+            own.cut(unknown).group_by("machine", "slot").agg(microseconds=SHARED_LENGTH.sum())
         )
         key = ["machine"] if kind == "all" else ["machine", "period_start"]
         totals += [known, known.select(KEY).unique().join(missing.select(*key, _TIME), on=key)]
@@ -67,6 +91,7 @@ def _sums(parts: pl.DataFrame) -> pl.DataFrame:
         .agg(
             _TIME.sum(),
             pl.col("squared").sum(),
+            pl.col("is_unordered").any(),
             stays=pl.len(),
             failures=pl.col("failure").sum(),
             down_spells=pl.col("down_spell").sum(),

@@ -12,7 +12,7 @@ from fleet_readiness.dagster_project.cli import options
 @options.project
 @options.out
 @click.option("--full", is_flag=True, help="Read every file and compute every table again.")
-@click.option("--prune", is_flag=True, help="Forget the rows of files that have gone.")
+@click.option("--prune", is_flag=True, help="Forget the rows that the logs no longer have.")
 @click.option("--strict", is_flag=True, help="Publish nothing if a file or row cannot be read.")
 def command(project: Path, out: Path | None, full: bool, prune: bool, strict: bool) -> None:
     """Refresh a project, and sum up its readiness.

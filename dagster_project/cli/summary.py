@@ -12,7 +12,13 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.contracts import last_whole_periods
 from fleet_readiness.transforms.periods import period_name
 from fleet_readiness.transforms.problems.findings import located
-from fleet_readiness.transforms.report.fleet import fleet_totals, longest_kind, machine_totals
+from fleet_readiness.transforms.report.fleet import (
+    fleet_totals,
+    instants_only,
+    longest_kind,
+    machine_totals,
+    timed,
+)
 from fleet_readiness.transforms.report.plant import latest_rows, least_available
 from fleet_readiness.transforms.stops import costliest_causes
 
@@ -23,8 +29,10 @@ _PROBLEMS_OF_A_KIND = 3
 
 def summary(settings: Settings) -> str:
     output = settings.output
+    readiness = scan_published(output, "readiness")
     sections = [
-        *_fleet(_read(output, "readiness"), scan_published(output, "blank_periods")),
+        *_fleet(timed(readiness).collect(), scan_published(output, "blank_periods")),
+        *_instants(instants_only(readiness)),
         *_causes(scan_published(output, "causes"), longest_kind(settings.periods)),
         *_breaches(_read(output, "contract_availability"), _read(output, "machines"), settings),
         *_forecast(_read(output, "fleet_forecast")),
@@ -43,7 +51,9 @@ def _read(output: Path, table: str) -> pl.DataFrame:
     return scan_published(output, table).collect()
 
 
-def _count(number: float, noun: str) -> str:
+def _count(number: float | None, noun: str) -> str:
+    if number is None:
+        return f"{noun}s not counted"
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
@@ -91,6 +101,23 @@ def _fleet(readiness: pl.DataFrame, blank_periods: pl.LazyFrame) -> Iterator[str
     )
 
 
+def _instants(machines: pl.DataFrame) -> Iterator[str]:
+    if machines.height:
+        yield (
+            f"{_count(float(machines['failures'].sum()), 'failure')} of "
+            f"{_count(machines.height, 'machine')} whose logs do not say how long a stop lasts, "
+            f"so their readiness is not known."
+        )
+        yield _table(
+            {
+                "failing most often": row["machine"],
+                "failures": row["failures"],
+                "MTBF hours": row["mtbf_hours"] and round(row["mtbf_hours"], 1),
+            }
+            for row in machines.head(_MOST_ROWS).iter_rows(named=True)
+        )
+
+
 def _causes(causes: pl.LazyFrame, kind: str) -> Iterator[str]:
     if (ranked := costliest_causes(causes, kind)).height:
         has_costs = ranked["cost"].count() > 0
@@ -98,7 +125,7 @@ def _causes(causes: pl.LazyFrame, kind: str) -> Iterator[str]:
             {
                 "costliest causes": (row["cause"] or "(none given)")[:_LONGEST_NAME],
                 "stops": row["stops"],
-                "hours": round(row["hours"], 1),
+                "hours": row["hours"] and round(row["hours"], 1),
                 "of downtime": _percent(row["share"]),
                 **({"cost": row["cost"] and round(row["cost"])} if has_costs else {}),
             }
@@ -108,7 +135,7 @@ def _causes(causes: pl.LazyFrame, kind: str) -> Iterator[str]:
 
 def _breaches(contracts: pl.DataFrame, machines: pl.DataFrame, settings: Settings) -> Iterator[str]:
     lines = []
-    for row in last_whole_periods(contracts, machines, settings.timezone).iter_rows(named=True):
+    for row in last_whole_periods(contracts, machines, settings.clock).iter_rows(named=True):
         when = period_name(row["period"], row["period_start"])
         figures = f"{_percent(row['availability'], row['target'])} against a target of "
         figures += f"{100 * (row['target'] or 0):g}%"

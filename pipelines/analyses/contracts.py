@@ -109,6 +109,12 @@ def contract_availability(
             target=pl.lit(contract.target, pl.Float64),
             excused_as=pl.lit(contract.excused_as),
         )
+        # A log of instants does not say how long a machine was ready.
+        rows = rows.with_columns(
+            pl.when(pl.col("basis") != "instants").then(
+                pl.col("counted_hours", "ready_hours", "excused_hours")
+            )
+        )
         tables.append(CONTRACT_AVAILABILITY.conform(judged(rows)))
     return pl.concat(tables)
 

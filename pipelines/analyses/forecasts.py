@@ -52,7 +52,8 @@ _TALLY = (
 )
 _PRESENT = (col.MACHINE, AS_OF, col.text("state", "That state."), MINUTES_IN_STATE)
 _REASON = col.text(
-    "reason", "Why there is no forecast: unknown_state, stale_log or out_of_service."
+    "reason",
+    "Why there is no forecast: unknown_state, stale_log, out_of_service, totals or instants.",
 )
 _POOL_SIZE = col.count("pool_size", "The machines that it is learnt with, itself included.")
 _HORIZON = col.hours("horizon_hours", "How far ahead, in counted time.")
@@ -148,6 +149,7 @@ def stay_tallies(sojourns: pl.DataFrame, last_stays: pl.DataFrame) -> pl.DataFra
 def pooled_tallies(
     stay_tallies: pl.LazyFrame,
     last_stays: pl.LazyFrame,
+    unordered_time: pl.LazyFrame,
     machines: pl.LazyFrame,
     *,
     forecasts: Forecasts,
@@ -158,6 +160,7 @@ def pooled_tallies(
     origins = outlook.forecast_origins(
         last_stays.collect(), fleet, source_rules, forecasts.stale_after_hours
     )
+    origins = outlook.without_unordered(origins, unordered_time)
     origins = origins.join(members, on="machine", how="left")
     return pools.pooled_tallies(stay_tallies, members), origins
 

@@ -6,6 +6,7 @@ from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms.forecasts.levers import levers as lever_table
+from fleet_readiness.transforms.periods import KEY
 
 LEVERS = Table(
     "levers",
@@ -27,4 +28,10 @@ LEVERS = Table(
 
 @stage(LEVERS, switch="forecasts")
 def levers(period_totals: pl.DataFrame, readiness: pl.DataFrame) -> pl.DataFrame:
-    return lever_table(period_totals, readiness)
+    unordered = period_totals.filter("is_unordered")
+    return lever_table(
+        *(
+            own.join(unordered, on=KEY, how="anti", maintain_order="left")
+            for own in (period_totals, readiness)
+        )
+    )

@@ -8,6 +8,7 @@ from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Switch
 from fleet_readiness.transforms import model_checks as checks
+from fleet_readiness.transforms.clock import Clock
 
 
 class ModelCheckSettings(Settings):
@@ -54,9 +55,9 @@ MODEL_CHECKS = Table(
 
 @stage(STATE_TRIPLES, switch="model_checks")
 def state_triples(
-    state_sequences: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
+    state_sequences: pl.DataFrame, *, periods: tuple[str, ...], clock: Clock
 ) -> pl.DataFrame:
-    return checks.state_triples(state_sequences, periods, timezone)
+    return checks.state_triples(state_sequences, periods, clock)
 
 
 @stage(EARLIER_TRANSITIONS, switch="model_checks")

@@ -8,6 +8,7 @@ from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.ingest.tables import FILE_COLUMNS
 from fleet_readiness.transforms.problems import findings
+from fleet_readiness.transforms.problems.marked import marked_problems
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
@@ -23,6 +24,8 @@ SOURCE_FILES = Table(
 
 TIMELINE_PROBLEMS = problems_of("timeline")
 
+
+ROW_PROBLEMS = problems_of("row")
 
 PROBLEMS = Table(
     "problems",
@@ -59,12 +62,18 @@ def timeline_problems(
         [
             *findings.doubts(doubtful_hours.collect()),
             *findings.uncounted_machines(fleet, bases),
+            *findings.untold(readiness),
             *findings.clashing_gaps(machine_windows.collect(), source_rules),
             *findings.similar_names(fleet),
             *findings.broken_histories(bases, censored, source_rules),
             *findings.idle_calendars(fleet, shift_calendars),
         ]
     )
+
+
+@stage(ROW_PROBLEMS, per="fleet")
+def row_problems(marked_rows: pl.LazyFrame) -> pl.DataFrame:
+    return marked_problems(marked_rows.collect())
 
 
 @check("source_files", per="fleet")

@@ -6,10 +6,12 @@ from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms import totals
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.period_details import period_details
 from fleet_readiness.transforms.periods import KEY
-from fleet_readiness.transforms.readiness import solve_periods, with_details
-from fleet_readiness.transforms.spans import differs
+from fleet_readiness.transforms.readiness import solve_periods, with_details, without_guesses
+from fleet_readiness.transforms.spans import SHARED_LENGTH, as_shares, differs, in_hours
+from fleet_readiness.transforms.states import IS_COUNTED
 
 UNKNOWN_HOURS = col.hours("unknown_hours", "The time of which nothing is known.")
 
@@ -26,6 +28,7 @@ PERIOD_TOTALS = Table(
     col.number("squared_hours", "The sum of the squares of those times.", "hours²"),
     col.count("failures", "Those that began as a failure in the period."),
     col.count("down_spells", "Those that open a spell of not being ready in the period."),
+    col.flag("is_unordered", "Whether some of the time is from totals or instants."),
     order=(*col.KEY_ORDER, "state", "to_state"),
     published=False,
 )
@@ -40,6 +43,7 @@ _DETAILS = (
     col.hours("longest_spell_hours", "The longest spell of not being ready, within the period."),
     col.count("micro_stops", "The spells under micro_stop_seconds that began in the period."),
     col.hours("micro_stop_hours", "Their time, which is among the ready hours."),
+    col.count("untimed_failures", "The failures whose length is unknown."),
 )
 
 PERIOD_DETAILS = Table(
@@ -47,6 +51,9 @@ PERIOD_DETAILS = Table(
     "The columns of readiness that need no model.",
     *col.KEY,
     *_DETAILS,
+    col.count("added_failures", "The failures that begin no stay."),
+    col.flag("has_instants_only", "Whether no source says how long the machine's stops last."),
+    col.flag("counts_failures", "False if totals give failed time, and no count of failures."),
     order=col.KEY_ORDER,
     published=False,
 )
@@ -89,17 +96,24 @@ READINESS = Table(
     "readiness",
     "One row for each machine and period with counted time.",
     *col.KEY,
-    col.number("readiness", "The sum of the ready states' limit probabilities."),
+    col.number("readiness", "The sum of the ready states' limit probabilities; null for instants."),
     col.number("readiness_low", "The lower end of its 95% interval."),
     col.number("readiness_high", "The upper end of its 95% interval."),
     col.number("observed_readiness", "Ready hours / counted hours."),
-    col.text("basis", "model, or observed where the model has no sound limit."),
+    col.text(
+        "basis",
+        "model; observed where the model has no sound limit; instants where no stop has a length.",
+    ),
     col.hours("counted_hours", "Ready, stopped and failed time."),
     col.number("coverage", "Counted / (counted + unknown) hours."),
     col.count("transitions", "The changes of state that were seen."),
-    col.count("failures", "Failed stays whose previous counted stay is not failed."),
+    col.count(
+        "failures",
+        "Failed stays whose previous counted stay is not failed, and failures that begin no "
+        "stay; null if totals do not count them.",
+    ),
     col.hours("mtbf_hours", "Ready hours / failures; null without one."),
-    col.hours("mttr_hours", "Failed hours / failures; null without one."),
+    col.hours("mttr_hours", "Failed hours / failures of known length; null without one."),
     col.hours("ready_hours", "The time in ready states."),
     col.hours("failed_hours", "The time in failed states."),
     UNKNOWN_HOURS,
@@ -110,10 +124,22 @@ READINESS = Table(
 
 @stage(PERIOD_TOTALS, BLANK_PERIODS, PERIOD_DETAILS)
 def period_totals(
-    stay_pieces: pl.DataFrame, noted_spans: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
+    stay_pieces: pl.DataFrame,
+    noted_spans: pl.DataFrame,
+    unordered_time: pl.DataFrame,
+    added_failures: pl.DataFrame,
+    *,
+    periods: tuple[str, ...],
+    clock: Clock,
 ) -> tuple[pl.DataFrame, ...]:
-    sums, blank = totals.period_totals(stay_pieces, periods, timezone)
-    return sums, blank, period_details(stay_pieces, noted_spans, sums, periods, timezone)
+    sums, blank = totals.period_totals(stay_pieces, periods, clock, unordered_time)
+    return (
+        sums,
+        blank,
+        period_details(
+            stay_pieces, noted_spans, unordered_time, added_failures, sums, periods, clock
+        ),
+    )
 
 
 @stage(TRANSITION_COUNTS)
@@ -126,7 +152,8 @@ def readiness(
     period_totals: pl.DataFrame, period_details: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     state_probabilities, readiness = solve_periods(period_totals)
-    return with_details(readiness, period_details), state_probabilities
+    readiness = with_details(readiness, period_details)
+    return readiness, without_guesses(state_probabilities, readiness)
 
 
 @check("state_probabilities")
@@ -136,7 +163,11 @@ def probabilities_sum_to_one(
     """Limits, observed shares, stationary and transition probabilities each sum to one."""
 
     def astray(frame: pl.DataFrame, column: str, *by: str) -> pl.DataFrame:
-        sums = frame.group_by(*KEY, *by).agg(pl.col(column).sum(), least=pl.col(column).min())
+        sums = (
+            frame.drop_nulls(column)
+            .group_by(*KEY, *by)
+            .agg(pl.col(column).sum(), least=pl.col(column).min())
+        )
         wrong = differs(pl.col(column), 1) | (pl.col("least") < 0)
         return sums.filter(wrong).select(offender="machine")
 
@@ -144,9 +175,7 @@ def probabilities_sum_to_one(
         [
             astray(state_probabilities, "limit_probability"),
             astray(state_probabilities, "observed_share"),
-            astray(
-                state_probabilities.drop_nulls("stationary_probability"), "stationary_probability"
-            ),
+            astray(state_probabilities, "stationary_probability"),
             astray(transition_counts, "probability", "from_state"),
         ]
     )
@@ -154,7 +183,12 @@ def probabilities_sum_to_one(
 
 @check("readiness")
 def hours_add_up(
-    readiness: pl.DataFrame, state_sequences: pl.LazyFrame, *, periods: tuple[str, ...]
+    readiness: pl.DataFrame,
+    state_sequences: pl.LazyFrame,
+    unordered_time: pl.DataFrame,
+    added_failures: pl.DataFrame,
+    *,
+    periods: tuple[str, ...],
 ) -> pl.DataFrame:
     """The periods of each kind share out a machine's hours, transitions and failures exactly."""
     by_machine = state_sequences.group_by("machine").agg(
@@ -162,9 +196,16 @@ def hours_add_up(
         moves=(~pl.col("censored")).sum(),
         failed=pl.col("failure").sum(),
     )
-    of_stays = by_machine.cast({"machine": pl.String}).collect()
+    unordered = as_shares(unordered_time).filter(IS_COUNTED).cast({"machine": pl.String})
+    parts = [
+        by_machine.cast({"machine": pl.String}).collect(),
+        unordered.select("machine", hours=in_hours(SHARED_LENGTH)).filter(pl.col("hours") > 0),
+        added_failures.select("machine", failed="failures"),
+    ]
+    of_stays = pl.concat(parts, how="diagonal_relaxed").group_by("machine").sum()
     of_periods = readiness.group_by("machine", "period").agg(
-        pl.col("counted_hours", "transitions", "failures").sum()
+        pl.col("counted_hours", "transitions", "failures").sum(),
+        is_counted=~pl.col("failures").has_nulls(),
     )
     both = of_stays.join(pl.DataFrame({"period": periods}), how="cross").join(
         of_periods, on=["machine", "period"], how="full", coalesce=True
@@ -172,5 +213,5 @@ def hours_add_up(
     return both.filter(
         differs(pl.col("hours"), pl.col("counted_hours"))
         | pl.col("moves").ne_missing(pl.col("transitions"))
-        | pl.col("failed").ne_missing(pl.col("failures"))
+        | (pl.col("is_counted") & (pl.col("failed") != pl.col("failures")))
     ).select(offender="machine")

@@ -6,6 +6,7 @@ from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms import sojourns as lengths
+from fleet_readiness.transforms.clock import Clock
 
 SOJOURNS = Table(
     "sojourns",
@@ -40,9 +41,9 @@ CONDITIONAL_SOJOURNS = Table(
 
 @stage(SOJOURNS)
 def sojourns(
-    state_sequences: pl.DataFrame, *, periods: tuple[str, ...], timezone: str
+    state_sequences: pl.DataFrame, *, periods: tuple[str, ...], clock: Clock
 ) -> pl.DataFrame:
-    return lengths.sojourns(state_sequences, periods, timezone)
+    return lengths.sojourns(state_sequences, periods, clock)
 
 
 @stage(CONDITIONAL_SOJOURNS)

@@ -33,8 +33,11 @@ STAY_PIECES = Table(
     "Each machine's whole timeline in order, without gap or overlap. A stay that joins across "
     "excluded time has several pieces.",
     col.MACHINE,
-    col.text("state", "The state; null for unknown and excluded time."),
-    col.text("state_class", "ready, stopped, failed, excluded or unknown."),
+    col.text("state", "The state; null unless the time is in a stay."),
+    col.text(
+        "state_class",
+        "ready, stopped, failed, excluded or unknown; unordered under totals and instants.",
+    ),
     col.instant("started_at", "When the piece begins."),
     col.instant("ended_at", "When it ends."),
     col.count("stay", "The number of its stay in the machine's history, if counted."),
@@ -114,15 +117,56 @@ NOTED_SPANS = Table(
     published=False,
 )
 
+UNORDERED_TIME = Table(
+    "unordered_time",
+    "The time of totals and of logs of instants, which has states but no stays.",
+    col.MACHINE,
+    col.text("state", "The state; null for unknown and excluded time."),
+    col.text("state_class", "ready, stopped, failed, excluded or unknown."),
+    *col.SPAN,
+    col.number("share", "The share of the span that the state has, spread evenly."),
+    col.text("basis", "totals or instants."),
+    col.flag("counts_failures", "False for failed time whose failures nobody has counted."),
+    order=("machine", "started_at", "state", "state_class", "share"),
+    published=False,
+)
+
+ADDED_FAILURES = Table(
+    "added_failures",
+    "The failures that begin no stay: those of unknown length, of totals and of dated durations.",
+    col.MACHINE,
+    col.instant("started_at", "The instant of counted time at which they count."),
+    col.instant("ended_at", "A microsecond later."),
+    col.count("failures", "How many they are."),
+    col.count("untimed_failures", "How many of them are of unknown length."),
+    order=("machine", "started_at", "failures", "untimed_failures"),
+    published=False,
+)
+
+MARKED_ROWS = Table(
+    "marked_rows",
+    "For each kind of oddity, machine and file, the rows that have it.",
+    col.text("kind", "The kind of problem that they become."),
+    col.MACHINE,
+    FILE,
+    col.count("row", "The first of them."),
+    col.count("rows", "How many they are."),
+    col.count("microseconds", "The time that they touch.", "microseconds"),
+    order=("machine", "kind", "file", "row", "rows"),
+    published=False,
+)
+
 CONFLICT_PROBLEMS = problems_of("conflict")
 
 
 @stage(
     *(STAY_PIECES, STATE_SEQUENCES, LAST_STAYS, STOP_ROWS, STOP_PIECES, NOTED_SPANS),
+    *(UNORDERED_TIME, ADDED_FAILURES, MARKED_ROWS),
     *(CORRECTION_EFFECTS, CONFLICT_PROBLEMS, ROW_COUNTS, DOUBTFUL_HOURS),
 )
 def stays(
     raw_events: pl.LazyFrame,
+    dated_rows: pl.DataFrame,
     machine_windows: pl.DataFrame,
     cause_names: pl.DataFrame,
     correction_spans: pl.DataFrame,
@@ -136,7 +180,11 @@ def stays(
     rules = Rules(
         classing, source_rules, shift_calendars, micro_stop_seconds, cause_names, correction_spans
     )
-    timeline = build_timeline(event_columns.own(raw_events), machine_windows, rules)
+    events = event_columns.own(raw_events)
+    if dated_rows.height:
+        dated = dated_rows.lazy().with_columns(is_dated=True)
+        events = events.join(dated, on=dated_rows.columns, how="left", maintain_order="left")
+    timeline = build_timeline(events, machine_windows, rules)
     pieces, stops = stay_pieces(timeline.spans), stop_rows(timeline.stops)
     kept = event_columns.only_kept(raw_events).collect()
     names = STOP_ROWS.free_names(event_columns.kept)
@@ -148,8 +196,11 @@ def stays(
         state_sequences(pieces),
         last_stays(pieces, timeline.closing_changes),
         stops.select(STOP_ROWS.schema.names()).hstack(of_rows),
-        stop_pieces(timeline.spans, timeline.stops),
+        stop_pieces(timeline.spans, timeline.unordered_time, timeline.stops),
         with_instants(timeline.noted_spans),
+        with_instants(timeline.unordered_time),
+        with_instants(timeline.added_failures),
+        timeline.marked_rows,
         timeline.correction_effects,
         timeline.conflict_problems,
         timeline.row_counts,

@@ -8,6 +8,7 @@ from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Switch
 from fleet_readiness.transforms import stops as transform
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import KEY
 from fleet_readiness.transforms.spans import differs
 
@@ -21,8 +22,8 @@ _STOP = (
     col.MACHINE,
     *_WHY,
     col.instant("started_at", "When the stop began."),
-    col.instant("ended_at", "When it ended, or was last seen."),
-    col.hours("logged_hours", "The time from its start to its end."),
+    col.instant("ended_at", "When it ended, or was last seen; null if its length is unknown."),
+    col.hours("logged_hours", "The time from its start to its end, or its total."),
     col.hours("hours", "The counted time that it keeps after overlaps, calendars and corrections."),
     col.number("cost", "Its own cost, and that of its hours; null if neither is known."),
     col.text("file", "The log or table of corrections that has it; null if gaps made it."),
@@ -45,6 +46,8 @@ STOP_PIECES = Table(
     col.MACHINE,
     *_WHY,
     *col.SPAN,
+    col.number("share", "The stop's share of the span, if it has not all of it."),
+    order=("machine", "started_at", "state", "cause", "subcause", "share"),
     published=False,
 )
 
@@ -62,7 +65,8 @@ CAUSES = Table(
     *col.KEY,
     *_WHY,
     col.count("stops", "The stops that began in the period."),
-    col.hours("hours", "The time that stops have in the period."),
+    col.count("untimed_stops", "Those of them whose length is unknown."),
+    col.hours("hours", "The time that stops have in the period; null if all are untimed."),
     col.number("cost", "The own costs of those that began, and the cost of the hours."),
     order=(*col.KEY_ORDER, "state", "cause", "subcause"),
 )
@@ -76,12 +80,12 @@ def stops(
     readiness: pl.DataFrame,
     *,
     periods: tuple[str, ...],
-    timezone: str,
+    clock: Clock,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     rate = transform.rate_of(pl.col("machine"), downtime_rates)
     return (
         stop_rows.with_columns(cost=transform.with_downtime(pl.col("cost"), pl.col("hours"), rate)),
-        transform.causes(stop_rows, stop_pieces, downtime_rates, readiness, periods, timezone),
+        transform.causes(stop_rows, stop_pieces, downtime_rates, readiness, periods, clock),
     )
 
 

@@ -12,6 +12,7 @@ from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import LocalPath, Section
+from fleet_readiness.transforms.clock import Clock
 
 if TYPE_CHECKING:
     from fleet_readiness.pipelines.models.systems.model import SystemModel
@@ -103,7 +104,7 @@ def system_availability(
     *,
     systems: tuple[SystemSection, ...],
     periods: tuple[str, ...],
-    timezone: str,
+    clock: Clock,
 ) -> tuple[pl.DataFrame, ...]:
     tables = SYSTEM_AVAILABILITY, SYSTEM_COMPONENTS, SYSTEM_PROBLEMS
     results = [[table.empty() for table in tables]]
@@ -112,8 +113,6 @@ def system_availability(
         from fleet_readiness.pipelines.models.systems.periods import FleetRecord
 
         names = machines.select("machine").collect()["machine"]
-        fleet = FleetRecord(
-            stay_pieces, set(names), count_availability.collect(), periods, timezone
-        )
+        fleet = FleetRecord(stay_pieces, set(names), count_availability.collect(), periods, clock)
         results += [list(map(Table.conform, tables, each)) for each in fleet.solve(systems)]
     return tuple(pl.concat(frames) for frames in zip(*results, strict=True))

@@ -4,7 +4,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from fnmatch import translate
 from functools import cache
 from pathlib import Path, PurePath
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.ingest.unpack import is_clutter, is_packed
-from fleet_readiness.pipelines.readers import reader_by_suffix
+from fleet_readiness.pipelines.readers import is_log_in_folder
 from fleet_readiness.pipelines.settings.project import SETTINGS_FILE, Settings
 
 # A folder that holds one of these is some project's output or warehouse.
@@ -28,13 +28,15 @@ class Found(NamedTuple):
     version: str
 
 
-def find_files(settings: Settings, pattern: str) -> list[Found]:
+def find_files(
+    settings: Settings, pattern: str, formats: Container[str | None] = ()
+) -> list[Found]:
     """Sorted by name: relative to the project, unless an absolute pattern leads outside it."""
     inputs = [settings.folder / SETTINGS_FILE, *settings.input_files()]
     ours = {str(path.resolve()) for path in (settings.output, settings.warehouse, *inputs)}
     inside = os.path.join(settings.folder, "")
     found = {}
-    for path in matching_paths(settings.folder, pattern, ours):
+    for path in matching_paths(settings.folder, pattern, ours, formats):
         if path.startswith(inside):
             name = path.removeprefix(inside)
         else:
@@ -54,7 +56,9 @@ def find_files(settings: Settings, pattern: str) -> list[Found]:
     return sorted(found.values())
 
 
-def matching_paths(folder: Path, pattern: str, ours: set[str]) -> Iterator[str]:
+def matching_paths(
+    folder: Path, pattern: str, ours: set[str], formats: Container[str | None] = ()
+) -> Iterator[str]:
     """A name that exists stands for itself, whatever its characters. A folder means its logs."""
     whole = PurePath(os.path.normpath(folder / Path(pattern).expanduser()))
     own = (
@@ -65,7 +69,7 @@ def matching_paths(folder: Path, pattern: str, ours: set[str]) -> Iterator[str]:
     start, steps = str(PurePath(*whole.parts[:own])), whole.parts[own:]
     if Path(whole).is_dir():
         paths = _walk(str(whole), ("**", "*"), ours)
-        yield from (path for path in paths if is_packed(path) or reader_by_suffix(path))
+        yield from (path for path in paths if is_packed(path) or is_log_in_folder(path, formats))
     else:
         yield from _walk(start, (*steps, "*") if steps[-1:] == ("**",) else steps, ours)
 

@@ -42,7 +42,7 @@ class Events:
     ) -> None:
         self._source, self._timezone, self._attempts = source, timezone, attempts
         self._likely_day_first = likely_day_first
-        self._carried = [*source.details, *(["kept"] if source.keep else [])]
+        self._carried = [*source.details, "is_dated", *(["kept"] if source.keep else [])]
         self._open_sheets: list[pl.DataFrame] = []
         self._in_question: list[pl.DataFrame] = []
 
@@ -52,6 +52,8 @@ class Events:
         rows = self._sound(self._valued(rows), faults.of_values(self._source))
         if self._source.cost:
             rows = self._with_costs(rows)
+        if self._source.totals:
+            rows = values.with_totals(rows)
         if self._source.date:
             rows = self._whole_sheets(rows, unfinished_file)
         rows = self._in_utc(self._dated(rows))
@@ -128,8 +130,10 @@ class Events:
             rows = values.with_duration(rows, source)
             for file in rows["file"].filter(rows["unitless"]).unique():
                 self._attempts[file].error = _NO_UNIT
-            rows = values.without_vague_ends(rows, source) if source.end else rows
-        return values.with_names(rows)
+            if source.end and not source.totals:
+                rows = values.without_vague_ends(rows, source)
+        rows = values.with_dated(values.with_names(rows), source)
+        return values.with_failures(rows) if source.failures else rows
 
     def _sound(self, rows: pl.DataFrame, tests: list[faults.Fault]) -> pl.DataFrame:
         rows, rejected = faults.split_off(rows, tests)
@@ -154,13 +158,13 @@ class Events:
         usable = pl.when(duration.is_between(0, LONGEST - 1)).then(duration)
         rows = rows.with_columns(duration=usable if source.duration else nothing)
         if not source.start:
-            return rows.with_columns(start="date", start_offset="date_offset")
-        if source.date:
+            rows = rows.with_columns(start="date", start_offset="date_offset")
+        elif source.date:
             rows = daily.date_starts(daily.on_local_dates(rows, self._timezone))
         if rows["end_of_day"].any():
             rows = daily.date_ends(rows, self._timezone)
             rows = daily.check_lengths(rows) if source.date else rows
-        return rows
+        return daily.whole_days(rows) if source.totals else rows
 
     def _in_utc(self, rows: pl.DataFrame) -> pl.DataFrame:
         for name in ("start", "end"):
@@ -170,7 +174,7 @@ class Events:
         rows = rows.with_columns(
             repeated_hour=(start > 0) | (end > 0), skipped_hour=(start < 0) | (end < 0)
         )
-        if not self._source.start:
+        if not (self._source.start or self._source.totals):
             rows = daily.end_to_end(rows.with_columns(start_slack=pl.lit(0, pl.Int64)))
         self._note(rows)
         return rows.select(

@@ -37,7 +37,10 @@ def of_values(source: Source) -> list[Fault]:
         faults += _of_duration(source)
     for name in ("machine", "state"):
         faults.append(_fault(pl.col(name).is_null(), _missing(name, source)))
-    if not source.start:
+    if source.failures:
+        is_unread = pl.col("failures").is_null()
+        faults.append(_quoting(is_unread, "failures", "is not a whole number. Correct it."))
+    if source.totals or not source.start:
         is_total = pl.col("state").map_batches(_is_total, pl.Boolean)
         faults.append(_fault(is_total, "it is a total, and no stay. Leave it out with where."))
     return faults
@@ -81,7 +84,9 @@ def _of_time(name: str, source: Source) -> list[Fault]:
 
 def _of_duration(source: Source) -> list[Fault]:
     duration, has_text = pl.col("duration"), pl.col("duration_text").is_not_null()
-    counts = pl.col("end").is_null() if source.end else pl.lit(True)  # An end wins.
+    counts = pl.lit(True)
+    if source.end and not source.totals:
+        counts = pl.col("end").is_null()  # An end wins.
     faults = [
         _quoting(
             counts & pl.col("doubtful"),
@@ -102,7 +107,7 @@ def _of_duration(source: Source) -> list[Fault]:
             "its duration is over a century. Correct it, or duration_unit.",
         ),
     ]
-    if not source.start:
+    if source.totals or not source.start:
         faults.append(_fault(duration.is_null(), _missing("duration", source)))
     return faults
 

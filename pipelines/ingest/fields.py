@@ -47,11 +47,15 @@ def _flags(source: Source, cells: dict[str, str]) -> dict[str, str]:
     parts = [trimmed[name] for name in source.machine.columns] if source.machine else []
     kept = ", ".join(f"{literal(name)}: {trimmed[name]}" for name in source.keep)
     where = checked(source.where).sql if source.where else "true"
+    unpivoted = {"unpivoted": cells["column"]} if source.unpivot else {}
+    if unpivoted:
+        where = f"({where}\n)::BOOLEAN AND {cells['column']} IS NOT NULL"
     return {
         # A first cell that begins with no space spares trimming them all.
         "is_empty": f"CASE WHEN _cell0 >= '!' THEN false ELSE coalesce({every}) IS NULL END",
         "is_wanted": f"try(coalesce(({where}\n)::BOOLEAN, false))",
         "partial_name": " OR ".join(f"{part} IS NULL" for part in parts) if parts[1:] else "false",
+        **unpivoted,
         **({"kept": f"{{{kept}}}"} if kept else {}),
     }
 

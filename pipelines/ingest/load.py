@@ -16,6 +16,7 @@ from fleet_readiness.pipelines.ingest.register import read_register
 from fleet_readiness.pipelines.ingest.revisions import find_replaced
 from fleet_readiness.pipelines.ingest.stored_causes import stored_causes
 from fleet_readiness.pipelines.ingest.tables import (
+    DATED_ROWS,
     INGEST_PROBLEMS,
     INGESTED_FILES,
     LOADED,
@@ -78,13 +79,16 @@ def load_shards(
     earlier = [] if full else store.shards()
     shards = plan_shards(machines, earlier, settings)
     raw_events = export_events(store, warehouse, events, machine_rows, shards, made_from, full)
+
+    def sharded(table: Table, frame: pl.DataFrame) -> list[TableFile]:
+        parts = zip(by_shard(frame, shards), shards, strict=True)
+        return [written(table, own, shard) for own, shard in parts]
+
     store.commit(
         {
             RAW_EVENTS.name: raw_events,
-            MACHINE_WINDOWS.name: [
-                written(MACHINE_WINDOWS, own, shard)
-                for shard, own in zip(shards, by_shard(machine_windows, shards), strict=True)
-            ],
+            DATED_ROWS.name: sharded(DATED_ROWS, warehouse.sql(query("shards/dated_rows")).pl()),
+            MACHINE_WINDOWS.name: sharded(MACHINE_WINDOWS, machine_windows),
             MACHINES.name: [written(MACHINES, machines)],
             INGESTED_FILES.name: [written(INGESTED_FILES, accounts)],
             INGEST_PROBLEMS.name: [written(INGEST_PROBLEMS, problems)],

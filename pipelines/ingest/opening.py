@@ -11,6 +11,7 @@ from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.ingest.readings import Attempt, Problem
 from fleet_readiness.pipelines.ingest.scan import Fragment, outside_fields
 from fleet_readiness.pipelines.ingest.unpack import is_packed, unpacked
+from fleet_readiness.pipelines.ingest.unpivot import unpivoted
 from fleet_readiness.pipelines.readers import delimited, reader_of, readers
 from fleet_readiness.pipelines.readers.delimited import Lines
 from fleet_readiness.pipelines.readers.reader import Request, Sheet, positions
@@ -19,12 +20,17 @@ from fleet_readiness.pipelines.settings.sources import Source
 
 class Opener:
     def __init__(self, source: Source, scratch: Path) -> None:
-        self._scratch = scratch
+        self._source, self._scratch = source, scratch
         self._is_table = source.path is None
         self._format = "parquet" if self._is_table else source.format
         self._outside = {name: spec for name, spec in source.fields.items() if not spec.in_table}
         self._request = Request(
-            source.wanted, source.columns, source.sheet, source.encoding, source.separator
+            source.required,
+            source.columns,
+            source.sheet,
+            source.encoding,
+            source.separator,
+            bool(source.unpivot),
         )
 
     def fragments(self, attempt: Attempt) -> Iterator[Fragment]:
@@ -71,22 +77,28 @@ class Opener:
         read = delimited.read_lines if reader is delimited.READER else reader.read
         contents: Iterable[Sheet | Lines] = read(path, self._request)
         for content in contents:
-            place = member
             if isinstance(content, Sheet):
                 place = ", ".join(filter(None, (member, content.place)))
-                content = replace(content, cells=self._wanted(content.cells))
-            for kind, message in (
-                content.notes if isinstance(content, Sheet) else content.block.notes
-            ):
+                separator, notes = None, content.notes
+            else:
+                place, separator, notes = member, content.layout.separator, content.block.notes
+            for kind, message in notes:
                 attempt.note(kind, message)
             outside = outside_fields(self._outside, name, content.text)
-            yield Fragment(attempt.reading.file_id, content, place, reader.typed, outside)
+            for part in self._parts(content):
+                yield Fragment(
+                    attempt.reading.file_id, part, place, reader.typed, outside, separator
+                )
 
-    def _wanted(self, cells: pl.DataFrame) -> pl.DataFrame:
-        wanted = self._request.wanted
-        if self._request.columns and not set(self._request.columns) >= set(cells.columns):
-            cells = cells.rename(dict(zip(cells.columns, self._request.columns, strict=False)))
-        return pl.DataFrame(
-            cells.to_series(position).cast(pl.String).alias(name)
-            for name, position in zip(wanted, positions(wanted, cells.columns), strict=True)
-        )
+    def _parts(self, content: Sheet | Lines) -> Iterator[Sheet | Lines]:
+        """Each sheet has just the wanted columns, in their order."""
+        names, wanted = self._request.columns, self._source.wanted
+        if isinstance(content, Sheet) and names and not set(names) >= set(content.cells.columns):
+            renamed = content.cells.rename(dict(zip(content.cells.columns, names, strict=False)))
+            content = replace(content, cells=renamed)
+        for part in unpivoted(content, self._source) if self._source.unpivot else [content]:
+            if isinstance(part, Sheet):
+                found = zip(wanted, positions(wanted, part.cells.columns), strict=True)
+                cells = [part.cells.to_series(at).cast(pl.String).alias(name) for name, at in found]
+                part = replace(part, cells=pl.DataFrame(cells))
+            yield part

@@ -11,7 +11,15 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
 
 _NOT_FOR_READING = {"path", "name", "asset", "table", "database", "database_env", "timezone"}
-_AFTER_READING = {"gaps", "tolerance_seconds", "max_silence_seconds", "since", "until"}
+_AFTER_READING = {
+    "instants",
+    "open_rows",
+    "gaps",
+    "tolerance_seconds",
+    "max_silence_seconds",
+    "since",
+    "until",
+}
 # Apart, since they can often be taken from kept columns once a file has gone.
 _CAUSES = {"cause", "subcause"}
 

@@ -54,14 +54,14 @@ def ingest(
     scratch.mkdir(parents=True)
     writer = WarehouseWriter(connection)
     try:
-        return _ingest(Updater(settings, writer, scratch, cluster, full), prune)
+        return _ingest(Updater(settings, writer, scratch, cluster, full, prune))
     finally:
         writer.abandon()
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _ingest(updater: Updater, prune: bool) -> Ingested:
-    settings, writer = updater.settings, updater.writer
+def _ingest(updater: Updater) -> Ingested:
+    settings, writer, prune = updater.settings, updater.writer, updater.prune
     found, failures = _look(settings, updater.scratch)
     present = {key: {f.name for f in files} | set(failures[key]) for key, files in found.items()}
     owned, orphans = assign(settings, writer.readings(), present)
@@ -113,7 +113,7 @@ def _look(
     for number, source in enumerate(settings.sources):
         try:
             found[source.key] = (
-                find_files(settings, source.path)
+                find_files(settings, source.path, [source.format])
                 if source.path
                 else [snapshot(settings, source, scratch / f"table{number}.parquet")]
             )

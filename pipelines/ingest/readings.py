@@ -38,6 +38,11 @@ class Reading:
     cause_fingerprint: str | None = None
     currencies: list[str] | None = None
 
+    @property
+    def file_version(self) -> str:
+        """The file's fingerprint, without that of the code that read it."""
+        return (self.file_fingerprint or "").rpartition(" ")[0]
+
 
 @dataclass(slots=True)
 class Attempt:

@@ -21,5 +21,6 @@ def find_replaced(
         if day_first is None:
             day_first = bool(own["shows_day_first"].all())
         timezone = source.timezone or settings.timezone
-        replaced.append(replaced_rows(rows, timezone, day_first).select("row_id", "file_id"))
+        rows = replaced_rows(rows, timezone, day_first, are_cells=bool(source.unpivot))
+        replaced.append(rows.select("row_id", "file_id"))
     return pl.concat(replaced)

@@ -29,6 +29,7 @@ class Fragment:
     place: str
     typed: bool
     outside: dict[str, str | None]
+    separator: str | None
 
 
 def outside_fields(specs: dict[str, FieldSpec], path: str, text: str) -> dict[str, str | None]:
@@ -65,16 +66,16 @@ class Scanner:
     def scan(
         self, fragments: Sequence[Fragment]
     ) -> tuple[pl.DataFrame, list[tuple[int, int, str]]]:
-        def kind(number: int) -> tuple[str, bool]:
-            content, typed = fragments[number].content, fragments[number].typed
-            return repr(content.layout) if isinstance(content, Lines) else "", typed
+        def kind(number: int) -> tuple[str, bool, str]:
+            fragment = fragments[number]
+            layout = repr(fragment.content.layout) if isinstance(fragment.content, Lines) else ""
+            return layout, fragment.typed, fragment.separator or ""
 
         frames, rejected = [], []
-        for (_, typed), group in groupby(sorted(range(len(fragments)), key=kind), kind):
+        for (_, typed, separator), group in groupby(sorted(range(len(fragments)), key=kind), kind):
             contents = {number: fragments[number].content for number in group}
             lines = {n: each for n, each in contents.items() if isinstance(each, Lines)}
             sheets = {n: each for n, each in contents.items() if isinstance(each, Sheet)}
-            separator = next((each.layout.separator for each in lines.values()), None)
             decimal = self._source.decimal or ("." if separator == "," else None)
             point_is_decimal = typed or decimal == "."
             frame = self._clean_lines(lines, point_is_decimal) if lines else None
@@ -142,7 +143,7 @@ class Scanner:
     def _sheets(self, sheets: dict[int, Sheet], point_is_decimal: bool) -> pl.DataFrame:
         """Each sheet has just the wanted columns, in their order."""
         cells = pl.concat(sheet.cells for sheet in sheets.values())
-        numbers = [_row_numbers(sheet) for sheet in sheets.values()]
+        numbers = [row_numbers(sheet) for sheet in sheets.values()]
         return self._fields_of(cells.rechunk().to_arrow(), point_is_decimal).with_columns(
             fragment=np.repeat(np.array(list(sheets), np.uint32), [len(own) for own in numbers]),
             row=np.concatenate(numbers),
@@ -165,7 +166,13 @@ class Scanner:
         for name in fragments[0].outside:
             texts = pl.Series(name, [fragment.outside[name] for fragment in fragments], pl.String)
             of_fragments += [texts] if name in TEXT_FIELDS else self._typed(name, texts)
-        return rows.hstack(pl.DataFrame(of_fragments)[rows["fragment"]])
+        rows = rows.hstack(pl.DataFrame(of_fragments)[rows["fragment"]])
+        if self._source.unpivot:
+            place = pl.col("place").cast(pl.String).replace("", None)
+            column = pl.format("column '{}'", "unpivoted")
+            both = pl.concat_str(place, column, separator=", ", ignore_nulls=True)
+            rows = rows.with_columns(place=both.cast(pl.Categorical))
+        return rows
 
     def _typed(self, name: str, texts: pl.Series) -> list[pl.Series]:
         alone = Source.model_construct(time_format=self._source.time_format)
@@ -175,8 +182,8 @@ class Scanner:
         return [column for column in rows if column.name.startswith(name)]
 
 
-def _row_numbers(sheet: Sheet) -> np.ndarray:
+def row_numbers(sheet: Sheet) -> np.ndarray:
     rows = range(1, sheet.cells.height + 1) if sheet.rows is None else sheet.rows
     if isinstance(rows, range):
         return np.arange(rows.start, rows.stop, rows.step)
-    return np.fromiter(rows, np.int64)
+    return np.asarray(rows, np.int64) if hasattr(rows, "__len__") else np.fromiter(rows, np.int64)

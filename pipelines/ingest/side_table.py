@@ -40,11 +40,11 @@ class SideTable:
         self._settings = settings
         reader = reader_of(path, path.name)
         encoding = next((source.encoding for source in settings.sources if source.encoding), None)
-        # These formats have no header to find, and would give only the columns that are asked for.
-        wanted = () if reader.name in ("parquet", "jsonl") else tuple(required)
         own = {name.replace("_", ""): name for name in (*required, *optional)}
         frames, rows = [pl.DataFrame(schema=dict.fromkeys(own.values(), col.TEXT))], []
-        for sheet in reader.read(path, Request(wanted, encoding=encoding)):
+        for sheet in reader.read(
+            path, Request(tuple(required), encoding=encoding, all_columns=True)
+        ):
             header = sheet.cells.columns
             positions(required, header)
             for row, cause in sheet.rejected:

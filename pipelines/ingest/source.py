@@ -8,6 +8,7 @@ from fleet_readiness.pipelines.ingest import day_order
 from fleet_readiness.pipelines.ingest.batch import Batch
 from fleet_readiness.pipelines.ingest.code import reading_code
 from fleet_readiness.pipelines.ingest.discover import Found
+from fleet_readiness.pipelines.ingest.history import keep_vanished
 from fleet_readiness.pipelines.ingest.ownership import cause_fingerprint, settings_fingerprint
 from fleet_readiness.pipelines.ingest.parallel import read_files
 from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
@@ -33,6 +34,7 @@ class Updater:
     scratch: Path
     cluster: ParallelMap | None
     full: bool
+    prune: bool
 
     def update(
         self, source: Source, files: Sequence[Found], stored: Mapping[str, Reading]
@@ -61,7 +63,8 @@ class Updater:
             read_with = (old.file_fingerprint, old.settings_fingerprint, old.cause_fingerprint)
             return read_with == (fingerprints[name], keys, causes)
 
-        changed = [name for name in found if self.full or not is_current(name)]
+        anew = self.full or (self.prune and source.keep_history)
+        changed = [name for name in found if anew or not is_current(name)]
         attempts = read(
             dict.fromkeys(changed, source.day_first), day_order.order_shown_by(stored.values())
         )
@@ -79,6 +82,9 @@ class Updater:
             else:
                 update.readings[name] = attempt.reading
                 update.attempts.append(attempt)
+        if source.keep_history and not self.prune:
+            new = (attempt.reading for attempt in update.attempts)
+            keep_vanished(self.writer, [(stored[r.file], r) for r in new if r.file in stored])
         return update
 
     def unread(self, source: Source, name: str, format_name: str | None = None) -> Reading:

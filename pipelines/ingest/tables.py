@@ -31,16 +31,28 @@ FILE_COLUMNS = (
 RAW_EVENTS = Table(
     "raw_events",
     "One row for each readable row of the logs, followed by the columns named in keep, as text, "
-    "and by those of cause, subcause, cost, id and revision that a source sets.",
+    "and by those of cause, subcause, cost, id, revision, track, failures and total_seconds that a "
+    "source sets.",
     col.MACHINE,
     col.text("label", "The state as the log spells it."),
     col.instant("started_at", "When the row begins."),
     col.instant("ended_at", "When it ends; null if the log does not say."),
     SOURCE,
     FILE,
-    col.count("row", "The row's number in its file."),
+    col.count("row", "The row's number in its file; null if it has vanished from there."),
     published=False,
     open_ended=True,
+)
+
+DATED_ROWS = Table(
+    "dated_rows",
+    "The rows of raw_events whose start and end are the same bare date.",
+    col.MACHINE,
+    SOURCE,
+    FILE,
+    col.instant("started_at", "The midnight that starts that date."),
+    order=("machine", "source", "file", "started_at"),
+    published=False,
 )
 
 MACHINE_WINDOWS = Table(
@@ -83,7 +95,10 @@ INGESTED_FILES = Table(
 
 INGEST_PROBLEMS = problems_of("ingest")
 
-LOADED = (RAW_EVENTS, MACHINE_WINDOWS, MACHINES, INGESTED_FILES, INGEST_PROBLEMS)
+LOADED = (RAW_EVENTS, DATED_ROWS, MACHINE_WINDOWS, MACHINES, INGESTED_FILES, INGEST_PROBLEMS)
+
+
+_TYPES = {"cost": col.NUMBER, "failures": col.COUNT, "total_seconds": col.NUMBER}
 
 
 @dataclass(frozen=True)
@@ -99,7 +114,9 @@ class EventColumns:
     @classmethod
     def of(cls, settings: Settings) -> Self:
         kept = list(dict.fromkeys(name for source in settings.sources for name in source.keep))
-        details = [name for name in DETAILS if any(name in s.details for s in settings.sources)]
+        details = [
+            n for n in (*DETAILS, "total_seconds") if any(n in s.details for s in settings.sources)
+        ]
         names = RAW_EVENTS.free_names([*kept, *details])
         return cls(
             dict(zip(kept, names[: len(kept)], strict=True)),
@@ -108,7 +125,7 @@ class EventColumns:
 
     @property
     def schema(self) -> dict[str, pl.DataType]:
-        details = {n: col.NUMBER if of == "cost" else col.TEXT for of, n in self.details.items()}
+        details = {name: _TYPES.get(field, col.TEXT) for field, name in self.details.items()}
         return {**RAW_EVENTS.schema, **dict.fromkeys(self.kept.values(), col.TEXT), **details}
 
     def own(self, raw_events: pl.LazyFrame) -> pl.LazyFrame:

@@ -14,6 +14,7 @@ from fleet_readiness.transforms.parsing.durations import (
 )
 from fleet_readiness.transforms.parsing.names import machine_names, state_labels
 from fleet_readiness.transforms.parsing.spellings import DAY, parse_times, tidy
+from fleet_readiness.transforms.spans import divided
 
 TIMES = ("date", "start", "end")
 
@@ -92,21 +93,48 @@ def with_duration(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
     )
 
 
-def without_vague_ends(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
-    """The duration gives the end where that lacks its time, or both it and the start are dates."""
-    typed_are_dates = bool(source.time_format) and not re.search(
-        r"%-?[HITXc]", source.time_format or ""
-    )
-    if rows["end_text"].null_count() == rows.height and not typed_are_dates:
-        return rows
+def with_dated(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
+    """A row `is_dated` if its start and its end are the same bare date."""
+    is_same = pl.col("start") == pl.col("end")
+    if source.totals or not (source.end and rows.select(is_same.any()).item()):
+        return rows.with_columns(is_dated=pl.lit(None, pl.Boolean))
+    return rows.with_columns(is_dated=pl.when(is_same & _are_dates(source)).then(True))
+
+
+def with_totals(rows: pl.DataFrame) -> pl.DataFrame:
+    """The duration is a total, and says nothing of the end."""
+    seconds = divided(pl.col("duration"), 1e6)
+    return rows.with_columns(total_seconds=seconds, duration=pl.lit(None, pl.Int64))
+
+
+def with_failures(rows: pl.DataFrame) -> pl.DataFrame:
+    """An empty cell is none. `failures` is null where its text is no whole number."""
+    text = tidy(rows["failures"].cast(pl.String))
+    count = text.str.extract(r"^(\d{1,9})(?:[.,]0{1,2})?$").cast(pl.Int64, strict=False)
+    return rows.with_columns(failures_text=text, failures=count.set(text.is_null(), 0))
+
+
+def _typed_are_dates(source: Source) -> bool:
+    return bool(source.time_format) and not re.search(r"%-?[HITXc]", source.time_format or "")
+
+
+def _are_dates(source: Source) -> pl.Expr:
+    """Whether a row's start and end are both bare dates."""
 
     def is_date(name: str) -> pl.Expr:
         has_clock = pl.col(f"{name}_text").str.contains(r":|\d[ T]\d\d?[.h]?\d\d$")
         at_midnight = (pl.col(name) % DAY == 0) & ~pl.col(f"{name}_of_day")
         is_local = pl.col(f"{name}_offset").is_null()
-        return at_midnight & is_local & ~has_clock.fill_null(not typed_are_dates)
+        return at_midnight & is_local & ~has_clock.fill_null(not _typed_are_dates(source))
 
-    are_dates = is_date("start") & is_date("end") & (pl.col("end") >= pl.col("start"))
+    return is_date("start") & is_date("end")
+
+
+def without_vague_ends(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
+    """The duration gives the end where that lacks its time, or both it and the start are dates."""
+    if rows["end_text"].null_count() == rows.height and not _typed_are_dates(source):
+        return rows
+    are_dates = _are_dates(source) & (pl.col("end") >= pl.col("start"))
     has_duration = pl.col("duration").is_not_null() | pl.col("duration_text").is_not_null()
     is_vague = has_duration & (are_dates | pl.col("end_text").str.ends_with(" ?"))
     is_kept = ~is_vague.fill_null(False)

@@ -72,11 +72,18 @@ class WarehouseWriter:
         self._connection.unregister("files")
         return answer
 
-    def _write(self, sql: str, given: pl.DataFrame) -> None:
+    def change(self, name: str, **parameters: object) -> None:
+        self._begin()
+        self._connection.execute(query(name), parameters)
+
+    def _begin(self) -> None:
         if not self._is_writing:
             use_threads(self._connection, 0.5)  # The other cores go on reading.
             self._connection.execute("BEGIN")
             self._is_writing = True
+
+    def _write(self, sql: str, given: pl.DataFrame) -> None:
+        self._begin()
         # The transaction would hold on to a frame until its end, but a stream is spent.
         table = given.to_arrow(compat_level=pl.CompatLevel.newest())
         batches = (batch for batch in table.to_batches())

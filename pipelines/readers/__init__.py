@@ -1,5 +1,6 @@
 """The formats. Each is a module with a `READER`; other packages add theirs by an entry point."""
 
+from collections.abc import Container
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -13,7 +14,9 @@ __all__ = ["Reader", "Request", "Sheet", "reader_by_suffix", "reader_of", "reade
 ENTRY_POINTS = "fleet_readiness.readers"
 PACKED_SUFFIXES = (".gz", ".zip")
 
-_MODULES = ("delimited", "jsonl", "parquet", "pdf", "stanford", "workbook")
+_MODULES = ("delimited", "json", "jsonl", "parquet", "pdf", "shdr", "stanford", "workbook")
+# Such files often lie among logs and are none, so a folder takes them only if `format` says so.
+_ON_REQUEST = (f"{__name__}.json", f"{__name__}.shdr")
 # For files whose name does not say what they are.
 _SIGNATURES = {
     b"%PDF-": ".pdf",
@@ -58,7 +61,16 @@ def reader_by_suffix(name: str) -> Reader | None:
     name = name.lower()
     while name.endswith(PACKED_SUFFIXES):
         name = name.rpartition(".")[0]
-    return next((r for r in reversed(readers().values()) if name.endswith(r.suffixes)), None)
+    current = (r for r, _ in reversed(_installed()) if readers()[r.name] is r)
+    return next((reader for reader in current if name.endswith(reader.suffixes)), None)
+
+
+def is_log_in_folder(name: str, formats: Container[str | None] = ()) -> bool:
+    """Whether a path that names the file's folder means this file."""
+    reader = reader_by_suffix(name)
+    return bool(
+        reader and (reader.name in formats or reader_modules()[reader.name] not in _ON_REQUEST)
+    )
 
 
 def reader_of(path: Path, name: str) -> Reader:

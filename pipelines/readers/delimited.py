@@ -141,15 +141,25 @@ def _quoted(lines: list[str], at: int, layout: Layout) -> tuple[list[str] | None
     return fields, used
 
 
+def as_sheet(lines: Lines, picked: Sequence[int]) -> Sheet:
+    block, names = lines.block, [lines.layout.names[position] for position in picked]
+    plain = plain_cells(block.data, lines.layout, picked) if block.count and picked else None
+    if plain is not None and plain.num_rows == block.count:
+        cells = pl.DataFrame(plain.rename_columns(names))
+        return Sheet(
+            cells, range(block.first, block.first + block.count), lines.text, notes=block.notes
+        )
+    rows, numbers, rejected = split_lines(block, lines.layout, picked)
+    cells = pl.DataFrame(rows, dict.fromkeys(names, pl.String), orient="row")
+    return Sheet(cells, numbers, lines.text, rejected=tuple(rejected), notes=block.notes)
+
+
 def read(path: Path, request: Request) -> Iterator[Sheet]:
     for lines in read_lines(path, request):
         names = lines.layout.names
-        picked = [at for at, name in enumerate(names) if name and name not in names[:at]]
-        rows, numbers, rejected = split_lines(lines.block, lines.layout, picked)
-        cells = pl.DataFrame(
-            rows, {names[position]: pl.String for position in picked}, orient="row"
+        yield as_sheet(
+            lines, [at for at, name in enumerate(names) if name and name not in names[:at]]
         )
-        yield Sheet(cells, numbers, lines.text, rejected=tuple(rejected), notes=lines.block.notes)
 
 
 READER = Reader("csv", (".csv", ".tsv", ".txt"), read, typed=False)

@@ -1,6 +1,6 @@
 """JSON Lines: one object a line, whose keys are the columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import polars as pl
 from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.queries import connect, query
 from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet, column_key, positions
-from fleet_readiness.pipelines.readers.text import blocks
+from fleet_readiness.pipelines.readers.text import LineBlock, blocks
 
 _MOST_KEYS = 1000
 _NO_OBJECT = "it is not a JSON object. Write one whole object a line."
@@ -19,25 +19,31 @@ _database = cache(connect)  # Starting one costs more than a small file does.
 
 
 def read(path: Path, request: Request) -> Iterator[Sheet]:
-    seen: dict[str, str] = {}
+    return read_objects(blocks(path, request.encoding), request)
+
+
+def read_objects(lines_of_file: Iterable[LineBlock], request: Request) -> Iterator[Sheet]:
+    wanted = {column_key(name): name for name in request.wanted}
+    found: dict[str, str] = {}
     with _database().cursor() as connection:
-        for block in blocks(path, request.encoding):
+        for block in lines_of_file:
             lines = pl.Series("line", block.lines(), pl.String).str.strip_chars().to_frame()
             lines = lines.with_row_index("row", block.first).filter(pl.col("line") != "")
             connection.register("lines", lines)
             own_keys = connection.sql(query("ingest/json_keys")).pl().to_series()
             keys = own_keys.explode().drop_nulls().unique(maintain_order=True).to_list()
-            seen = {column_key(key): key for key in keys[:_MOST_KEYS]} | seen
+            found = {column_key(key): key for key in keys[:_MOST_KEYS]} | found
+            names = wanted if wanted and not request.all_columns else found | wanted
             objects, others = lines.filter(own_keys.is_not_null()), lines.filter(own_keys.is_null())
             yield Sheet(
-                _cells(connection, objects, keys, request.wanted or list(seen.values())),
+                _cells(connection, objects, keys, list(names.values())),
                 objects["row"],
                 rejected=tuple((row, _NO_OBJECT) for row in others["row"]),
                 notes=block.notes,
             )
-    if not seen:
+    if not found:
         raise UnreadableFileError("no line of it is a JSON object. Write one whole object a line.")
-    positions(request.wanted, list(seen.values()))
+    positions(request.wanted, list(found.values()))
 
 
 def _cells(

@@ -18,7 +18,8 @@ def read(path: Path, request: Request) -> Iterator[Sheet]:
     try:
         with path.open("rb") as stream, pq.ParquetFile(stream) as file:
             names = file.schema_arrow.names
-            names = [names[position] for position in positions(request.wanted, names)] or names
+            wanted = [names[position] for position in positions(request.wanted, names)]
+            names = wanted if wanted and not request.all_columns else names
             first = 1
             for batch in file.iter_batches(_ROWS_A_SHEET, columns=names):
                 cells = pl.DataFrame([_as_text(column) for column in pl.DataFrame(batch)])

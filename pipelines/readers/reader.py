@@ -16,7 +16,8 @@ class Request:
 
     `wanted` are the columns that the header must have, whatever their case and spacing; with
     none, the reader takes the table that looks most like a log. `columns` names the fields of
-    a file without a header. `sheet` is a name, or a number from 1.
+    a file without a header. `sheet` is a name, or a number from 1. A reader may give only the
+    wanted columns, unless it is asked for `all_columns`.
     """
 
     wanted: tuple[str, ...] = ()
@@ -24,6 +25,7 @@ class Request:
     sheet: str | int | None = None
     encoding: str | None = None
     separator: str | None = None
+    all_columns: bool = False
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,15 @@ def blocks(path: Path, encoding: str | None) -> Iterator[LineBlock]:
             first += count
 
 
+def whole_text(path: Path, encoding: str | None) -> tuple[str, tuple[tuple[str, str], ...]]:
+    """With its notes, for a format whose lines may be of any length."""
+    data = b"".join(data for data, _ in _bytes(path, encoding))
+    if not data.strip():
+        raise UnreadableFileError("it is empty. Export it again, or remove it.")
+    data, notes = _as_utf8(data, encoding, 1)
+    return data.decode(), notes
+
+
 def _bytes(path: Path, encoding: str | None) -> Iterator[tuple[bytes, bool]]:
     """Runs of bytes in which a line feed is one byte, and whether each is the last."""
     with path.open("rb") as file:

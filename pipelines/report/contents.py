@@ -30,7 +30,9 @@ def facts(settings: Settings) -> dict[str, object]:
 
 
 def contents(tables: Tables, settings: Settings) -> Frames:
-    readiness = tables["readiness"]
+    instants = fleet.instants_only(tables["readiness"])
+    readiness = fleet.timed(tables["readiness"])
+    tables = {**tables, "readiness": readiness}
     periods = fleet.period_kinds(readiness)
     kind = fleet.longest_kind(periods["period"])
     ranking = fleet.machine_totals(readiness, kind)
@@ -46,9 +48,14 @@ def contents(tables: Tables, settings: Settings) -> Frames:
         **_machines(tables, models, shown, settings.timezone),
         **_stays(tables, models, settings),
         **_plant(tables),
+        "instants": instants.with_columns(of=pl.len(), all_failures=pl.col("failures").sum()).head(
+            plant.MOST_COUNTED_MACHINES
+        ),
         "files": quality.file_totals(tables["source_files"]),
         "problems": quality.first_problems(tables["problems"]),
-        "uncounted": quality.uncounted(tables["machines"], ranking),
+        "uncounted": quality.uncounted(
+            tables["machines"], pl.concat([ranking["machine"], instants["machine"]])
+        ),
     }
 
 
@@ -95,7 +102,7 @@ def _stays(tables: Tables, models: pl.DataFrame, settings: Settings) -> Frames:
     rows = machines.of_machines(tables["state_sequences"], models).select(stays.COLUMNS)
     rows = rows.cast({pl.String: pl.Categorical})
     batches = chain([rows.clear().collect()], rows.collect_batches(chunk_size=_STAYS_IN_A_BATCH))
-    timelines, histograms = stays.timelines_and_histograms(batches, periods, settings.timezone)
+    timelines, histograms = stays.timelines_and_histograms(batches, periods, settings.clock)
     laws = stays.best_laws(tables["sojourn_fits"], periods).collect()
     return {
         "timelines": timelines,

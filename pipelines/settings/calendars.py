@@ -31,6 +31,7 @@ TimeOfDay = Annotated[dt.time, BeforeValidator(_time_of_day)]
 class Shift(Section):
     """A shift that does not end after its start ends on the next day."""
 
+    name: str | None = Field(None, min_length=1)
     days: tuple[Annotated[int, BeforeValidator(_weekday)], ...] = tuple(range(7))
     start: TimeOfDay = dt.time(0)
     end: TimeOfDay = dt.time(0)
@@ -43,5 +44,5 @@ class Calendar(Section):
     timezone: TimeZone | None = None
 
     def in_zone(self, default: str) -> ShiftCalendar:
-        shifts = [(day, shift.start, shift.end) for shift in self.shifts for day in shift.days]
+        shifts = [(day, s.start, s.end, s.name) for s in self.shifts for day in s.days]
         return ShiftCalendar(self.machines, shifts, self.holidays, self.timezone or default)

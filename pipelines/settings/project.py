@@ -1,16 +1,18 @@
 """The keys of `readiness.toml` that belong to no one analysis."""
 
+import datetime as dt
 from pathlib import Path
 from typing import Any, Self, cast
 
 from pydantic import ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
-from fleet_readiness.pipelines.settings.calendars import Calendar
+from fleet_readiness.pipelines.settings.calendars import Calendar, TimeOfDay
 from fleet_readiness.pipelines.settings.operations import Automation, Postgres
 from fleet_readiness.pipelines.settings.report import Report
 from fleet_readiness.pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.pipelines.settings.states import State, States
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import PeriodKind
 from fleet_readiness.transforms.states import Classing, folded
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
@@ -29,8 +31,10 @@ class Settings(Section):
 
     model_config = ConfigDict(defer_build=True)
 
+    todo: tuple[str, ...] = ()
     timezone: TimeZone = "UTC"
     periods: tuple[PeriodKind, ...] = Field(("all", "month"), min_length=1)
+    day_starts: TimeOfDay = dt.time(0)
     machines: LocalPath | None = None
     output: LocalPath = Field(Path("output"), validate_default=True)
     warehouse: LocalPath = Field(Path(".readiness"), validate_default=True)
@@ -46,6 +50,15 @@ class Settings(Section):
     compute: Compute = Compute()
 
     _folder: Path = PrivateAttr()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _nothing_is_left_to_do(cls, table: Any) -> Any:
+        """Before all else, since the other keys may be unfinished for this very reason."""
+        if isinstance(table, dict) and (todo := table.get("todo")):
+            entries = "".join(f"\n  - {e}" for e in (todo if isinstance(todo, list) else [todo]))
+            raise ValueError(f"todo: do each of these, and then delete its entry:{entries}")
+        return table
 
     def model_post_init(self, context: Any) -> None:
         self._folder = (context or {}).get("folder", Path.cwd())
@@ -67,6 +80,10 @@ class Settings(Section):
     def folder(self) -> Path:
         """The project's folder, against which relative paths resolve."""
         return self._folder
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.timezone, self.day_starts)
 
     @property
     def classing(self) -> Classing:

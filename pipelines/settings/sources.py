@@ -26,10 +26,11 @@ from fleet_readiness.pipelines.settings.section import (
     TimeZone,
     suggestion,
 )
-from fleet_readiness.transforms.timeline.source_rules import SourceRules
+from fleet_readiness.pipelines.settings.shapes import UNPIVOTED, check_shape
+from fleet_readiness.transforms.timeline.source_rules import OpenRows, SourceRules
 
 # What a row may say beyond its machine, state and times. raw_events has those that a source sets.
-DETAILS = ("cause", "subcause", "cost", "id", "revision")
+DETAILS = ("cause", "subcause", "cost", "id", "revision", "track", "failures")
 TEXT_FIELDS = ("machine", "state", *DETAILS)
 FIELDS = ("machine", "state", "start", "end", "duration", "date", *DETAILS)
 
@@ -125,6 +126,12 @@ class Source(Section):
     cost: SourceField = None
     id: SourceField = None
     revision: SourceField = None
+    track: SourceField = None
+    failures: SourceField = None
+
+    unpivot: Names = ()
+    totals: bool = False
+    keep_history: bool = False
     duration_unit: Literal["seconds", "minutes", "hours"] | None = None
     where: Sql | None = None
     columns: tuple[str, ...] = ()
@@ -140,6 +147,8 @@ class Source(Section):
     time_format: str | None = None
 
     # These act after ingest, so changing them reads no file again.
+    instants: bool = False
+    open_rows: OpenRows = "until_next"
     gaps: str = "unknown"
     tolerance_seconds: float = Field(60, ge=0, le=1e10)
     max_silence_seconds: float | None = Field(None, gt=0, le=1e10)
@@ -154,7 +163,7 @@ class Source(Section):
     @property
     def logs_changes(self) -> bool:
         """Whether a row is a change of state, and so has no end of its own."""
-        return self.start is not None and self.end is None and self.duration is None
+        return bool(self.start) and not (self.end or self.duration or self.instants)
 
     @property
     def rules(self) -> SourceRules:
@@ -165,6 +174,14 @@ class Source(Section):
             self.tolerance_seconds,
             self.max_silence_seconds,
             has_cause=self.cause is not None,
+            has_track=self.track is not None,
+            has_until=self.until is not None,
+            open_rows=self.open_rows,
+            instants=self.instants,
+            totals=self.totals,
+            counts_failures=self.failures is not None,
+            has_dates_only=not (self.start or self.totals),
+            unpivots=bool(self.unpivot),
         )
 
     @property
@@ -173,18 +190,28 @@ class Source(Section):
 
     @property
     def details(self) -> list[str]:
-        return [name for name in DETAILS if getattr(self, name)]
+        given = [name for name in DETAILS if getattr(self, name)]
+        return [*given, "total_seconds"] if self.totals else given
 
     @property
     def mentioned(self) -> list[str]:
         """Every spelling of a column's name in these settings."""
         names = [name for spec in self.fields.values() for name in spec.mentioned]
-        return [*names, *(checked(self.where).columns if self.where else ()), *self.keep]
+        names += checked(self.where).columns if self.where else ()
+        return [*names, *self.keep, *(["column"] if self.unpivot else [])]
 
     @property
     def wanted(self) -> tuple[str, ...]:
-        """The columns that a file must have, each once."""
+        """The columns that the fields are taken from, each once."""
         return tuple({column_key(name): name for name in self.mentioned}.values())
+
+    @property
+    def required(self) -> tuple[str, ...]:
+        """The columns that a file must have."""
+        made = UNPIVOTED if self.unpivot else ()
+        names = [name for name in self.wanted if column_key(name) not in made]
+        names += [name for name in self.unpivot if not {"*", "?"} & {*name}]
+        return tuple({column_key(name): name for name in names}.values())
 
     @model_validator(mode="before")
     @classmethod
@@ -251,6 +278,22 @@ class Source(Section):
         return self
 
     @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        given = {
+            name
+            for name, field in Source.model_fields.items()
+            if getattr(self, name) != field.default
+        }
+        check_shape(given)
+        named = {column_key(name) for spec in self.fields.values() for name in spec.mentioned}
+        if self.unpivot and not named & {*UNPIVOTED}:
+            raise ValueError(
+                'unpivot gives rows with "column" and "value", and no field uses either. For a '
+                'column per machine, write machine = "column" and state = "value".'
+            )
+        return self
+
+    @model_validator(mode="after")
     def _has_fields(self) -> Self:
         for name in ("machine", "state"):
             if name not in self.fields:
@@ -265,10 +308,8 @@ class Source(Section):
             )
         if not any(spec.in_table for spec in self.fields.values()):
             raise ValueError("no field comes from a column. Name at least one.")
-        if self.revision and not self.id:
-            raise ValueError("revision orders the rows with one id. Name the id's column too.")
         known = [column_key(name) for name in self.columns]
-        for name in self.wanted if self.columns else ():
+        for name in self.required if self.columns else ():
             if known.count(column_key(name)) != 1:
                 hint = suggestion(name, self.columns)
                 raise ValueError(f"{name!r} must stand once in columns. {hint}")

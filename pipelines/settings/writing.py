@@ -1,5 +1,6 @@
 """Values spelled as TOML, for the settings and model files that we write."""
 
+import datetime as dt
 import json
 
 
@@ -9,6 +10,10 @@ def as_toml(value: object) -> str:
         return "{ " + ", ".join(f"{key} = {as_toml(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(as_toml, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, dt.date):
+        return value.isoformat()
     return _quoted(value) if isinstance(value, str) else f"{value:.12g}"
 
 

@@ -5,7 +5,7 @@ WITH sums AS (
         period,
         min(period_start) AS period_start,
         max(period_end) AS period_end,
-        count(*) AS machines,
+        count(counted_hours) AS machines,
         sum(counted_hours) AS counted_hours,
         sum(ready_hours) AS ready_hours,
         sum(excused_hours) AS excused_hours,
@@ -19,6 +19,7 @@ judged AS (
     SELECT
         *,
         CASE
+            WHEN counted_hours IS NULL THEN NULL
             WHEN excused_as = 'ready' THEN least((ready_hours + excused_hours) / counted_hours, 1)
             WHEN counted_hours - excused_hours > 1e-9
             THEN least(ready_hours / (counted_hours - excused_hours), 1)

@@ -15,7 +15,8 @@ SELECT
     r.counted_hours - r.ready_hours AS down_hours,
     r.failures,
     r.period = 'all' OR r.period_start = max(r.period_start) OVER (PARTITION BY r.period) AS is_latest
-FROM readiness AS r;
+FROM readiness AS r
+WHERE r.readiness IS NOT NULL;
 
 COMMENT ON VIEW worst_machines IS 'The machines of each period, ranked from the least ready.';
 COMMENT ON COLUMN worst_machines.rank IS '1 for the least ready. Equal machines share a rank.';

@@ -15,6 +15,7 @@ from fleet_readiness.pipelines.analyses.readiness import TRANSITION_COUNTS
 from fleet_readiness.pipelines.models.states.model import StateModel
 from fleet_readiness.reliability_ops.chains import stationary
 from fleet_readiness.transforms import model_checks
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import KEY
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -128,7 +129,7 @@ def test_no_triple_crosses_unknown_time_or_machines():
             "censored": [state is None for state in following],
         }
     )
-    triples = STATE_TRIPLES.conform(model_checks.state_triples(stays, ["all"], "UTC"))
+    triples = STATE_TRIPLES.conform(model_checks.state_triples(stays, ["all"], Clock("UTC")))
     runs = triples.select(pl.concat_str("previous_state", "state", "next_state"), "stays")
     assert runs.rows() == [("bab", 1), ("aba", 1), ("abc", 1), ("bca", 1)]
 

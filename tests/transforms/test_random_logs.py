@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 from fleet_readiness.transforms import sojourns, stays, totals
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.readiness import solve_periods
 from fleet_readiness.transforms.states import Classing
 from fleet_readiness.transforms.timeline.build import build_timeline
@@ -131,9 +132,9 @@ def test_stays_and_periods_match_the_slow_rules(seed):
         for kind in KINDS
         for day, period in slow.periods(line, kind).items()
     }
-    sums, blanks = totals.period_totals(pieces, KINDS, slow.ZONE)
+    sums, blanks = totals.period_totals(pieces, KINDS, Clock(slow.ZONE))
     states, readiness = solve_periods(sums)
-    lengths = sojourns.conditional_sojourns(sojourns.sojourns(sequences, KINDS, slow.ZONE))
+    lengths = sojourns.conditional_sojourns(sojourns.sojourns(sequences, KINDS, Clock(slow.ZONE)))
     tables = [by_period(t) for t in (readiness, states, totals.transition_counts(sums), lengths)]
     assert tables[0].keys() == expected.keys()
     for key, period in expected.items():

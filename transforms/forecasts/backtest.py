@@ -13,6 +13,7 @@ from fleet_readiness.transforms.spans import (
     continues,
     in_minutes,
 )
+from fleet_readiness.transforms.states import UNORDERED
 from fleet_readiness.transforms.stays import state_sequences
 
 
@@ -32,7 +33,7 @@ def origins_and_outcomes(
 
     That is NaN if unknown time, or the log's end, comes first. Origins with only NaN are left out.
     """
-    unknown = pl.col("state_class") == "unknown"
+    unknown = pl.col("state_class").is_in(("unknown", UNORDERED))
     counted = (
         as_spans(stay_pieces)
         .with_columns(unbroken=(unknown | ~continues("machine")).cum_sum())

@@ -45,6 +45,15 @@ def forecast_origins(
     )
 
 
+def without_unordered(origins: pl.DataFrame, unordered_time: pl.LazyFrame) -> pl.DataFrame:
+    """Totals and instants do not say what state a machine is in now."""
+    last = unordered_time.group_by("machine").agg(pl.col("basis").first(), pl.col("ended_at").max())
+    rows = origins.join(last.collect(), on="machine", how="left")
+    is_later = (pl.col("ended_at") > pl.col("as_of")) | pl.col("as_of").is_null()
+    reason = pl.when(is_later).then("basis").fill_null(pl.col("reason"))
+    return rows.with_columns(reason=reason).select(origins.columns)
+
+
 def all_forecasts(
     origins: pl.DataFrame, figures: pl.DataFrame, horizon_hours: Sequence[float]
 ) -> pl.DataFrame:

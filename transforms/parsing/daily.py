@@ -148,6 +148,15 @@ def check_lengths(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def whole_days(rows: pl.DataFrame) -> pl.DataFrame:
+    """A span of totals with no end, or none after its start, is a day on the clock."""
+    is_day = _END.is_null() | (_END == _START)
+    return rows.with_columns(
+        end=pl.when(is_day).then(_START + DAY).otherwise(_END),
+        end_offset=pl.when(is_day).then("start_offset").otherwise("end_offset"),
+    )
+
+
 def end_to_end(rows: pl.DataFrame) -> pl.DataFrame:
     """`start` is the sheet's; each row is moved to where the one before it ended."""
     elapsed = _DURATION.cum_sum().over(SHEET)

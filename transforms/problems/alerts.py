@@ -20,7 +20,9 @@ def silent_machines(
     In a log of outages silence is good news, and after its `until` a source owes no rows.
     """
     newest = pl.lit(machines["last_row_at"].max(), machines.schema["last_row_at"])
-    speaking = pl.Series([s.name for s in sources if not s.assumes_state], dtype=pl.String)
+    speaking = pl.Series(
+        [s.name for s in sources if not (s.assumes_state or s.instants)], dtype=pl.String
+    )
     due = (
         windows.filter(
             pl.col("source").is_in(speaking.implode()),

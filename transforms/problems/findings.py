@@ -73,6 +73,18 @@ def uncounted_machines(machines: pl.DataFrame, readiness: pl.DataFrame) -> Itera
         )
 
 
+def untold(readiness: pl.LazyFrame) -> Iterable[Finding]:
+    """Why figures are null where a shape of log cannot tell them."""
+    lacking = readiness.filter(pl.col("failures").is_null()).select("machine").unique().collect()
+    if lacking.height:
+        yield (
+            "uncounted_totals",
+            f"The totals of {some_of(lacking['machine'].sort())} give failed hours but no count, "
+            f"so their failures, MTBF and MTTR are null. If a column counts them, name it in "
+            f"failures.",
+        )
+
+
 def unmatched_register(logged: pl.Series, registered: pl.Series) -> Iterable[Finding]:
     unlisted, unseen = sorted({*logged} - {*registered}), sorted({*registered} - {*logged})
     if unlisted and unseen:

@@ -33,7 +33,8 @@ def _totals() -> list[pl.Expr]:
         steady_sum(hours),
         steady_sum(stopped).alias("stopped_hours"),
         (steady_sum(pl.col("readiness") * _HOURS) / steady_sum(_HOURS)).alias("readiness"),
-        pl.col("failures").sum(),
+        pl.when(~pl.col("failures").has_nulls()).then(pl.col("failures").sum()),
+        pl.col("untimed_failures").sum(),
         pl.col("period_start").min(),
         pl.col("period_end").max(),
     ]
@@ -57,6 +58,28 @@ def machine_totals(readiness: pl.LazyFrame, kind: str) -> pl.DataFrame:
         .group_by("machine")
         .agg(*_totals(), pl.when(pl.len() == 1).then(single))
         .sort("readiness", "machine")
+        .collect()
+    )
+
+
+def timed(readiness: pl.LazyFrame) -> pl.LazyFrame:
+    """The rows that have a readiness."""
+    return readiness.filter(pl.col("basis") != "instants")
+
+
+def instants_only(readiness: pl.LazyFrame) -> pl.DataFrame:
+    """The machines that are known only by when they failed, those that do so most often first."""
+    rows = readiness.filter(basis="instants")
+    return (
+        rows.filter(period=longest_kind(period_kinds(rows)["period"]))
+        .group_by("machine")
+        .agg(pl.col("failures").sum(), steady_sum(pl.col("ready_hours")))
+        .with_columns(
+            mtbf_hours=pl.when(pl.col("failures") > 0).then(
+                pl.col("ready_hours") / pl.col("failures")
+            )
+        )
+        .sort("mtbf_hours", "machine", nulls_last=True)
         .collect()
     )
 

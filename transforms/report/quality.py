@@ -24,9 +24,7 @@ def first_problems(problems: pl.LazyFrame) -> pl.DataFrame:
     )
 
 
-def uncounted(machines: pl.LazyFrame, ranking: pl.DataFrame) -> pl.DataFrame:
+def uncounted(machines: pl.LazyFrame, counted: pl.Series) -> pl.DataFrame:
     """The first few machines that have no counted time, with the count `of` them."""
-    names = machines.select("machine").filter(
-        ~pl.col("machine").is_in(ranking["machine"].implode())
-    )
+    names = machines.select("machine").filter(~pl.col("machine").is_in(counted.implode()))
     return names.with_columns(of=pl.len()).head(_NAMES).collect()

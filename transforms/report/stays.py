@@ -7,7 +7,7 @@ import polars as pl
 import polars.selectors as cs
 
 from fleet_readiness.reliability_ops.laws import FAMILIES
-from fleet_readiness.transforms.clock import midnight
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.report.machines import of_models, wall_clock
 from fleet_readiness.transforms.spans import machine_runs
 
@@ -22,22 +22,22 @@ _AS_TEXT = cs.categorical().cast(pl.String)
 
 
 def timelines_and_histograms(
-    batches: Iterable[pl.DataFrame], periods: pl.DataFrame, timezone: str
+    batches: Iterable[pl.DataFrame], periods: pl.DataFrame, clock: Clock
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """`batches` of state_sequences, one at least, in order; `periods` has one for each machine."""
     most = min(MOST_STAYS_A_TIMELINE, MOST_TIMELINE_STAYS // max(periods.height, 1))
-    spans = periods.select("machine", *(_midnights(periods[day], timezone) for day in _BORDERS))
+    spans = periods.select("machine", *(_openings(periods[day], clock) for day in _BORDERS))
     tails, counts = [], []
     for batch in batches:
         runs = machine_runs(batch).join(spans, on="machine", how="left", maintain_order="left")
         tails.append(_tails(batch, runs, most).with_columns(_AS_TEXT))
         ended = batch if (periods["period"] == "all").all() else _ended_in(batch, runs)
         counts.append(_bin_counts(ended).with_columns(_AS_TEXT))
-    return _timelines(pl.concat(tails), most, timezone), _histograms(pl.concat(counts))
+    return _timelines(pl.concat(tails), most, clock.timezone), _histograms(pl.concat(counts))
 
 
-def _midnights(days: pl.Series, timezone: str) -> pl.Series:
-    return pl.Series(days.name, [midnight(day, timezone) for day in days], pl.Int64)
+def _openings(days: pl.Series, clock: Clock) -> pl.Series:
+    return pl.Series(days.name, [clock.opening(day) for day in days], pl.Int64)
 
 
 def _tails(stays: pl.DataFrame, runs: pl.DataFrame, most: int) -> pl.DataFrame:

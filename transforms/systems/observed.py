@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import KEY, Periods
 from fleet_readiness.transforms.spans import END, LENGTH, START, as_spans, continues, in_hours
 from fleet_readiness.transforms.states import COUNTED_CLASSES
@@ -28,10 +29,10 @@ def up_and_down(stay_pieces: pl.DataFrame, down_classes: Sequence[str]) -> pl.Da
     )
 
 
-def logged_records(spans: pl.DataFrame, periods: Sequence[str], timezone: str) -> pl.DataFrame:
+def logged_records(spans: pl.DataFrame, periods: Sequence[str], clock: Clock) -> pl.DataFrame:
     """An outage counts in each period that it touches, so no down time is without one."""
     outages = pl.col("spell").filter(_DOWN).n_unique().cast(pl.Int64)
-    records = _hours_by_period(spans, periods, timezone, outages=outages)
+    records = _hours_by_period(spans, periods, clock, outages=outages)
     return records.with_columns(pl.col("machine").cast(pl.String))
 
 
@@ -58,13 +59,13 @@ def with_means(records: pl.DataFrame) -> pl.DataFrame:
 
 
 def with_observed(
-    rows: pl.DataFrame, timeline: pl.DataFrame, periods: Sequence[str], timezone: str
+    rows: pl.DataFrame, timeline: pl.DataFrame, periods: Sequence[str], clock: Clock
 ) -> pl.DataFrame:
     """The rows of a system's periods, with what its `timeline` shows in each."""
     hours = pl.col("up_hours") + pl.col("down_hours")
     # There is one period `all`, whatever its days.
     slot = pl.when(pl.col("period") != "all").then("period_start").alias("slot")
-    observed = _hours_by_period(timeline, periods, timezone).select(
+    observed = _hours_by_period(timeline, periods, clock).select(
         "period", slot, observed_availability=pl.col("up_hours") / hours, observed_hours=hours
     )
     return (
@@ -107,7 +108,7 @@ def _at(spans: pl.DataFrame, instants: np.ndarray) -> np.ndarray:
 
 
 def _hours_by_period(
-    spans: pl.DataFrame, periods: Sequence[str], timezone: str, **more: pl.Expr
+    spans: pl.DataFrame, periods: Sequence[str], clock: Clock, **more: pl.Expr
 ) -> pl.DataFrame:
     def totals(calendar: Periods) -> pl.DataFrame:
         sums = (
@@ -121,4 +122,4 @@ def _hours_by_period(
         )
         return calendar.keyed(sums).select(*KEY, "up_hours", "down_hours", *more)
 
-    return pl.concat(totals(Periods.over(spans, kind, timezone)) for kind in periods)
+    return pl.concat(totals(Periods.over(spans, kind, clock)) for kind in periods)

@@ -3,7 +3,7 @@
 import polars as pl
 
 from fleet_readiness.transforms.spans import END, START, extents, overlaps
-from fleet_readiness.transforms.states import COUNTED_CLASSES
+from fleet_readiness.transforms.states import IS_COUNTED
 from fleet_readiness.transforms.timeline.gaps import EVER_AFTER, EVER_BEFORE
 
 
@@ -13,24 +13,29 @@ def assumed_spans(spans: pl.DataFrame, rows: pl.DataFrame, windows: pl.DataFrame
         pl.col("start_given").filter(pl.col("window_start") == pl.col("window_start").min()).any(),
         pl.col("end_given").filter(pl.col("window_end") == pl.col("window_end").max()).any(),
     )
-    seen = extents(rows.select("machine", START, END.fill_null(START)))
+    seen = extents(rows.select("machine", START, end=pl.when("is_open").then(START).otherwise(END)))
     machines = given.join(seen, on="machine", how="left")
-    has_rows, ever = START.is_not_null(), (pl.lit(t, pl.Int64) for t in (EVER_BEFORE, EVER_AFTER))
-    before, after = ever
-    open_start, open_end = ~pl.col("start_given"), ~pl.col("end_given")
+    before, after = (pl.lit(t, pl.Int64) for t in (EVER_BEFORE, EVER_AFTER))
+    is_before = ~pl.col("start_given")
+    is_after = ~pl.col("end_given") & (START.is_not_null() | ~is_before)
     zones = pl.concat(
         [
-            machines.filter(has_rows, open_start).select("machine", start=before, end=START),
-            machines.filter(has_rows, open_end).select("machine", start=END, end=after),
-            machines.filter(~has_rows, open_start | open_end).select(
-                "machine", start=before, end=after
+            machines.filter(is_before).select(
+                "machine",
+                start=before,
+                end=START.fill_null(after),
+                doubt=pl.lit("before_first_row"),
+            ),
+            machines.filter(is_after).select(
+                "machine", start=END.fill_null(before), end=after, doubt=pl.lit("after_last_row")
             ),
         ]
     )
     bounded = zones.join(extents(spans), on="machine").select(
-        "machine", START.clip("start_right"), END.clip(upper_bound="end_right")
+        "machine", START.clip("start_right"), END.clip(upper_bound="end_right"), "doubt"
     )
-    if (bounded := bounded.filter(START < END)).is_empty():
-        return bounded
-    counted = spans.filter(pl.col("state_class").is_in(COUNTED_CLASSES), pl.col("number").is_null())
-    return overlaps(counted["machine", "start", "end"], bounded)
+    bounded = bounded.filter(START < END)
+    counted = (spans if bounded.height else spans.clear()).filter(
+        IS_COUNTED, pl.col("number").is_null()
+    )
+    return overlaps(counted["machine", "start", "end", "source", "is_gap"], bounded)

@@ -8,17 +8,20 @@ from fnmatch import fnmatchcase
 import polars as pl
 
 from fleet_readiness.transforms.clock import local_day, microseconds
-from fleet_readiness.transforms.spans import END, START, clipped
+from fleet_readiness.transforms.spans import END, START, clipped, in_order
+from fleet_readiness.transforms.timeline.overlay import overlay
 
 _DAY = dt.timedelta(days=1)
 
 
 @dataclass(frozen=True)
 class ShiftCalendar:
-    """`shifts` are (weekday from Monday = 0, start, end). A holiday cancels those begun on it."""
+    """`shifts` are (weekday from Monday = 0, start, end, name). A holiday cancels those begun on
+    it.
+    """
 
     machines: Sequence[str]
-    shifts: Sequence[tuple[int, dt.time, dt.time]]
+    shifts: Sequence[tuple[int, dt.time, dt.time, str | None]]
     holidays: Sequence[dt.date]
     timezone: str
 
@@ -27,37 +30,65 @@ class ShiftCalendar:
 
     def breaks(self, start: int, end: int) -> Iterator[tuple[int, int]]:
         """The time between shifts, over at least `start` to `end`."""
-        for opens, closes in sorted(self._shifts(start, end)):
+        for opens, closes in sorted(shift[:2] for shift in self.worked(start, end)):
             if opens > start:
                 yield start, opens
             start = max(start, closes)
         yield start, end
 
-    def _shifts(self, start: int, end: int) -> Iterator[tuple[int, int]]:
+    def worked(self, start: int, end: int) -> Iterator[tuple[int, int, str | None]]:
+        """The shifts with their names, over at least `start` to `end`."""
         day, last = local_day(start, self.timezone) - _DAY, local_day(end, self.timezone)
         holidays = set(self.holidays)
         while day <= last:
-            for weekday, opens, closes in self.shifts:
+            for weekday, opens, closes, name in self.shifts:
                 if weekday == day.weekday() and day not in holidays:
                     closing_day = day if closes > opens else day + _DAY
                     yield (
                         microseconds(dt.datetime.combine(day, opens), self.timezone),
                         microseconds(dt.datetime.combine(closing_day, closes), self.timezone),
+                        name,
                     )
             day += _DAY
 
 
 def off_shift(extents: pl.DataFrame, calendars: Sequence[ShiftCalendar]) -> pl.DataFrame:
-    """The spans outside shifts, within each machine's extent. Its first calendar holds."""
+    """The spans outside shifts, within each machine's extent."""
     spans = [extents.clear()]
+    for calendar, own in _machines_of(calendars, extents):
+        between = list(calendar.breaks(*own.select(START.min(), END.max()).row(0)))
+        spans.append(_within(own, pl.DataFrame(between, schema=["opens", "closes"], orient="row")))
+    return pl.concat(spans)
+
+
+def named_shifts(extents: pl.DataFrame, calendars: Sequence[ShiftCalendar]) -> pl.DataFrame:
+    """The spans of each `shift`, in order, for calendars that name any. In a handover, the shift
+    that starts later has the time.
+    """
+    spans = [extents.clear().with_columns(shift=pl.lit(None, pl.String))]
+    schema = {"start": pl.Int64, "end": pl.Int64, "shift": pl.String}
+    for calendar, own in _machines_of(calendars, extents):
+        if any(name for *_, name in calendar.shifts):
+            worked = list(calendar.worked(*own.select(START.min(), END.max()).row(0)))
+            shifts = pl.DataFrame(worked, schema, orient="row").with_columns(machine=0)
+            shifts = overlay(shifts, START, -END, "shift").select(
+                opens=START, closes=END, shift="shift"
+            )
+            spans.append(_within(own, shifts))
+    return in_order(pl.concat(spans))
+
+
+def _machines_of(
+    calendars: Sequence[ShiftCalendar], extents: pl.DataFrame
+) -> Iterator[tuple[ShiftCalendar, pl.DataFrame]]:
+    """The first calendar that names a machine holds for it."""
     for calendar in calendars:
-        covered = pl.Series(
-            [calendar.covers(name) for name in extents["machine"]], dtype=pl.Boolean
-        )
+        covered = pl.Series(map(calendar.covers, extents["machine"]), dtype=pl.Boolean)
         own, extents = extents.filter(covered), extents.filter(~covered)
         if own.height:
-            between = list(calendar.breaks(*own.select(START.min(), END.max()).row(0)))
-            breaks = pl.DataFrame(between, schema=["opens", "closes"], orient="row")
-            within = clipped(own.join(breaks, how="cross"), pl.col("opens"), pl.col("closes"))
-            spans.append(within.select(extents.columns))
-    return pl.concat(spans)
+            yield calendar, own
+
+
+def _within(extents: pl.DataFrame, times: pl.DataFrame) -> pl.DataFrame:
+    both = clipped(extents.join(times, how="cross"), pl.col("opens"), pl.col("closes"))
+    return both.drop("opens", "closes")

@@ -6,21 +6,43 @@ Each is a span with its `number` in the table of corrections.
 import polars as pl
 
 from fleet_readiness.transforms.spans import (
-    END,
     LENGTH,
     START,
+    as_spans,
     clipped,
     continues,
     extents,
     overlaps,
+    segments,
 )
-from fleet_readiness.transforms.states import COUNTED_CLASSES
+from fleet_readiness.transforms.states import CLASS_CODES, COUNTED_CLASSES, IS_STOP
+from fleet_readiness.transforms.timeline.classed import STATE_AS_CAUSE
 from fleet_readiness.transforms.timeline.overlay import overlay
+from fleet_readiness.transforms.timeline.rules import Rules
 
 _NUMBER = pl.col("number")
 
 
-def within_timelines(corrections: pl.DataFrame, spans: pl.DataFrame) -> pl.DataFrame:
+def as_layers(spans: pl.DataFrame, rules: Rules, first_number: int) -> pl.DataFrame:
+    """Those of these machines, as spans. One that sets no state has no class."""
+    codes = {name: spans.schema[name] for name in ("machine", "state")}
+    own = rules.corrections.filter(
+        pl.col("machine").is_in(spans["machine"].cast(pl.String).unique().implode())
+    )
+    classes = {"excluded": "excluded", "unknown": "unknown", **rules.classing.classes}
+    own = own.with_columns(
+        state_class=pl.col("state").replace_strict(classes, return_dtype=CLASS_CODES)
+    ).cast(pl.Schema(codes), strict=False)
+    has_causes = IS_STOP.fill_null(True)
+    own = own.with_columns(
+        rules.named(pl.when(has_causes).then(pl.coalesce("cause", STATE_AS_CAUSE)), "cause"),
+        rules.named(pl.when(has_causes).then("subcause"), "subcause"),
+        stop=pl.when(IS_STOP).then(pl.int_range(pl.len()) + first_number),
+    )
+    return _within_timelines(as_spans(own), spans)
+
+
+def _within_timelines(corrections: pl.DataFrame, spans: pl.DataFrame) -> pl.DataFrame:
     """A correction does not lengthen a machine's history: it may be meant for many machines."""
     bounds = extents(spans).rename({"start": "opens", "end": "closes"})
     both = corrections.join(bounds, on="machine")
@@ -28,17 +50,27 @@ def within_timelines(corrections: pl.DataFrame, spans: pl.DataFrame) -> pl.DataF
 
 
 def corrected(spans: pl.DataFrame, corrections: pl.DataFrame) -> pl.DataFrame:
+    if corrections.is_empty():
+        return spans
     return overlay(pl.concat([spans, corrections], how="diagonal"), "number").select(spans.columns)
 
 
-def changed_time(spans: pl.DataFrame, corrections: pl.DataFrame) -> pl.DataFrame:
-    """For each correction, the time that would be otherwise without it."""
+def changed_time(
+    spans: pl.DataFrame, corrections: pl.DataFrame, totals: pl.DataFrame
+) -> pl.DataFrame:
+    """For each correction, the time that would be otherwise without it.
+
+    That is all the time that it takes from totals, in which no state had a place.
+    """
+    if corrections.is_empty():
+        return corrections.select("number", microseconds=LENGTH)
+    is_totalled = pl.col("is_gap") & pl.col("machine").is_in(totals["machine"].unique().implode())
+    spans = spans.with_columns(pl.when(~is_totalled.fill_null(False)).then("state_class"))
     state = pl.when(pl.col("state_class").is_in(COUNTED_CLASSES)).then("state")
     says = pl.struct("state_class", state, "cause", "subcause")
-    edges = pl.concat([corrections["machine", "start"], corrections.select("machine", start=END)])
-    segments = edges.unique().sort("machine", "start")
-    segments = segments.with_columns(end=START.shift(-1)).filter(continues("machine", by=-1))
-    layers = overlaps(segments, corrections.select("machine", "start", "end", "number", now=says))
+    layers = overlaps(
+        segments(corrections), corrections.select("machine", "start", "end", "number", now=says)
+    )
     top = (
         layers.sort("machine", "start", "number")
         .with_columns(beneath=pl.when(continues("machine", "start")).then(pl.col("now").shift()))

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fleet_readiness.transforms.spans import LENGTH, continues, overlaps
+from fleet_readiness.transforms.spans import LENGTH, START, continues, overlaps
 from fleet_readiness.transforms.states import IS_STOP
 
 
@@ -11,6 +11,8 @@ def absorbed(spans: pl.DataFrame, seconds: float) -> tuple[pl.DataFrame, pl.Data
 
     A spell goes by its counted time and joins across excluded time. Unknown time ends it.
     """
+    if not seconds:
+        return spans, spans.clear().select("machine", "start", "end", opens=START.is_null())
     is_ready = pl.col("state_class") == "ready"
     running = spans.with_row_index("place").filter(pl.col("state_class") != "excluded")
     spells = running.with_columns(

@@ -36,3 +36,8 @@ class Rules:
             states = list(self.classing.classes)
             names = pl.DataFrame({"field": "cause", "spelling": states, "name": states})
         return causes.named(spellings, names, name).alias(name)
+
+    def of_sources(self, flag: str) -> pl.Expr:
+        """Whether a row's source has this attribute of `SourceRules` set."""
+        names = [source.name for source in self.sources if getattr(source, flag)]
+        return pl.col("source").is_in(names).fill_null(False)

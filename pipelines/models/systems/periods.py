@@ -13,6 +13,7 @@ from fleet_readiness.reliability_ops.systems.chain import Chain, TooLargeError
 from fleet_readiness.reliability_ops.systems.exact import Solution
 from fleet_readiness.reliability_ops.systems.rules import Rules
 from fleet_readiness.reliability_ops.systems.structure import System, exponential
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.problems.findings import Finding, as_problems, some_of
 from fleet_readiness.transforms.systems import observed
 from fleet_readiness.transforms.systems.observed import PERIOD
@@ -36,7 +37,7 @@ class FleetRecord:
     logged: set[str]
     counts: pl.DataFrame
     periods: Sequence[str]
-    timezone: str
+    clock: Clock
 
     def solve(self, sections: Sequence["SystemSection"]) -> Iterator[Tables]:
         """Each system's rows of system_availability, system_components and problems."""
@@ -70,7 +71,7 @@ class FleetRecord:
         timeline = spans.clear()
         if len(machines) == len(model.used):
             timeline = observed.system_timeline(spans, machines, Rules(_outline(model)))
-        rows = observed.with_observed(rows, timeline, self.periods, self.timezone)
+        rows = observed.with_observed(rows, timeline, self.periods, self.clock)
 
         component = pl.col("machine").replace(machines, list(model.machines))
         return (
@@ -80,7 +81,7 @@ class FleetRecord:
         )
 
     def _records(self, spans: pl.DataFrame, machines: list[str]) -> pl.DataFrame:
-        logged = observed.logged_records(spans, self.periods, self.timezone)
+        logged = observed.logged_records(spans, self.periods, self.clock)
         others = set(machines) - set(logged["machine"])
         counted = self.counts.filter(pl.col("machine").is_in(others))
         counted = observed.counted_records(counted.filter(pl.col("period").is_in(self.periods)))

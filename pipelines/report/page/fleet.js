@@ -11,6 +11,7 @@ function fleetView() {
       leverSection("levers", rows("levers"), fleet),
       fleetForecastSection(),
     ],
+    instantsSection(),
     countsSection(),
     systemsSection(),
     qualitySection(),
@@ -67,7 +68,17 @@ function fleetHeader(fleet, machines) {
   ];
 }
 
+function headerOfInstants([{ of, all_failures }]) {
+  return [
+    masthead(count(of, "machine")),
+    h("h1", {}, "The logs have ", h("em", {}, count(all_failures, "failure")), "."),
+    h("p", { className: "lede" }, "They do not say how long a stop lasts, so readiness is not known."),
+    cautions([lostInputCaution()]),
+  ];
+}
+
 function headerWithoutLogs() {
+  if (rows("instants").length > 0) return headerOfInstants(rows("instants"));
   const [worst] = rows("counted");
   const headline = worst
     ? [

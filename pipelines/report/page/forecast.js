@@ -6,6 +6,8 @@ const NO_FORECAST = {
   unknown_state: "its log ends in unknown time",
   stale_log: "its log ended long before the others",
   out_of_service: "it is out of service",
+  totals: "its log gives only totals",
+  instants: "its log does not say how long a stop lasts",
 };
 
 function nearestToADay(list) {

@@ -17,13 +17,16 @@ function hoursByClass(row) {
   ];
 }
 
-const perFailure = (time, row) => hoursLong(row.failures ? time / row.failures : null);
+const perFailure = (time, failures) => hoursLong(failures > 0 ? time / failures : null);
 
 function keyFigures(row) {
   return figures([
     [row.failures === 1 ? "Failure" : "Failures", number(row.failures)],
-    ["Ready time per failure (MTBF)", perFailure(row.ready_hours, row)],
-    ["Failed time per failure (MTTR)", perFailure(row.failed_hours, row)],
+    ["Ready time per failure (MTBF)", perFailure(row.ready_hours, row.failures)],
+    [
+      "Failed time per failure (MTTR)",
+      perFailure(row.failed_hours, row.failures - row.untimed_failures),
+    ],
     ["Time that the logs cover", percent(coverage(row))],
   ]);
 }

@@ -1,6 +1,26 @@
-// Machines that are known only by their monthly counts, and systems of machines.
+// Machines that are known only by their failures or monthly counts, and systems of machines.
 
 const COUNT_CHARTS = 6;
+
+function instantsSection() {
+  const list = rows("instants");
+  if (list.length === 0) return false;
+  const [{ of, all_failures }] = list;
+  return section(
+    "instants",
+    "Failures of unknown length",
+    `${count(of, "machine")} had ${count(all_failures, "failure")}.`,
+    table(list, [
+      ["Machine", (row) => named(row.machine), "name"],
+      ["Failures", (row) => number(row.failures)],
+      ["MTBF", (row) => hoursLong(row.mtbf_hours)],
+    ]),
+    note(
+      "The logs do not say how long a stop lasts, so these machines have no readiness. ",
+      of > list.length && `The ${list.length} that fail most often.`,
+    ),
+  );
+}
 
 function countsSection() {
   const list = rows("counted");

@@ -35,7 +35,8 @@ function amount(value) {
 const roughly = (value) => Number(value.toPrecision(2));
 
 const plural = (shown, noun) => `${shown} ${noun}${shown === "1" ? "" : "s"}`;
-const count = (value, noun) => plural(number(value), noun);
+const count = (value, noun) =>
+  value === null ? `${noun}s not counted` : plural(number(value), noun);
 const hours = (value) => plural(amount(value), "hour");
 
 /** With enough digits that what sometimes happens shows neither as 0% nor as 100%. */

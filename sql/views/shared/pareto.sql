@@ -6,6 +6,7 @@ WITH sums AS (
         max(period_end) AS period_end,
         {columns},
         CAST(sum(stops) AS bigint) AS stops,
+        sum(stops - untimed_stops) AS timed_stops,
         sum(hours) AS hours,
         sum(cost) AS cost
     FROM {causes}
@@ -19,8 +20,9 @@ dated AS (
         coalesce(f.period_end, s.period_end) AS period_end,
         {columns},
         stops,
+        timed_stops,
         hours,
-        hours / nullif(stops, 0) AS mean_hours,
+        hours / nullif(timed_stops, 0) AS mean_hours,
         cost,
         CASE WHEN s.period <> 'all' THEN s.period_start END AS slot
     FROM sums AS s
@@ -36,12 +38,12 @@ ranked AS (
         sum(hours) OVER so_far / nullif(sum(hours) OVER whole, 0) AS cumulative_share,
         row_number() OVER so_far AS rank,
         -- Rounding must not make a cause longer than itself.
-        mean_hours > (1 + 1e-9) * sum(hours) OVER whole / nullif(sum(stops) OVER whole, 0) AS is_acute,
+        mean_hours > (1 + 1e-9) * sum(hours) OVER whole / nullif(sum(timed_stops) OVER whole, 0) AS is_acute,
         stops > avg(stops) OVER whole AS is_chronic
     FROM dated
     WINDOW
         whole AS (PARTITION BY period, slot),
-        so_far AS (PARTITION BY period, slot ORDER BY hours DESC, stops DESC, {columns})
+        so_far AS (PARTITION BY period, slot ORDER BY hours DESC NULLS LAST, stops DESC, {columns})
 )
 SELECT
     period, period_start, period_end, {columns},

@@ -63,3 +63,20 @@ def test_a_state_may_be_a_whole_number():
     assert States(ready=[1], failed=[0]).classes == {"1": "ready", "0": "failed"}
     with pytest.raises(ValueError, match="in quotes"):
         States(ready=[1.0])
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ('instants = true\nend = "e"', "instants and end contradict each other"),
+        ('totals = true\nduration = "d"\ntrack = "t"', "totals and track contradict each other"),
+        ("totals = true", "totals needs duration"),
+        ('failures = "f"', "Set totals = true"),
+        ('open_rows = "ignored"', "there is no end or duration"),
+        ('unpivot = "*"', "no field uses either"),
+    ],
+)
+def test_keys_that_contradict_each_other(project, keys, words):
+    configure(project, CHANGES + keys)
+    with pytest.raises(SettingsError, match=rf"sources\[1\]: .*{words}"):
+        load_settings(project.folder)

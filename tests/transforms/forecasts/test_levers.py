@@ -5,6 +5,7 @@ from pytest import approx
 from scipy.linalg import null_space
 
 from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.forecasts.levers import levers
 from fleet_readiness.transforms.periods import KEY
 from fleet_readiness.transforms.readiness import solve_periods
@@ -14,7 +15,7 @@ from tests.histories import STATES, pieces_of
 
 def levers_of(histories, periods=("all",)):
     totals = REGISTRY.tables["period_totals"].conform(
-        period_totals(pieces_of(histories), periods, "UTC")[0]
+        period_totals(pieces_of(histories), periods, Clock("UTC"))[0]
     )
     readiness = solve_periods(totals)[1]
     return REGISTRY.tables["levers"].conform(levers(totals, readiness)), totals, readiness

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.report import stays
 
 START = dt.datetime(2025, 1, 30, tzinfo=dt.UTC)
@@ -35,7 +36,9 @@ def summarise(batch_rows=1000, period="all"):
     periods = pl.DataFrame({"machine": ["a", "b", "c"]}).with_columns(
         period=pl.lit(period), period_start=dt.date(2025, 2, 1), period_end=dt.date(2025, 3, 1)
     )
-    return stays.timelines_and_histograms(FLEET.iter_slices(batch_rows), periods, "Asia/Tokyo")
+    return stays.timelines_and_histograms(
+        FLEET.iter_slices(batch_rows), periods, Clock("Asia/Tokyo")
+    )
 
 
 @pytest.mark.parametrize("batch_rows", [7, 200, 1000])
@@ -75,7 +78,9 @@ def test_a_period_runs_from_local_midnight_up_to_the_next():
         period_start=dt.date(2025, 9, 7), period_end=dt.date(2025, 9, 8)
     )
     without_period = FLEET.filter(machine="c")
-    _, bins = stays.timelines_and_histograms([four, without_period], periods, "America/Santiago")
+    _, bins = stays.timelines_and_histograms(
+        [four, without_period], periods, Clock("America/Santiago")
+    )
     assert bins.filter(pl.col("stays") > 0)["machine", "bin"].rows() == [("b", 2), ("b", 4)]
 
 

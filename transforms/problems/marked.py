@@ -1,0 +1,37 @@
+"""The table marked_rows as problems: one for each kind and file, at its first row."""
+
+import polars as pl
+
+from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
+
+_MESSAGES = {
+    "no_length": "this failed row of {machine!r} ends when it starts, so it is dropped. If it is a "
+    'failure of unknown length, empty its end and set open_rows = "instant".',
+    "never_cleared": "this alarm of {machine!r} is never cleared, so it lasts to the end of the "
+    "log. If it is not still on, add the row that clears it, or set max_silence_seconds.",
+    "never_raised": "this row clears an alarm of {machine!r} that is not raised, so any time "
+    "before it counts as no stop. Add the row that raises it, or check track.",
+    "totals_exceed_span": "the totals of {machine!r} for this span add up to more time than it "
+    "has, so all are shrunk to fit. Check them, duration_unit and any calendar; leave a sum of "
+    "other columns out of unpivot.",
+    "uncounted_failure": "this failure of {machine!r} lies in no counted time, so it is among the "
+    "stops but not in failures or MTBF. If the machine ran between its rows, set gaps to a ready "
+    "state.",
+}
+
+
+def marked_problems(marked_rows: pl.DataFrame) -> pl.DataFrame:
+    firsts = marked_rows.sort("kind", "file", "row", "machine", nulls_last=True)
+    by_file = firsts.group_by("kind", "file", maintain_order=True).agg(
+        pl.col("row", "machine").first(), pl.col("rows", "microseconds").sum()
+    )
+    messages = [
+        _MESSAGES[kind].format(machine=machine) + _extent(rows, time / MICROSECONDS_PER_HOUR)
+        for kind, machine, rows, time in by_file["kind", "machine", "rows", "microseconds"].rows()
+    ]
+    return by_file.with_columns(message=pl.Series(messages, dtype=pl.String))
+
+
+def _extent(rows: int, hours: float) -> str:
+    touched = f", which touch {hours:,.1f} hours" if hours else ""
+    return f" Such rows in this file: {rows:,}{touched}."
