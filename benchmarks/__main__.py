@@ -5,7 +5,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-NAMES = ("fleet", "stops", "scale", "fits", "forecasts", "systems", "pdf", "limits", "report")
+NAMES = (
+    "fleet",
+    "stops",
+    "scale",
+    "fits",
+    "forecasts",
+    "systems",
+    "pdf",
+    "init",
+    "limits",
+    "report",
+)
 
 
 def main(names: list[str]) -> None:

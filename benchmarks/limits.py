@@ -16,7 +16,7 @@ import pypdfium2 as pdfium
 from benchmarks.figure import Figure
 from benchmarks.processes import READINESS, Cost, compared
 from fleet_readiness.pipelines.ingest import events, project, unpack
-from fleet_readiness.pipelines.readers import stanford, text
+from fleet_readiness.pipelines.readers import json, stanford, text
 from fleet_readiness.pipelines.readers.pdf import characters, checks, document
 from fleet_readiness.pipelines.readers.workbook import archive as workbook_archive
 
@@ -80,6 +80,10 @@ def _labels(count: int):
     return write
 
 
+def _long_array(path: Path) -> None:
+    path.write_bytes(b"[" + b'{"a": 1},' * (json.MAX_BYTES // 4) + b"{}]")
+
+
 def _nested_xml(path: Path) -> None:
     path.write_text("<OperationalMonitoring>" + "<a>" * 10_000 * stanford.MAX_NESTING)
 
@@ -134,6 +138,8 @@ CASES = (
     ("line length", "log.csv", _long_line, "longer than the limit"),
     ("distinct states in a file", "log.csv", _labels(200 * events.MAX_LABELS), "free text"),
     ("states in no class", "log.csv", _labels(5 * project.MAX_UNCLASSED_LABELS), "free text"),
+    ("JSON nesting", "log.json", lambda path: path.write_bytes(b"[" * 10**7), "nested deeper"),
+    ("size of a JSON array", "log.json", _long_array, "larger than the limit"),
     ("XML nesting", "log.mom", _nested_xml, "nested more than"),
     ("XML entities", "log.mom", _entities, "not expanded"),
     (

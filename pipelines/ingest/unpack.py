@@ -18,6 +18,7 @@ MAX_RATIO = 200
 MAX_MEMBERS = 100_000
 MAX_DEPTH = 3
 
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".jsonl", ".ndjson", ".shdr", ".log")
 Stream = IO[bytes] | gzip.GzipFile
 
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeError)
@@ -32,10 +33,15 @@ def is_clutter(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in ("__macosx", "thumbs.db", "desktop.ini")
 
 
-def unpacked(path: Path, name: str, scratch: Path) -> Generator[tuple[Path, str], None, None]:
-    """Each file inside, as a temporary file and a name such as logs.zip/may.csv."""
+def unpacked(
+    path: Path, name: str, scratch: Path, most_text_bytes: int | None = None
+) -> Generator[tuple[Path, str], None, None]:
+    """Each file inside, as a temporary file and a name such as logs.zip/may.csv.
+
+    Text that is longer than `most_text_bytes` is cut short.
+    """
     try:
-        yield from _Unpacker(path.stat().st_size, scratch).files(path, name, 0)
+        yield from _Unpacker(path.stat().st_size, scratch, most_text_bytes).files(path, name, 0)
     except _DAMAGE as error:
         raise UnreadableFileError(
             f"the archive is empty, truncated or damaged ({error}). Copy or pack it again."
@@ -47,9 +53,9 @@ def unpacked(path: Path, name: str, scratch: Path) -> Generator[tuple[Path, str]
 
 
 class _Unpacker:
-    def __init__(self, packed_bytes: int, scratch: Path) -> None:
+    def __init__(self, packed_bytes: int, scratch: Path, most_text_bytes: int | None) -> None:
         self._packed_bytes: Callable[[], int] = lambda: packed_bytes
-        self._scratch = scratch
+        self._scratch, self._most_text_bytes = scratch, most_text_bytes
         self._bytes = self._members = 0
 
     def files(self, path: Path, name: str, depth: int) -> Iterator[tuple[Path, str]]:
@@ -91,8 +97,9 @@ class _Unpacker:
                     yield stream, f"{name}/{member.filename}"
 
     def _copy(self, stream: Stream, copy: Path) -> None:
+        most = self._most_text_bytes if copy.suffix.lower() in _TEXT_SUFFIXES else None
         with copy.open("wb") as file:
-            while data := stream.read(2**20):
+            while (not most or file.tell() < most) and (data := stream.read(2**20)):
                 self._bytes += len(data)
                 self._check(0)
                 file.write(data)

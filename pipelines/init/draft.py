@@ -1,17 +1,14 @@
-"""Write proposals down: as commented settings, and as a summary for the terminal."""
+"""Write down what was understood, as commented settings."""
 
 import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
-from fleet_readiness.pipelines.init.proposal import Proposal
-from fleet_readiness.pipelines.init.survey import Survey
-from fleet_readiness.pipelines.init.trial import Trial
-from fleet_readiness.pipelines.init.words import class_of
+from fleet_readiness.pipelines.init.questions import left_to_do
+from fleet_readiness.pipelines.init.understanding import Understanding
 from fleet_readiness.pipelines.settings.writing import as_toml
-from fleet_readiness.transforms.states import folded
+from fleet_readiness.transforms.states import Classing, folded
 
 _CLASSES = {
     "ready": "working, or able to",
@@ -20,122 +17,141 @@ _CLASSES = {
     "excluded": "the clock stops, as off shift",
     "unknown": "nobody knows",
 }
-_ORDER = ("path", "format", "columns", "where", "machine", "state", "date", "start", "end")
+_ORDER = (
+    "name",
+    "path",
+    "format",
+    "sheet",
+    "columns",
+    "unpivot",
+    "where",
+    "machine",
+    "state",
+    "date",
+    "start",
+    "end",
+    "duration",
+    "duration_unit",
+)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass
 class Draft:
-    survey: Survey
-    proposals: list[Proposal]
-    trials: list[Trial]
+    """`skipped` has the cause for each file that no source reads. `known` are the project's
+    classes so far.
+    """
 
-    @cached_property
-    def hours(self) -> dict[str, float]:
-        """By label, the longest first. Labels that differ only in their case are one."""
-        spelled: dict[str, str] = {}
-        hours: dict[str, float] = {}
-        for label, own in (each for trial in self.trials for each in trial.hours.items()):
-            label = spelled.setdefault(folded(label), label)
-            hours[label] = hours.get(label, 0) + own
-        return dict(sorted(hours.items(), key=lambda each: -each[1]))
+    sources: list[Understanding]
+    register: str | None
+    skipped: dict[str, str]
+    known: Classing
+
+    @property
+    def classes(self) -> dict[str, str | None]:
+        """Of the labels that are new to the project. One that sources disagree on has none."""
+        found: dict[str, tuple[str, set[str | None]]] = {}
+        for label, kind in (each for source in self.sources for each in source.classes.items()):
+            if not self.known.state_of(label):
+                found.setdefault(folded(label), (label, set()))[1].add(kind)
+        return {label: kinds.pop() if len(kinds) == 1 else None for label, kinds in found.values()}
+
+    @property
+    def todo(self) -> list[str]:
+        entries = [entry for source in self.sources for entry in left_to_do(source)]
+        asked = {folded(label) for source in self.sources for label in source.unclassed}
+        entries += [
+            f"[states]: put {label!r} in a class. The sources seem to mean different things by it."
+            for label in self._labels(None)
+            if folded(label) not in asked
+        ]
+        return [_CONTROL.sub(" ", entry) for entry in dict.fromkeys(entries)]
+
+    @property
+    def has_local_times(self) -> bool:
+        return any(source.proposal.has_local_times for source in self.sources)
+
+    def findings(self) -> list[str]:
+        lines = []
+        for source in self.sources:
+            lines.append(f"{source.proposal.group.pattern}: {source.sentence()}.")
+            lines += [f"  {problem}" for problem in source.trial.problems]
+        lines += [f"Not read: {name}: {cause}" for name, cause in self.skipped.items()]
+        return [_CONTROL.sub(" ", line) for line in lines]
 
     def text(self) -> str:
         lines = [
-            '# Drafted by `readiness init`. Check each "guess", and fill in each "TO DO".',
+            '# Drafted by `readiness init`. Check each "guess".',
             "",
             *self._top(),
             "",
             *self._states(),
         ]
-        for proposal, trial in zip(self.proposals, self.trials, strict=True):
-            lines += ["", *_source(proposal, trial)]
-        for name, cause in self._skipped().items():
+        return "\n".join([*lines, self.sources_text()])
+
+    def sources_text(self) -> str:
+        lines = [line for source in self.sources for line in _source(source)]
+        for name, cause in self.skipped.items():
             lines += ["", *_comment(f"Not read: {name}: {cause}")]
         return "\n".join([*lines, ""])
 
-    def findings(self) -> list[str]:
-        lines = []
-        for proposal, trial in zip(self.proposals, self.trials, strict=True):
-            lines.append(f"{proposal.group.pattern}: {_description(proposal, trial)}")
-            lines += [f"  {problem}" for problem in trial.problems]
-        lines += [f"Not read: {name}: {cause}" for name, cause in self._skipped().items()]
-        return [_CONTROL.sub(" ", line) for line in lines]
-
-    def left_to_do(self) -> list[str]:
-        tasks = [
-            f"{proposal.group.pattern}: {key}: {advice}"
-            + (f": {', '.join(lines)}." if lines[1:] else ".")
-            for proposal in self.proposals
-            for key, (advice, lines) in proposal.missing.items()
-        ]
+    def unclassed_lines(self) -> Iterator[str]:
         if unclassed := self._labels(None):
-            shown = ", ".join(map(repr, unclassed[:8])) + (", …" if unclassed[8:] else "")
-            tasks.append(f"[states]: put {shown} in a class. Until then, that time is unknown.")
-        if not self._labels("ready"):
-            tasks.append("[states]: list at least one state as ready.")
-        if any(proposal.has_local_times for proposal in self.proposals):
-            tasks.append(
-                "timezone: the times carry no offset, so name their zone unless it is UTC."
-            )
-        keys = dict.fromkeys(key for proposal in self.proposals for key in proposal.guesses)
-        if guessed := [*keys, *(["the classes"] if any(map(class_of, self.hours)) else [])]:
-            tasks.append(f"Check the guesses: {', '.join(guessed)}.")
-        return tasks
+            yield "# Move each of these into a class of [states]."
+            yield from (f"#   {as_toml(label)},{self._rows(label)}" for label in unclassed)
 
     def _labels(self, state_class: str | None) -> list[str]:
-        return [label for label in self.hours if class_of(label) == state_class]
+        return [label for label, kind in self.classes.items() if kind == state_class]
 
-    def _time(self, label: str) -> list[str]:
-        return [f"{self.hours[label]:,.1f} h"] if self.hours[label] else []
-
-    def _skipped(self) -> dict[str, str]:
-        told = [problem for trial in self.trials for problem in trial.problems]
-        skipped = self.survey.skipped.items()
-        return {n: cause for n, cause in skipped if not any(p.startswith(f"{n}: ") for p in told)}
+    def _rows(self, label: str) -> str:
+        rows = sum(source.trial.labels.get(label, 0) for source in self.sources)
+        return f"  # {rows:,} row{'s' * (rows != 1)}" if rows else ""
 
     def _top(self) -> Iterator[str]:
-        if any(proposal.has_local_times for proposal in self.proposals):
-            yield '# TO DO: the times carry no offset. Name their zone, such as "Europe/Helsinki".'
+        if todo := self.todo:
+            yield "todo = [  # Nothing runs until each of these is done, and deleted."
+            yield from (f"    {as_toml(entry)}," for entry in todo)
+            yield from ("]", "")
+        if self.has_local_times:
+            yield (
+                'timezone = "UTC"  # guess: the times carry no offset. Name their zone, as '
+                '"Europe/Helsinki"'
+            )
         else:
-            yield "# Periods are cut at this zone's midnight."
-        yield 'timezone = "UTC"'
+            yield 'timezone = "UTC"  # periods are cut at its midnight'
         yield 'periods = ["month", "all"]  # also day, week, quarter, year'
-        if self.survey.register:
-            yield f"machines = {as_toml(self.survey.register)}  # guess: the register of machines"
+        if self.register:
+            yield f"machines = {as_toml(self.register)}  # guess: the register of machines"
 
     def _states(self) -> Iterator[str]:
-        yield "[states]"
+        yield "[states]  # guess: by the labels' words"
         for state_class, meaning in _CLASSES.items():
             yield f"{state_class} = [  # {meaning}"
-            for label in self._labels(state_class):
-                yield f"    {as_toml(label)},  # {'; '.join(['guess', *self._time(label)])}"
+            yield from (
+                f"    {as_toml(label)},{self._rows(label)}" for label in self._labels(state_class)
+            )
             yield "]"
-        if unclassed := self._labels(None):
-            yield "# TO DO: move each of these into a class. Until then, its time is unknown."
-            for label in unclassed:
-                yield "  # ".join([f"#   {as_toml(label)},", *self._time(label)])
+        yield from self.unclassed_lines()
 
 
-def _description(proposal: Proposal, trial: Trial) -> str:
-    counts = {"file": len(proposal.group.paths), "row": trial.rows, "machine": trial.machines}
-    counted = [f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in counts.items() if n]
-    return f"{proposal.shape} in {proposal.group.reader.name}; {', '.join(counted)}"
-
-
-def _source(proposal: Proposal, trial: Trial) -> Iterator[str]:
-    yield f"[[sources]]  # {_description(proposal, trial)}"
-    for key in sorted(proposal.keys, key=lambda key: (*_ORDER, key).index(key)):
-        reason = _CONTROL.sub(" ", proposal.guesses.get(key, ""))
-        yield f"{key} = {as_toml(proposal.keys[key])}" + (f"  # guess: {reason}" if reason else "")
-    for advice, lines in proposal.missing.values():
-        yield from _comment(f"TO DO: {advice}.")
-        yield from (f"# {line}" for line in lines)
-    if proposal.shape != "state changes" and "state" not in proposal.missing:
+def _source(understood: Understanding) -> Iterator[str]:
+    proposal, sentence = understood.proposal, understood.sentence()
+    yield from ("", *_comment(f"{sentence[0].upper()}{sentence[1:]}."))
+    for keys in proposal.sources:
+        yield "[[sources]]"
+        for key in sorted(keys, key=lambda key: (*_ORDER, key).index(key)):
+            reason = _CONTROL.sub(" ", proposal.guesses.get(key, ""))
+            remark = (
+                "  # see todo" if key in proposal.questions else reason and f"  # guess: {reason}"
+            )
+            yield f"{key} = {as_toml(keys[key])}{remark}"
+    if proposal.shape == "intervals in a state":
         yield '# gaps = "excluded"  # if the time between rows is off shift, and not unknown'
-    if proposal.unused and "columns" not in proposal.keys:
-        yield from _comment(f"Columns: {', '.join(proposal.group.cells.columns)}")
-    for problem in trial.problems:
+    if "gaps" in proposal.keys:
+        yield "# Set since and until if the log speaks of more time than its rows span."
+    if proposal.unused and "columns" not in proposal.keys and not proposal.group.reader.defaults:
+        yield from _comment(f"Other columns: {', '.join(c.name for c in proposal.unused)}")
+    for problem in understood.trial.problems:
         yield from _comment(problem)
 
 

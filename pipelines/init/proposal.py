@@ -1,38 +1,85 @@
-"""A source as `init` proposes it."""
+"""One reading of a group of files, as `init` proposes it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
+from fleet_readiness.pipelines.init.columns import Column
 from fleet_readiness.pipelines.init.survey import Group
+
+
+@dataclass(frozen=True)
+class Question:
+    """What only the user can know. Each of the `choices` is a value of the key; the first is the
+    default.
+    """
+
+    text: str
+    choices: Mapping[str, object]
 
 
 @dataclass
 class Proposal:
-    """`guesses` gives the reason for each key that is not sure, `missing` what must be filled
-    in, as the advice and the lines to start from."""
+    """`roles` has the column behind each key, `guesses` the reason for each that is not sure, and
+    `classes` those of the labels that the shape decides. `rest` has the keys in which a second
+    source on the same files differs, if one is needed.
+    """
 
     group: Group
+    columns: list[Column]
+    shape: str = "a table"
     keys: dict[str, object] = field(default_factory=dict)
+    roles: dict[str, Column] = field(default_factory=dict)
     guesses: dict[str, str] = field(default_factory=dict)
-    missing: dict[str, tuple[str, list[str]]] = field(default_factory=dict)
-    has_local_times: bool = False
+    questions: dict[str, Question] = field(default_factory=dict)
+    classes: dict[str, str | None] = field(default_factory=dict)
+    rest: dict[str, object] = field(default_factory=dict)
+
+    def as_shape(self, shape: str, **keys: object) -> Self:
+        """A copy, to go on from."""
+        own: dict[str, Any] = {
+            name: dict(getattr(self, name)) for name in ("roles", "guesses", "questions", "classes")
+        }
+        return replace(self, shape=shape, keys=self.keys | keys, **own)
+
+    def take(self, key: str, column: Column, reason: str = "") -> None:
+        self.keys[key], self.roles[key] = column.field, column
+        if reason:
+            self.guesses[key] = reason
+
+    def choose(self, key: str, rivals: Sequence[Column], question: str) -> None:
+        """Take the first, and ask if there are others."""
+        self.take(key, rivals[0])
+        if rivals[1:]:
+            self.ask(key, question, {column.name: column.field for column in rivals[:6]})
 
     def guess(self, key: str, value: object, reason: str) -> None:
         self.keys[key], self.guesses[key] = value, reason
 
-    def ask(self, key: str, advice: str, *lines: str) -> None:
-        self.missing[key] = (advice, list(lines))
+    def ask(self, key: str, text: str, choices: Mapping[str, object]) -> None:
+        """The default stands in the keys meanwhile."""
+        self.questions[key] = Question(text, choices)
+        if choices:
+            self.keys[key] = next(iter(choices.values()))
+
+    def drop(self, *keys: str) -> None:
+        for key in keys:
+            for own in (self.keys, self.roles, self.guesses, self.questions):
+                own.pop(key, None)
 
     @property
-    def unused(self) -> list[str]:
-        given = [value for key, value in self.keys.items() if key != "columns"]
-        used = [name for value in given for name in (value if isinstance(value, list) else [value])]
-        return [name for name in self.group.cells.columns if name not in used]
+    def sources(self) -> list[dict[str, object]]:
+        return [self.keys, self.keys | self.rest] if self.rest else [self.keys]
 
     @property
-    def shape(self) -> str:
-        keys = {**self.group.reader.defaults, **self.keys}
-        if "date" in keys:
-            return "daily sheets"
-        if "start" not in keys:
-            return "a table"
-        return "intervals" if "end" in keys or "duration" in keys else "state changes"
+    def unused(self) -> list[Column]:
+        used = {name for column in self.roles.values() for name in column.parts}
+        return [column for column in self.columns if used.isdisjoint(column.parts)]
+
+    @property
+    def has_local_times(self) -> bool:
+        times = (self.roles[key].times for key in ("start", "end", "date") if key in self.roles)
+        local = [
+            own["offset"].count() < own["wall"].count() / 2 for own in times if own is not None
+        ]
+        return any(local) or not (local or self.group.reader.defaults)

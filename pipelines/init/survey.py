@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import islice
@@ -14,23 +14,33 @@ import polars as pl
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.ingest.discover import matching_paths
 from fleet_readiness.pipelines.ingest.unpack import unpacked
-from fleet_readiness.pipelines.readers import Reader, Request, reader_of
+from fleet_readiness.pipelines.init.excerpt import (
+    WHOLE_BYTES,
+    add_stretches,
+    can_be_cut,
+    copy_beginning,
+)
+from fleet_readiness.pipelines.readers import Reader, Request, reader_of, readers
 from fleet_readiness.pipelines.readers.reader import column_key
 
 # Of many files that are named alike but for their digits, only so many are opened.
 _FILES_OPENED = 12
-_SAMPLE_ROWS = 20_000
+_SAMPLE_ROWS = 100_000
+_SHDR_LINE = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z?\|[^|]+\|.*")
 
 
 @dataclass
 class Group:
-    """Files with the same columns. `texts` and `names` are those of the files that were opened."""
+    """Files with the same columns. `texts`, `names` and `places` are those of the files that were
+    opened, and `cells` a sample of their rows.
+    """
 
     reader: Reader
     cells: pl.DataFrame
     texts: list[str]
     names: list[str]
     paths: list[Path]
+    places: set[str]
     pattern: str = ""
 
 
@@ -41,11 +51,12 @@ class Survey:
     skipped: dict[str, str] = field(default_factory=dict)
 
 
-def survey(given: Sequence[Path], folder: Path, request: Request) -> Survey:
+def survey(given: Sequence[Path], folder: Path, request: Request, known: Set[Path]) -> Survey:
+    """Files that are `known` have a source already."""
     found = Survey()
     groups: dict[tuple[str, frozenset[str]], Group] = {}
     logs = []
-    for alike in _named_alike(given):
+    for alike in _named_alike(given, known):
         step = -(-len(alike) // _FILES_OPENED)
         looks = {path: _look(path, request) for path in alike[::step]}
         if len({_kind(look) for look in looks.values() if isinstance(look, Group)}) != 1:
@@ -74,13 +85,15 @@ def survey(given: Sequence[Path], folder: Path, request: Request) -> Survey:
     return found
 
 
-def _named_alike(given: Sequence[Path]) -> list[list[Path]]:
+def _named_alike(given: Sequence[Path], known: Set[Path]) -> list[list[Path]]:
     alike: dict[str, dict[Path, None]] = {}
     for path in given:
-        if not (matches := sorted(matching_paths(Path.cwd(), str(path), set()))):
+        if not (matches := sorted(matching_paths(Path.cwd(), str(path), set(), readers()))):
             raise SettingsError(f"{path}: there is no such file, nor a folder with logs. Check it.")
-        for match in matches:
+        for match in (match for match in matches if Path(match).resolve() not in known):
             alike.setdefault(re.sub(r"\d+", "0", match), {})[Path(match)] = None
+    if not alike:
+        raise SettingsError("The project has a source for each of these files already.")
     return [list(paths) for paths in alike.values()]
 
 
@@ -90,11 +103,11 @@ def _look(path: Path, request: Request) -> Group | str:
     try:
         with (
             TemporaryDirectory() as scratch,
-            closing(unpacked(path, str(path), Path(scratch))) as members,
+            closing(unpacked(path, str(path), Path(scratch), 2 * WHOLE_BYTES)) as members,
         ):
             for copy, name in islice(members, _FILES_OPENED):
                 try:
-                    return _sample(copy, name, path, request)
+                    return _sample(copy, name, path, request, Path(scratch))
                 except UnreadableFileError as error:
                     causes.append(str(error))
     except (UnreadableFileError, OSError) as error:
@@ -102,19 +115,38 @@ def _look(path: Path, request: Request) -> Group | str:
     return causes[0].replace("`encoding`", "--encoding")
 
 
-def _sample(copy: Path, name: str, path: Path, request: Request) -> Group:
-    reader = reader_of(copy, name)
-    sheets = []
-    for sheet in reader.read(copy, request):
-        sheets.append(sheet)
-        if sum(each.cells.height for each in sheets) >= _SAMPLE_ROWS:
-            break
+def _sample(file: Path, name: str, path: Path, request: Request, scratch: Path) -> Group:
+    reader, copy = _reader_of(file, name), scratch / "sample"
+    if not copy_beginning(file, reader, request.encoding, copy) and can_be_cut(reader):
+        add_stretches(file, copy)
+    sheets = list(reader.read(copy, request))
     tables = [sheet for sheet in sheets if sheet.cells.columns == sheets[0].cells.columns]
     if not tables or tables[0].cells.width < 2:
         raise UnreadableFileError("it holds no table.")
-    cells = pl.concat(sheet.cells for sheet in tables).head(_SAMPLE_ROWS)
+    cells = pl.concat(sheet.cells for sheet in tables)
+    if cells.height > _SAMPLE_ROWS:
+        cells = pl.concat([cells.head(_SAMPLE_ROWS // 2), cells.tail(_SAMPLE_ROWS // 2)])
     cells = cells.select(pl.all().str.strip_chars().replace("", None))
-    return Group(reader, cells, [sheet.text for sheet in tables], [Path(name).as_posix()], [path])
+    cells = cells.filter(pl.any_horizontal(pl.all().is_not_null()))
+    if cells.is_empty():
+        raise UnreadableFileError("it has no rows.")
+    texts, places = [sheet.text for sheet in tables], {sheet.place for sheet in tables}
+    return Group(reader, cells, texts, [Path(name).as_posix()], [path], places)
+
+
+def _reader_of(file: Path, name: str) -> Reader:
+    """An adapter's lines have no header, and begin with an instant."""
+    reader = reader_of(file, name)
+    with file.open("rb") as opened:
+        lines = opened.read(2**14).decode(errors="replace").splitlines()[:20]
+    lines = [line for line in lines if line and not line.startswith("*")]
+    are_pairs = sum(bool(_SHDR_LINE.fullmatch(line)) for line in lines) == len(lines) > 0
+    is_ragged_or_three = len({line.count("|") for line in lines}) > 1 or all(
+        line.count("|") == 2 for line in lines
+    )
+    return (
+        readers()["shdr"] if reader.name == "csv" and are_pairs and is_ragged_or_three else reader
+    )
 
 
 def _kind(group: Group) -> tuple[str, frozenset[str]]:
@@ -123,12 +155,13 @@ def _kind(group: Group) -> tuple[str, frozenset[str]]:
 
 def _merge(group: Group, other: Group) -> None:
     names = {column_key(name): name for name in group.cells.columns}
-    if group.cells.height < 5 * _SAMPLE_ROWS and len(names) == other.cells.width:
+    if group.cells.height < 2 * _SAMPLE_ROWS and len(names) == other.cells.width:
         cells = other.cells.rename(lambda name: names[column_key(name)])
         group.cells = pl.concat([group.cells, cells], how="diagonal")
     group.texts += other.texts
     group.names += other.names
     group.paths += other.paths
+    group.places |= other.places
 
 
 def _is_register(group: Group) -> bool:
@@ -160,7 +193,7 @@ def _with_patterns(group: Group, folder: Path, harmless: set[Path]) -> Iterator[
         yield group
         return
     for own in by_place.values() if len(by_place) > 1 else ([path] for path in sorted(paths)):
-        part = Group(group.reader, group.cells, group.texts, group.names, own)
+        part = Group(group.reader, group.cells, group.texts, group.names, own, group.places)
         yield from _with_patterns(part, folder, harmless)
 
 

@@ -1,16 +1,16 @@
-"""Guess which columns hold the start, the end, the duration and the date."""
+"""Guess which columns hold the start, the end and the date."""
 
 import re
+from collections.abc import Sequence
 
 import polars as pl
 
+from fleet_readiness.pipelines.init.columns import MOST, Column, named_for, surest
+from fleet_readiness.pipelines.init.durations import is_duration_name
 from fleet_readiness.pipelines.init.proposal import Proposal
-from fleet_readiness.pipelines.init.words import named_for
-from fleet_readiness.transforms.parsing.durations import UNITS, parse_durations, unit_named_in
-from fleet_readiness.transforms.parsing.spellings import DAY, parse_times, tidy
+from fleet_readiness.pipelines.init.words import rank, suggests
+from fleet_readiness.pipelines.queries import identifier
 
-_ROWS = 2000
-_MOST = 0.8
 _DATES = (
     r"\d{4}-\d\d-\d\d",
     r"\d\d?[./-]\d\d?[./-]\d{2,4}",
@@ -21,159 +21,156 @@ _DATES = (
 
 
 def propose_times(proposal: Proposal) -> None:
-    cells = proposal.group.cells.head(_ROWS)
-    texts = {column.name: tidy(column) for column in cells}
-    lengths = {
-        name: found for name, text in texts.items() if (found := _durations(text)) is not None
-    }
-    by_name = [n for n in named_for("duration", list(lengths)) if not _names_a_time(n)]
-    times = {
-        name: found
-        for name, text in texts.items()
-        if name not in by_name and (found := _times(name, text)) is not None
-    }
-    of_day = [
-        name for name, time in times.items() if time["of_day"].sum() > time["wall"].count() / 2
-    ]
-    dates = [n for n in times if n not in of_day and (times[n]["wall"] % DAY).max() == 0]
-    moments = [name for name in times if name not in dates]
-    if not moments and (not by_name or len(dates) > 1 or named_for("start", dates)):
-        moments = dates
-    start, end = _start_and_end(proposal, moments, times)
-    proposal.has_local_times = not start or times[start]["offset"].null_count() > cells.height / 2
-
-    if start in of_day and end in of_day and len(dates) == 2:
-        for key, date, time in (("start", dates[0], start), ("end", dates[1], end)):
-            proposal.guess(key, [date, time], "a date and a time of day")
-    elif start in of_day and (own := _calendar_date(cells, dates, str(start), times)):
-        as_sheet = f'date = "{own}" and start = "{start}"'
-        proposal.guess("start", [own, start], f"each row has its own date; else write {as_sheet}")
-    elif start in of_day or (not start and by_name):
-        _propose_date(proposal, dates)
-    elif not start:
-        proposal.ask("start", "name the column of the time at which a row begins", 'start = ""')
-
-    others = {name: length for name, length in lengths.items() if name not in (start, end)}
-    if start:
-        begins = times[start]["wall"]
-        spans = (times[end]["wall"] if end else begins.shift(-1)) - begins
-        _propose_duration(proposal, others, by_name, spans % DAY if start in of_day else spans)
+    """A bare date with no end is taken as `start`; the shape may yet make it the `date`."""
+    times = [c for c in _with_parts(proposal.unused) if c.times is not None and not _is_length(c)]
+    times = [c for c in times if not suggests("bookkeeping", c.name)] or times
+    times = [c for c in times if c.filled > 0.5 or suggests("end", c.name)]
+    dates = [column for column in times if column.is_date]
+    clocks = [column for column in times if column.is_of_day]
+    moments = [column for column in times if not (column.is_date or column.is_of_day)]
+    if clocks and not moments:
+        _propose_clocks(proposal, clocks, dates)
+    elif moments[1:] or not named_for("end", moments + dates):
+        _propose_span(proposal, moments or dates)
     else:
-        _propose_duration(
-            proposal, others, by_name, pl.Series([None] * cells.height, dtype=pl.Int64)
+        _propose_span(proposal, moments + dates)
+
+
+def _is_length(column: Column) -> bool:
+    """01:30 may be either."""
+    is_named = suggests("duration", column.name) or "total" in column.name.lower()
+    is_moment = rank("start", column.name) == 0 or rank("end", column.name) == 0
+    return column.is_of_day and is_named and not is_moment
+
+
+def _with_parts(columns: list[Column]) -> list[Column]:
+    """With one more, if there are no dates but their parts have columns of their own."""
+    if any(column.times is not None and not column.is_of_day for column in columns):
+        return columns
+
+    def within(column: Column, least: int, most: int) -> bool:
+        numbers = column.text.drop_nulls().cast(pl.Int64, strict=False)
+        return column.filled > MOST and bool(
+            numbers.is_between(least, most).all(ignore_nulls=False)
         )
 
-
-def _names_a_time(name: str) -> bool:
-    return bool(named_for("end", [name])) or "start" in name.lower()
-
-
-def _times(name: str, texts: pl.Series) -> pl.DataFrame | None:
-    """None unless most values are times. Plain numbers pass only under a name that says so."""
-    found = parse_times(texts, "UTC")
-    walls = found["swapped" if found["swapped"].count() > found["wall"].count() else "wall"]
-    is_numbers = (
-        texts.str.contains(r"^[\d.,]+$").sum() > texts.count() / 2 and not found["numeric"].any()
-    )
-    is_named = any(named_for(role, [name]) for role in ("start", "end", "date"))
-    is_epoch = (texts.str.len_chars().min() or 0) >= 10 and found["offset"].count() > 0  # type: ignore[operator]
-    if walls.count() <= _MOST * texts.count() or (is_numbers and not (is_named or is_epoch)):
-        return None
-    return found.with_columns(wall=walls)
+    for year, month, day in zip(columns, columns[1:], columns[2:], strict=False):
+        for own in ((year, month, day), (day, month, year)):
+            if within(own[0], 1950, 2099) and within(own[1], 1, 12) and within(own[2], 1, 31):
+                hours, minutes = named_for("hour", columns)[:1], named_for("minute", columns)[:1]
+                return [_from_parts(own, hours + minutes if hours else []), *columns]
+    for year, month in zip(named_for("year", columns), named_for("month", columns), strict=False):
+        sql = f"{identifier(year.name)} || ' ' || {identifier(month.name)} || ' 1'"
+        both = joined_columns([year, month])
+        return [Column("month", both.cells + " 1", {"sql": sql}, both.parts), *columns]
+    return columns
 
 
-def _durations(texts: pl.Series) -> pl.DataFrame | None:
-    rows = texts.to_frame("text").with_columns(file=0, typed=False, point_is_usual=True)
-    found = parse_durations(rows, None, None)
-    read = found["number"].count() + found["microseconds"].count() + found["doubtful"].sum()
-    return found if read > _MOST * texts.count() else None
+def _from_parts(date: Sequence[Column], clock: Sequence[Column]) -> Column:
+    joined = joined_columns(date)
+    if not clock:
+        return joined
+    sql = " || ' ' || ".join(identifier(column.name) for column in [*date, clock[0]])
+    sql += f" || ':' || lpad({identifier(clock[1].name)}, 2, '0')" if clock[1:] else " || ':00'"
+    minutes = clock[1].cells.str.zfill(2) if clock[1:] else "00"
+    cells = joined.cells + " " + clock[0].cells + ":" + minutes
+    return Column("time", cells, {"sql": sql}, (*joined.parts, *(c.name for c in clock)))
 
 
-def _start_and_end(
-    proposal: Proposal, moments: list[str], times: dict[str, pl.DataFrame]
-) -> tuple[str | None, str | None]:
-    ends = named_for("end", moments)
-    others = [name for name in moments if name not in ends] or moments
-    starts = named_for("start", others)
-    if not (start := next(iter(starts + others), None)):
-        return None, None
-    proposal.keys["start"] = start
-    if not starts:
-        proposal.guesses["start"] = "the first column of times"
-    if end := next((name for name in ends if name != start), None):
-        proposal.keys["end"] = end
-        return start, end
-    for name in (name for name in moments if name != start):
-        is_later = times[name]["wall"] >= times[start]["wall"]
-        if is_later.sum() > _MOST * is_later.count():
-            proposal.guess("end", name, "its times come after the start")
-            return start, name
-    return start, None
+def joined_columns(columns: Sequence[Column], separator: str = " ") -> Column:
+    parts = tuple(name for column in columns for name in column.parts)
+    cells = pl.select(pl.concat_str((c.cells for c in columns), separator=separator)).to_series()
+    return Column(" + ".join(parts), cells, list(parts), parts)
 
 
-def _propose_duration(
-    proposal: Proposal, lengths: dict[str, pl.DataFrame], by_name: list[str], spans: pl.Series
-) -> None:
-    """`spans` run to each row's end, or to the next row, and so tell the column and its unit."""
-
-    def fits(length: pl.Series) -> bool:
-        is_close = ((length - spans).abs() <= 0.02 * spans).filter(spans > 0)
-        return is_close.sum() > is_close.len() / 2
-
-    for name in [*by_name, *lengths]:
-        if name not in lengths:
-            continue
-        numbers = lengths[name]["number"]
-        unit = next((unit for unit, size in UNITS.items() if fits(numbers * size)), None)
-        matches = unit or fits(lengths[name]["microseconds"])
-        if name in by_name and matches:
-            proposal.keys["duration"] = name
-        elif name in by_name or matches:
-            proposal.guess("duration", name, "it matches the times" if matches else "by its name")
-        else:
-            continue
-        if numbers.count() and unit_named_in(name) and unit in (None, unit_named_in(name)):
-            proposal.keys["duration_unit"] = unit_named_in(name)
-        elif unit:
-            proposal.guess("duration_unit", unit, "it matches the times")
-        elif numbers.count() and "end" in proposal.keys:
-            del proposal.keys["duration"], proposal.guesses["duration"]
-        elif numbers.count():
-            advice = 'say whether the durations are "seconds", "minutes" or "hours"'
-            proposal.ask("duration_unit", advice, 'duration_unit = ""')
+def _propose_span(proposal: Proposal, times: list[Column]) -> None:
+    if not times:
         return
-
-
-def _calendar_date(
-    cells: pl.DataFrame, dates: list[str], start: str, times: dict[str, pl.DataFrame]
-) -> str | None:
-    """The column of dates, unless times go on past midnight under one date, as on a sheet."""
-    if not dates:
-        return None
-    date = (named_for("date", dates) or dates)[0]
-    joined = _times(date, tidy(cells[date] + " " + cells[start]))
-    machine = next((cells[name] for name in named_for("machine", cells.columns)), pl.lit(""))
-    rows = pl.DataFrame({"date": times[date]["wall"], "time": times[start]["wall"]})
-    steps = rows.with_columns(machine=machine).select(
-        pl.col("date", "time").diff().sign().over("machine")
+    ends = [c for c in surest("end", times) if rank("start", c.name) != 0]
+    others = (
+        [column for column in times if column not in named_for("end", times)]
+        or [c for c in times if c not in ends]
+        or times
     )
+    start, *rivals = surest("start", others) or others
+    ends = [column for column in ends if column is not start]
+    has_duration = any(c.lengths is not None and is_duration_name(c.name) for c in proposal.unused)
+    if not ends and not (start.is_date and has_duration):
+        ends = [
+            c
+            for c in times
+            if c is not start and c.is_date == start.is_date and _comes_after(c, start)
+        ]
+        rivals = [column for column in rivals if column not in ends]
+    elif ends and _comes_after(start, ends[0]):  # As where a "stop" is followed by a "start".
+        start, ends, rivals = ends[0], [start], []
+    proposal.choose(
+        "start",
+        [start, *(c for c in rivals if not c.wall.equals(start.wall))],
+        "When does a row begin?",
+    )
+    if ends:
+        proposal.choose("end", ends, "When does a row end?")
+        if not suggests("end", ends[0].name):
+            proposal.guesses["end"] = "its times come after the start"
+
+
+def _comes_after(later: Column, earlier: Column) -> bool:
+    steps = (later.wall - earlier.wall).drop_nulls()
+    return (steps >= 0).sum() > MOST * steps.len() and bool((steps > 0).any())
+
+
+def _propose_clocks(proposal: Proposal, clocks: list[Column], dates: list[Column]) -> None:
+    """Times of day, whose dates stand in other columns or outside the table."""
+    end = next(iter(named_for("end", clocks)), None)
+    others = [column for column in clocks if column is not end] or clocks
+    start = (named_for("start", others) or others)[0]
+    if end is start or not (end or len(others) != 2):
+        end = next((column for column in others if column is not start), None)
+    proposal.take("start", start)
+    if end:
+        proposal.take("end", end)
+    if not dates:
+        propose_date_outside(proposal)
+        return
+    last = next(
+        iter(named_for("end", dates)),
+        dates[1] if len(dates) == 2 and _comes_after(dates[1], dates[0]) else None,
+    )
+    firsts = [column for column in dates if column is not last] or dates
+    date = (named_for("start", firsts) or firsts)[0]
+    whole = joined_columns([date, start])
+    if end and last and last is not date:
+        proposal.take("start", whole)
+        proposal.take("end", joined_columns([last, end]))
+    elif whole.times is not None and _keeps_to_dates(proposal, date, start, end):
+        as_sheet = f'date = "{date.name}" and start = "{start.name}"'
+        proposal.take("start", whole, f"each row has its own date; else write {as_sheet}")
+    else:
+        proposal.take("date", date, "times roll over at midnight, in the order of the rows")
+
+
+def _keeps_to_dates(proposal: Proposal, date: Column, start: Column, end: Column | None) -> bool:
+    """False if times go on past midnight under one date, as on a sheet."""
+    machine = next((column.cells for column in named_for("machine", proposal.columns)), pl.lit(""))
+    rows = pl.DataFrame({"date": date.wall, "time": start.wall}).with_columns(machine=machine)
+    if end:
+        follows = pl.col("time") == pl.col("end").shift()
+        touching = (
+            rows.with_columns(end=end.wall).select(follows.over("machine", "date")).to_series()
+        )
+        if touching.sum() < touching.count() / 2:  # A sheet's rows follow on from each other.
+            return True
+    steps = rows.select(pl.col("date", "time").diff().sign().over("machine"))
     of_dates = set(steps["date"].drop_nulls()) - {0}
     of_times = set(steps.filter(date=0)["time"].drop_nulls()) - {0}
     # Rows in no order of date are no sheets. Without other dates, a fall may be midnight.
-    keeps_to_dates = len(of_dates) == 2 or of_times <= (of_dates or {1})
-    return date if joined is not None and keeps_to_dates else None
+    return len(of_dates) == 2 or of_times <= (of_dates or {1})
 
 
-def _propose_date(proposal: Proposal, columns: list[str]) -> None:
-    if columns:
-        date = (named_for("date", columns) or columns)[0]
-        reason = "times roll over at midnight, in the order of the rows"
-        if start := proposal.keys.get("start"):
-            reason += f'; if rows are in no order, write start = ["{date}", "{start}"] instead'
-        proposal.guess("date", date, reason if start else "the durations are laid end to end")
-        return
+def propose_date_outside(proposal: Proposal) -> None:
     group = proposal.group
-    labelled = re.search(r"\b(?:date|day|datum)\b:?", group.texts[0], re.IGNORECASE)
+    labelled = re.search(r"\b(?:date|day|datum|fecha|data)\b:?", group.texts[0], re.IGNORECASE)
     label = labelled[0] if labelled else "Date"
     places = [
         (
@@ -191,5 +188,7 @@ def _propose_date(proposal: Proposal, columns: list[str]) -> None:
                 proposal.guess("date", {form: pattern}, reason)
                 return
     proposal.ask(
-        "date", "say where each sheet's date stands", "date = { from_text = 'Date: (.+)' }"
+        "date",
+        "Where does the rows' date stand? Name it, as date = { from_text = 'Date: (.+)' }.",
+        {},
     )
