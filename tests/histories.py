@@ -81,6 +81,7 @@ def run_stages(pieces, machines=None, project=None, shards=None, periods=("all",
     lengths = REGISTRY.tables["sojourns"].conform(sojourns(sequences, periods, Clock("UTC")))
     last = last_stays(pieces, as_spans(pieces.clear()))
     tables = {"last_stays": REGISTRY.tables["last_stays"].conform(last), "sojourns": lengths}
+    tables["unordered_time"] = REGISTRY.tables["unordered_time"].empty()
     tables["machines"] = machines_of(pieces) if machines is None else machines
 
     def part(name, shard):

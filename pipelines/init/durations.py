@@ -74,6 +74,6 @@ def _unit_that_fits(column: Column, spans: pl.Series) -> str | None:
     for unit, size in UNITS.items():
         length = (column.lengths["number"] * size).fill_null(column.lengths["microseconds"])
         is_close = ((length - spans).abs() <= 0.02 * spans).filter(spans > 0)
-        if is_close.sum() > is_close.len() / 2:
+        if is_close.sum() > (0.5 if is_duration_name(column.name) else 0.95) * is_close.len():
             return unit
     return None

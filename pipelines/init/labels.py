@@ -25,6 +25,8 @@ _CLASSES = {
         harvesting betrieb* lauft laufzeit produktion bereit marcha operando operacion operacao
         operativ* funcionando produccion producao produzindo disponi*l* marche fonctionnement""",
 }
+# In a longer label, such as "Safety work order", a word says too little to count time as ready.
+_MOST_READY_WORDS = 2
 _DENIAL = "no not non out without nicht kein* ausser sin sem nao fuera fora hors pas"
 _UNIT = r" (hours?|hrs|h|minutes|mins?|stunden|horas|heures)$"
 
@@ -55,10 +57,14 @@ def class_of(label: str, beside: Collection[str] = ()) -> str | None:
         )
     if text == "unavailable":  # MTConnect means a silent logger by it, and others a stop.
         return "unknown" if {"ACTIVE", "READY"} & {*beside} else None
+    if text == "on":  # Beside only "off", it may as well be an alarm that is on.
+        return "ready" if any(class_of(other) == "failed" for other in beside) else None
     if text == "in service":
         return "ready"
     found = next((c for c, p in _CLASSES.items() if any_of(p).search(text)), None)
     if found in ("ready", "failed", "planned") and any_of(_DENIAL).search(text):
+        return None
+    if found == "ready" and len(text.split()) > _MOST_READY_WORDS:
         return None
     if found == "planned":
         return None if any_of(_CLASSES["ready"]).search(text) else "stopped"

@@ -61,7 +61,9 @@ def propose_machine(proposal: Proposal, *, has_one_state: bool) -> None:
         return
     candidates = [c for c in proposal.unused if _could_name(c) and len(c.counts) > 1]
     candidates.sort(key=lambda c: (not _is_named_so(c), -c.share_like(_CODE), c.is_numeric))
-    if has_one_state and _clashes(proposal, proposal.roles.get("machine")):
+    named = proposal.roles.get("machine")
+    is_sure = named and rank("machine", named.name) in (0, 1)
+    if has_one_state and not is_sure and _clashes(proposal, named):
         apart = [column for column in candidates if not _clashes(proposal, column)]
         if not apart:
             proposal.ask(
@@ -97,7 +99,10 @@ def propose_machine(proposal: Proposal, *, has_one_state: bool) -> None:
 def _could_name(column: Column) -> bool:
     rows = column.cells.len()
     repeats = rows <= _FEW_ROWS or len(column.counts) < rows
-    return column.is_naming and column.filled > MOST and repeats and not column.is_prose
+    is_flag = are_flags(column.counts) and not column.is_numeric
+    return (
+        column.is_naming and column.filled > MOST and repeats and not (column.is_prose or is_flag)
+    )
 
 
 def _is_named_so(column: Column) -> bool:

@@ -17,7 +17,7 @@ from fleet_readiness.pipelines.init.words import suggests
 from fleet_readiness.pipelines.queries import identifier, literal
 from fleet_readiness.pipelines.readers import is_log_in_folder, reader_by_suffix
 from fleet_readiness.transforms.parsing.durations import UNITS
-from fleet_readiness.transforms.parsing.spellings import DAY, SECOND
+from fleet_readiness.transforms.parsing.spellings import DAY, MINUTE
 
 _OPEN_ROWS = {
     "a failure of unknown length": "instant",
@@ -76,9 +76,10 @@ def _with_lengths(base: Proposal) -> Iterator[Proposal]:
             base.questions["date"] = base.questions["start"]
         base.drop("start")
     outages = base.as_shape("a list of outages")
-    states.propose_stops(outages)
+    state = states.state_of_any_time(base)
+    states.propose_stops(outages, state)
     _ask_of_open_rows(outages)
-    if not (state := states.state_of_any_time(base)):
+    if not state:
         yield outages
         return
     whole = _of_states(base, state, "intervals in a state")
@@ -86,12 +87,14 @@ def _with_lengths(base: Proposal) -> Iterator[Proposal]:
         whole.shape = "hours by state and day"
         whole.guess("totals", True, "each state stands once a day, so the rows have no order")
     ready = state.share(lambda label: whole.classes[label] == "ready")
-    speaks_of_stops = any(
-        suggests("stops", c.name) for key, c in base.roles.items() if key != "machine"
+    names = [state.name, *(column.name for key, column in base.roles.items() if key != "machine")]
+    speaks_of_stops = labels.are_flags(state.counts) or any(
+        suggests("stops", name) for name in names
     )
-    is_whole = _share_touching(base) > 0.5 or (
-        ready > 0.3 and not speaks_of_stops and not labels.are_flags(state.counts)
-    )
+    pauses = _pauses(base)
+    touch, overlap = ((pauses.abs() <= MINUTE).sum(), (pauses < -MINUTE).sum())
+    is_whole = touch > pauses.len() / 2 or (ready > 0.3 and not speaks_of_stops)
+    is_whole &= overlap <= 0.2 * pauses.len()
     yield from (whole, outages) if is_whole else (outages, whole)
 
 
@@ -106,7 +109,7 @@ def _without_lengths(base: Proposal) -> Iterator[Proposal]:
     yield from _pairs(base)
     state = states.state_of_any_time(base)
     instants = base.as_shape("a list of failures with no length", instants=True)
-    states.propose_stops(instants)
+    states.propose_stops(instants, state)
     if state and (state.share_in("ready") or state.share_in("failed", "stopped") < MOST):
         yield _of_states(base, state, "changes of state")
     yield instants
@@ -128,8 +131,10 @@ def _pairs(base: Proposal) -> Iterator[Proposal]:
         pairs.take("state", column)
         pairs.classes |= {**classes, states.UP: "ready"}
         tracks = named_for("cause", (c for c in pairs.unused if c.is_naming and c.filled > MOST))
-        tracks = [track for track in tracks if _both_ways(track, column, classes)]
-        if tracks and (not column.is_numeric or suggests("state", column.name)):
+        tracks = [
+            c for c in tracks if not labels.are_flags(c.counts) and _both_ways(c, column, classes)
+        ]
+        if tracks and (not labels.are_flags(column.counts) or suggests("state", column.name)):
             pairs.take("track", tracks[0], "each of these is raised and cleared by itself")
             pairs.take("cause", tracks[0])
             yield pairs
@@ -149,32 +154,27 @@ def _has_each_state_once(base: Proposal, state: Column) -> bool:
     return "date" in base.roles and rows.n_unique() > 0.95 * rows.height
 
 
-def _share_touching(base: Proposal) -> float:
-    """Of the rows, those that start when another of their machine ends."""
+def _pauses(base: Proposal) -> pl.Series:
+    """For each row, the time from the end of its machine's row before."""
     start, end, duration = (base.roles.get(key) for key in ("start", "end", "duration"))
-    if not start:
-        return 0
-    if end:
+    if start and end:
         ends = end.wall
-    elif duration and duration.lengths is not None:
-        unit = UNITS.get(str(base.keys.get("duration_unit")), 0)
-        ends = start.wall + (duration.lengths["number"] * unit).fill_null(
-            duration.lengths["microseconds"]
+    elif start and duration and duration.lengths is not None:
+        lengths = duration.lengths["number"] * UNITS.get(str(base.keys.get("duration_unit")), 0)
+        ends = start.wall + lengths.fill_null(duration.lengths["microseconds"]).cast(
+            pl.Int64, strict=False
         )
     else:
-        return 0
+        return pl.Series(dtype=pl.Int64)
     machine = base.roles["machine"].cells if "machine" in base.roles else pl.lit("")
-    rows = pl.DataFrame(
-        {"start": start.wall, "end": ends.cast(pl.Int64, strict=False)}
-    ).with_columns(machine=machine)
-    rows = rows.drop_nulls("start").sort("start") if not start.is_of_day else rows
-    pauses = (
-        rows.select((pl.col("start") - pl.col("end").shift()).over("machine"))
-        .to_series()
-        .drop_nulls()
+    rows = pl.DataFrame({"start": start.wall, "end": ends}).with_columns(machine=machine)
+    rows = rows if start.is_of_day else rows.drop_nulls("start").sort("start", "end")
+    pauses = rows.select((pl.col("start") - pl.col("end").shift()).over("machine")).to_series()
+    return (
+        pauses.drop_nulls() % DAY
+        if start.is_of_day or (end and end.is_of_day)
+        else pauses.drop_nulls()
     )
-    pauses = pauses % DAY if start.is_of_day or (end and end.is_of_day) else pauses.abs()
-    return float((pauses <= 60 * SECOND).sum()) / max(pauses.len(), 1)
 
 
 def _ask_of_open_rows(proposal: Proposal) -> None:

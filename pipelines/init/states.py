@@ -26,7 +26,9 @@ def state_of_any_time(proposal: Proposal) -> Column | None:
     own = candidates(proposal)
     worded = [c for c in own if c.share_in("ready") and c.share(c.classes.get) > 0.3]
     named = [c for c in named_for("state", own) if not suggests("cause", c.name)]
-    by_words = sorted(worded, key=lambda c: (c not in named, -c.share(c.classes.get)))
+    by_words = sorted(
+        worded, key=lambda c: (c not in named, c.share(c.classes.get) < 0.5, len(c.counts))
+    )
     flags = [c for c in own if len(c.counts) > 1 and _flag_classes(c)]
     return next(
         iter([*by_words, *(c for c in named if rank("state", c.name) == 0), *flags, *named]), None
@@ -36,6 +38,10 @@ def state_of_any_time(proposal: Proposal) -> Column | None:
 def take_state(proposal: Proposal, column: Column) -> None:
     is_plain = rank("state", column.name) == 0
     proposal.take("state", column, "" if is_plain else "by its name or its values")
+    rivals = [c for c in surest("state", candidates(proposal)) if rank("state", c.name) == 0]
+    rivals = [c for c in rivals if not suggests("start", c.name)]  # As "Status time" is.
+    if rivals and is_plain and not column.share_in("ready"):
+        proposal.choose("state", [column, *rivals], "Which column holds the state?")
     proposal.classes |= column.classes | _flag_classes(column)
 
 
@@ -49,8 +55,11 @@ def _flag_classes(column: Column) -> dict[str, str | None]:
     return {label: yes if labels.is_yes(label) else no for label in column.counts}
 
 
-def propose_stops(proposal: Proposal) -> None:
-    """Every row is a stop, unless a column of yes and no says which are. Some may say what kind."""
+def propose_stops(proposal: Proposal, state: Column | None) -> None:
+    """Every row is a stop, unless a column of yes and no says which are. Some may say what kind.
+
+    `state` is what `state_of_any_time` has found.
+    """
     proposal.guess("gaps", UP, "the machines ran between the rows")
     proposal.classes[UP] = "ready"
     _leave_out_cancelled(proposal)
@@ -66,6 +75,8 @@ def propose_stops(proposal: Proposal) -> None:
     if cause and len(cause.counts) <= _MOST_TYPES and not cause.is_prose:
         is_kind = cause.share_in("stopped", "excluded") or suggests("type", cause.name)
         named += [cause] if is_kind else []
+    # Constant failures would swallow the rows that it calls ready.
+    worded += [state] if state and state.share_in("ready") else []
     if flags:
         take_state(proposal, flags[0])
     elif kinds := [*worded, *named]:

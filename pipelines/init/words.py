@@ -52,7 +52,7 @@ _ROLES = {
     "cause": (
         _CAUSES,
         _FAULTS,
-        "componen* composant* bauteil code *famil* categor* kategor*",
+        "incident* componen* composant* bauteil code *famil* categor* kategor*",
         "descri* beschreib* *text message *meldung mensaje mensagem remark* comment* bemerk*",
     ),
     "cost": ("cost costs coste* costo* *kosten custo* cout couts", "importe amount betrag montant"),
@@ -80,14 +80,14 @@ _ROLES = {
     ),
     "duration": (
         """durat* *dauer duraci* duraca* duree dur downtime* down_time stillstand* ausfallzeit
-        elapsed ttr kesto length repair_time repair_h* stop_time_min* outage_h* lost_time lost_h*
+        elapsed delay ttr kesto length repair_time repair_h* outage_h* lost_time lost_h*
         tiempo_par* tiempo_de_par* tiempo_muerto tempo_par* tempo_de_par* tempo_de_repar*
         temps_d_arret temps_arret""",
         """hour hours hr hrs h minut* min mins second seconds sec secs stunden std horas heures
         sekund* segund* secondes days dias tage jours""",
     ),
     "no_duration": (
-        "labor labour man *meter engine mtbf since between cycle standar* estandar delay atraso "
+        "labor labour man *meter engine mtbf since between cycle standar* estandar atraso "
         "of_day of_week of_month per mao_de mano_de",
     ),
     "stops": (

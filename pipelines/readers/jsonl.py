@@ -33,7 +33,7 @@ def read_objects(lines_of_file: Iterable[LineBlock], request: Request) -> Iterat
             own_keys = connection.sql(query("ingest/json_keys")).pl().to_series()
             keys = own_keys.explode().drop_nulls().unique(maintain_order=True).to_list()
             found = {column_key(key): key for key in keys[:_MOST_KEYS]} | found
-            names = wanted if wanted and not request.all_columns else found | wanted
+            names = wanted if wanted and not request.all_columns else wanted | found
             objects, others = lines.filter(own_keys.is_not_null()), lines.filter(own_keys.is_null())
             yield Sheet(
                 _cells(connection, objects, keys, list(names.values())),

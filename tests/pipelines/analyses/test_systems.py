@@ -10,6 +10,7 @@ from fleet_readiness.pipelines.analyses.failure_counts.stages import COUNT_AVAIL
 from fleet_readiness.pipelines.analyses.stays import STAY_PIECES
 from fleet_readiness.pipelines.analyses.systems import SystemSection, system_availability
 from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.transforms.clock import Clock
 from tests.conftest import ROOT
 
 COMPONENTS = '[components.a]\nmachine = "A"\n[components.b]\nmachine = "B"\n[system]\n'
@@ -37,7 +38,7 @@ def solved(project):
             COUNT_AVAILABILITY.empty().lazy(),
             systems=(SystemSection(model=project.write("line.toml", model), **keys),) * copies,
             periods=periods,
-            timezone="UTC",
+            clock=Clock("UTC"),
         )
 
     return tables

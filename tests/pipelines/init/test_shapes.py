@@ -1,6 +1,7 @@
 """Small logs of each shape, and what `init` must make of them."""
 
 import tomllib
+from unittest.mock import ANY
 
 import pytest
 
@@ -233,6 +234,35 @@ SHAPES = {
         "y,m,d,Asset,Fault\n2025,3,14,A,belt\n2025,4,2,A,fan\n",
         {"machine": "Asset", "start": ["y", "m", "d"], "instants": True, "cause": "Fault", **DOWN},
         "",
+    ),
+    "alarms that overlap, some of them harmless": (
+        on_days(
+            "turbine,code,on,off,stop_cat",
+            "1,5,@03,@05,ok",
+            "1,6,@03,@04,fault",
+            "1,7,@03,@06,ok",
+            "1,6,@20,@21,fault",
+        ),
+        {
+            "machine": "turbine",
+            "start": "on",
+            "end": "off",
+            "state": "stop_cat",
+            "cause": "code",
+            "gaps": "Up",
+        },
+        "put 'ok' in a class",
+    ),
+    "flags that are no alarms": (
+        on_days(
+            "Time,Status,FaultMsg,Service",
+            "@03 01:00,0,TRUE,TRUE",
+            "@03 02:00,8,TRUE,FALSE",
+            "@04 01:00,0,FALSE,TRUE",
+            "@09 01:00,8,FALSE,FALSE",
+        ),
+        {"machine": {"from_path": ANY}, "start": "Time", "state": "Status"},
+        "put '0', '8' in a class",
     ),
     "an absurd figure": (
         on_days("Machine,State,Time", "m,Fault,@03 06:00", "m,Run,@09 06:00", "m,Run,@09 07:00"),

@@ -24,6 +24,7 @@ def months(machine, *readiness_and_hours):
         failed_hours=0.0,
         unknown_hours=0.0,
         failures=1,
+        untimed_failures=0,
     )
 
 
