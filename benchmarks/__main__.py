@@ -16,6 +16,7 @@ NAMES = (
     "init",
     "limits",
     "report",
+    "harms",
 )
 
 

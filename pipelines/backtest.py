@@ -31,6 +31,7 @@ from fleet_readiness.transforms.forecasts.figures import by_horizon
 from fleet_readiness.transforms.forecasts.tallies import stay_tallies
 from fleet_readiness.transforms.sojourns import sojourns
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
+from fleet_readiness.transforms.zones import on_the_clock
 
 # The table is put together in memory, at some 50 bytes a row.
 MOST_FORECASTS = 50_000_000
@@ -114,8 +115,8 @@ def _check_extent(
     first, last, hours_after, has_past = (
         pieces.drop_nulls("stay")
         .select(
-            pl.col("started_at").min().dt.convert_time_zone(settings.timezone),
-            pl.col("ended_at").max().dt.convert_time_zone(settings.timezone),
+            on_the_clock(pl.col("started_at").min(), settings.timezone),
+            on_the_clock(pl.col("ended_at").max(), settings.timezone),
             hours_after=after.sum(),
             has_past=(start < instant).any(),
         )

@@ -1,10 +1,13 @@
 """Writing a file so that a reader, or the run after a crash, sees all of it or none."""
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def flush_to_disk(path: Path) -> None:

@@ -1,5 +1,6 @@
-"""Frames that users' own assets hand to us."""
+"""Frames that users' own assets hand to us, and large ones in batches."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,3 +27,9 @@ def as_lazy(frame: Any, asset: str) -> pl.LazyFrame:
 def write_frame(frame: Any, asset: str, path: Path) -> None:
     with atomic_write(path) as temporary, temporary.open("wb") as file:
         as_lazy(frame, asset).sink_parquet(file)
+
+
+def in_batches(scan: pl.LazyFrame, rows: int) -> Iterator[pl.LazyFrame]:
+    """Slices of a file that need not fit in memory. Polars reads only the row groups of each."""
+    for first in range(0, scan.select(pl.len()).collect().item(), rows):
+        yield scan.slice(first, rows)

@@ -1,9 +1,11 @@
 """The .sql files, and DuckDB connections that never download an extension."""
 
+import os
 from pathlib import Path
 
 import duckdb
 
+_CONNECT_SECONDS = 10
 SQL_DIR = Path(__file__).resolve().parent.parent / "sql"
 
 
@@ -28,3 +30,13 @@ def identifier(name: str) -> str:
 def literal(text: object) -> str:
     """For the places where SQL takes no bound parameter."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def with_timeout(address: str) -> str:
+    """For a PostgreSQL address. Without one, a host that drops packets would hold the project's
+    lock for minutes.
+    """
+    if "connect_timeout" in address or "PGCONNECT_TIMEOUT" in os.environ:
+        return address
+    joint = " " if "://" not in address else "&" if "?" in address else "?"
+    return f"{address}{joint}connect_timeout={_CONNECT_SECONDS}"

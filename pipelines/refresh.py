@@ -106,7 +106,10 @@ class Refresh:
         problems = self.store.scan(PROBLEMS).collect()
         lost = problems.filter(problems["kind"].is_in(LOST_INPUT))
         if lost.height:
-            lines = [located(file, row, message) for file, row, _, message in lost.head(10).rows()]
+            lines = [
+                located(file, row, message)
+                for file, row, message in lost["file", "row", "message"].head(10).rows()
+            ]
             heading = (
                 f"--strict: nothing was published, as {lost.height:,} files or rows were lost."
             )

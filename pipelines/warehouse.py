@@ -1,5 +1,6 @@
 """The DuckDB warehouse: every row that was ever read, also of files that have since gone."""
 
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +20,8 @@ FORMAT_VERSION = 2
 _MEMORY_LIMIT = "640MiB"
 # Each thread needs buffers of its own within that limit.
 _MOST_THREADS = 4
+_FAILURES = (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
+_DAMAGE = re.compile("corrupt|checksum|could not read (enough|all) bytes", re.IGNORECASE)
 
 
 @contextmanager
@@ -34,7 +37,9 @@ def open_warehouse(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
         with connect(path, memory_limit=_MEMORY_LIMIT, temp_directory=spill) as connection:
             use_threads(connection, 1.0)
             yield connection
-    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+    except _FAILURES as error:
+        if _DAMAGE.search(str(error)):
+            raise _damaged(path, error) from None
         raise ReadinessError(
             f"{path}: {str(error).splitlines()[0]}. Nothing is lost: see that the disk has room "
             "and that no other program holds this file, and run again."
@@ -44,6 +49,14 @@ def open_warehouse(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
             "The machine ran out of memory while the logs were read. Nothing is lost: free some, "
             "and run again."
         ) from None
+
+
+def _damaged(path: Path, error: Exception) -> ReadinessError:
+    return ReadinessError(
+        f"{path} is damaged, or a newer release wrote it ({str(error).splitlines()[0]}). It was "
+        "left untouched. Restore it from a backup, upgrade fleet-readiness, or move it away to "
+        "start afresh from the logs that are still there."
+    )
 
 
 def use_threads(connection: duckdb.DuckDBPyConnection, share_of_cores: float) -> None:
@@ -89,11 +102,7 @@ def _format_of(path: Path) -> int:
     except duckdb.Error as error:
         if "Could not set lock" in str(error) or "already open" in str(error):
             raise
-        raise ReadinessError(
-            f"{path} is damaged, or a newer release wrote it ({str(error).splitlines()[0]}). It "
-            "was left untouched. Upgrade fleet-readiness, restore the file, or move it away to "
-            "start afresh from the logs that are still there."
-        ) from None
+        raise _damaged(path, error) from None
     if version > FORMAT_VERSION:
         raise ReadinessError(
             f"{path} has format {version}, newer than the {FORMAT_VERSION} that this release "

@@ -2,9 +2,10 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from zoneinfo import ZoneInfo
 
 import polars as pl
+
+from fleet_readiness.transforms import zones
 
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 _MICROSECOND = dt.timedelta(microseconds=1)
@@ -12,12 +13,12 @@ _MICROSECOND = dt.timedelta(microseconds=1)
 
 def microseconds(time: dt.datetime, timezone: str) -> int:
     """A time without an offset is local: the earlier if repeated, the old offset if skipped."""
-    aware = time if time.tzinfo else time.replace(tzinfo=ZoneInfo(timezone))
+    aware = time if time.tzinfo else time.replace(tzinfo=zones.zone(timezone))
     return (aware - _EPOCH) // _MICROSECOND
 
 
 def local_day(instant: int, timezone: str) -> dt.date:
-    return (_EPOCH + instant * _MICROSECOND).astimezone(ZoneInfo(timezone)).date()
+    return (_EPOCH + instant * _MICROSECOND).astimezone(zones.zone(timezone)).date()
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,7 @@ class Clock:
         return day if self.opening(day) <= instant else day - dt.timedelta(days=1)
 
     def days_of(self, instants: pl.Expr) -> pl.Expr:
-        utc = instants.cast(pl.Datetime("us", "UTC"))
-        local = utc.dt.convert_time_zone(self.timezone).dt.replace_time_zone(None)
+        local = zones.on_the_clock(instants, self.timezone)
         return (
             local - (dt.datetime.combine(dt.date.min, self.day_starts) - dt.datetime.min)
         ).dt.date()

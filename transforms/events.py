@@ -8,9 +8,10 @@ import polars as pl
 
 from fleet_readiness.transforms import stays
 from fleet_readiness.transforms.clock import Clock, microseconds
+from fleet_readiness.transforms.parsing.clock import localize
 from fleet_readiness.transforms.period_details import period_details
 from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST, PeriodKind
-from fleet_readiness.transforms.problems import findings
+from fleet_readiness.transforms.problems.hours import hour_problems
 from fleet_readiness.transforms.readiness import solve_periods, with_details
 from fleet_readiness.transforms.spans import with_instants
 from fleet_readiness.transforms.states import CLASSES, Classing, folded
@@ -68,8 +69,10 @@ def readiness_from_events(
     )
     windows = machine_windows(machine_rows, bounds, _NO_REGISTER)
     timeline = build_timeline(rows, windows, Rules(classing, [rules]))
-    for _, message in findings.doubts(timeline.doubtful_hours):
+    nothing = pl.DataFrame(schema={"machine": pl.String, "counted": pl.Float64})
+    for message in hour_problems(timeline.doubtful_hours, nothing)["message"]:
         warnings.warn(message, stacklevel=2)
+
     pieces, kinds = stays.stay_pieces(timeline.spans), sorted(set(periods))
     totals, _ = period_totals(pieces, kinds, Clock(timezone))
     notes = (timeline.noted_spans, timeline.unordered_time, timeline.added_failures)
@@ -99,8 +102,15 @@ def _raw_events(events: pl.DataFrame, timezone: str) -> pl.DataFrame:
             return pl.lit(None, _INSTANT)
         if not isinstance(dtype, pl.Datetime):
             raise ValueError(f"events: {name} is {dtype}. Parse it with str.to_datetime first.")
-        times = pl.col(name) if dtype.time_zone else pl.col(name).dt.replace_time_zone(timezone)
-        return times.dt.convert_time_zone("UTC").cast(_INSTANT)
+        if dtype.time_zone:
+            return pl.col(name).dt.convert_time_zone("UTC").cast(_INSTANT)
+        wall = events[name].dt.epoch("us")
+        instants, slack = localize(wall, wall.clear(len(wall)), timezone)
+        if len(unclear := events[name].filter(slack != 0)):
+            # Polars has its own error for this, which callers may be catching.
+            unclear.dt.replace_time_zone(timezone)
+            raise ValueError(f"events: the clock skips {unclear[0]}, or passes it twice.")
+        return pl.lit(instants).cast(_INSTANT)
 
     rows = events.select(
         machine=pl.col("machine").cast(pl.String).str.strip_chars(),

@@ -14,6 +14,9 @@ UNORDERED = "unordered"
 CLASS_CODES = pl.Enum((UNORDERED, *CLASSES))
 COUNTED_CLASSES = ("ready", "stopped", "failed")
 _STOP_CLASSES = ("stopped", "failed")
+# StanForD lists such stops apart from the running time that they lie in. Unless the settings
+# class this label, its rows are micro-stops.
+SHORT_DOWN_TIME = "Short down time"
 IS_COUNTED = pl.col("state_class").is_in(COUNTED_CLASSES)
 IS_STOP = pl.col("state_class").is_in(_STOP_CLASSES)
 

@@ -1,5 +1,6 @@
 import os
 import socket
+import subprocess
 import sys
 from pathlib import Path
 
@@ -45,7 +46,10 @@ def command(project: Path, port: int) -> None:
     )
     location = ["-w", "workspace.yaml", "-h", _HOST, "-p", str(port)]
     os.chdir(home)
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", "dev", *location], environment)
+    arguments = [sys.executable, "-m", "dagster", "dev", *location]
+    if sys.platform == "win32":  # There, exec splits arguments at spaces, and does not wait.
+        sys.exit(subprocess.run(arguments, env=environment, check=False).returncode)
+    os.execve(sys.executable, arguments, environment)
 
 
 def _check_free(port: int) -> None:

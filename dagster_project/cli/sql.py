@@ -17,4 +17,5 @@ def command(query: str, project: Path, out: Path | None, form: str) -> None:
     from fleet_readiness.pipelines.project import load_settings
     from fleet_readiness.pipelines.publish.reading import read_query
 
-    click.echo(_FORMATS[form](read_query(out or load_settings(project).output, query)))
+    # Without color, click would strip what looks like a terminal's codes from users' text.
+    click.echo(_FORMATS[form](read_query(out or load_settings(project).output, query)), color=True)

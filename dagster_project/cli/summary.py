@@ -12,6 +12,7 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.contracts import last_whole_periods
 from fleet_readiness.transforms.periods import period_name
 from fleet_readiness.transforms.problems.findings import located
+from fleet_readiness.transforms.problems.severity import IS_SERIOUS, worst_of_each
 from fleet_readiness.transforms.report.fleet import (
     fleet_totals,
     instants_only,
@@ -27,17 +28,23 @@ _LONGEST_NAME = 60
 _PROBLEMS_OF_A_KIND = 3
 
 
-def summary(settings: Settings) -> str:
+def summary(settings: Settings, has_warnings: bool) -> str:
     output = settings.output
     readiness = scan_published(output, "readiness")
-    sections = [
+    problems = _read(output, "problems")
+    figures = [
         *_fleet(timed(readiness).collect(), scan_published(output, "blank_periods")),
         *_instants(instants_only(readiness)),
+    ]
+    sections = [
+        *figures[:1],
+        *_doubts(problems),
+        *figures[1:],
         *_causes(scan_published(output, "causes"), longest_kind(settings.periods)),
         *_breaches(_read(output, "contract_availability"), _read(output, "machines"), settings),
         *_forecast(_read(output, "fleet_forecast")),
         *_plant(_read(output, "count_availability"), _read(output, "system_availability")),
-        *_problems(_read(output, "problems")),
+        *_notes(problems, has_warnings),
         f"{_files(_read(output, 'source_files'))}Published to {output}",
     ]
     return "\n\n".join(sections)
@@ -45,6 +52,11 @@ def summary(settings: Settings) -> str:
 
 def unreadable_files(output: Path) -> int:
     return _read(output, "problems").filter(kind="unreadable_file").height
+
+
+def has_problems(output: Path, least: str) -> bool:
+    """Whether any is an error or, if `least` is caution, one of those."""
+    return _read(output, "problems")["severity"].is_in(["error", least]).any()
 
 
 def _read(output: Path, table: str) -> pl.DataFrame:
@@ -190,14 +202,27 @@ def _plant(counts: pl.DataFrame, systems: pl.DataFrame) -> Iterator[str]:
         )
 
 
-def _problems(problems: pl.DataFrame) -> Iterator[str]:
+def _doubts(problems: pl.DataFrame) -> Iterator[str]:
+    """A line for each kind of error or caution."""
+    lines = []
+    for row in worst_of_each(problems.lazy()).iter_rows(named=True):
+        more = f"; and {row['of'] - 1:,} more" if row["of"] > 1 else ""
+        message = located(row["file"], row["row"], row["message"])
+        lines.append(printable(f"{row['severity'].title()}: {message} ({row['kind']}{more})"))
+    if lines:
+        yield "\n".join(lines)
+
+
+def _notes(problems: pl.DataFrame, has_warnings: bool) -> Iterator[str]:
     if problems.is_empty():
-        yield "No problems."
+        yield from [] if has_warnings else ["No problems."]
         return
-    lines = [f"{_count(problems.height, 'problem')} (all are in the table problems):"]
-    for _, alike in problems.group_by("kind", maintain_order=True):
-        for file, row, _, message in alike.head(_PROBLEMS_OF_A_KIND).iter_rows():
-            lines.append(printable(f"- {located(file, row, message)}"))
+    counts = problems["severity"].value_counts().sort(pl.col("severity") != "error", "severity")
+    listed = ", ".join(_count(count, severity) for severity, count in counts.iter_rows())
+    lines = [f"The table problems has {listed}."]
+    for _, alike in problems.filter(~IS_SERIOUS).group_by("kind", maintain_order=True):
+        for row in alike["file", "row", "message"].head(_PROBLEMS_OF_A_KIND).iter_rows():
+            lines.append(printable(f"- {located(*row)}"))
         if (more := alike.height - _PROBLEMS_OF_A_KIND) > 0:
             lines.append(f"  … and {more:,} more of the kind {alike['kind'][0]}.")
     yield "\n".join(lines)

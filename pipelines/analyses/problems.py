@@ -7,10 +7,29 @@ from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.ingest.tables import FILE_COLUMNS
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.settings.section import Section
+from fleet_readiness.pipelines.settings.sources import Name
 from fleet_readiness.transforms.problems import findings
+from fleet_readiness.transforms.problems.hours import hour_problems, machine_hours
 from fleet_readiness.transforms.problems.marked import marked_problems
+from fleet_readiness.transforms.problems.severity import with_severity
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
+
+
+class Known(Section):
+    """A caution that the user has looked into. It is any that has all these values."""
+
+    kind: Name
+    file: Name | None = None
+    row: int | None = None
+    machine: Name | None = None
+
+
+class ProblemSettings(Settings):
+    known: tuple[Known, ...] = ()
+
 
 SOURCE_FILES = Table(
     "source_files",
@@ -31,7 +50,7 @@ PROBLEMS = Table(
     "problems",
     "One row for each thing that was wrong with the input, or was assumed about it.",
     *col.PROBLEM,
-    order=("kind", "file", "row", "message"),
+    order=("kind", "file", "row", "message", "machine"),
 )
 
 
@@ -46,7 +65,6 @@ def source_files(ingested_files: pl.LazyFrame, row_counts: pl.LazyFrame) -> pl.D
 
 @stage(TIMELINE_PROBLEMS, per="fleet")
 def timeline_problems(
-    doubtful_hours: pl.LazyFrame,
     machines: pl.LazyFrame,
     machine_windows: pl.LazyFrame,
     readiness: pl.LazyFrame,
@@ -60,7 +78,6 @@ def timeline_problems(
     censored = state_sequences.filter("censored").group_by("machine").len("stays").collect()
     return findings.as_problems(
         [
-            *findings.doubts(doubtful_hours.collect()),
             *findings.uncounted_machines(fleet, bases),
             *findings.untold(readiness),
             *findings.clashing_gaps(machine_windows.collect(), source_rules),
@@ -72,8 +89,15 @@ def timeline_problems(
 
 
 @stage(ROW_PROBLEMS, per="fleet")
-def row_problems(marked_rows: pl.LazyFrame) -> pl.DataFrame:
-    return marked_problems(marked_rows.collect())
+def row_problems(
+    marked_rows: pl.LazyFrame, doubtful_hours: pl.LazyFrame, readiness: pl.LazyFrame
+) -> pl.DataFrame:
+    machines = machine_hours(readiness)
+    found = (
+        marked_problems(marked_rows.collect(), machines),
+        hour_problems(doubtful_hours.collect(), machines),
+    )
+    return pl.concat(map(ROW_PROBLEMS.conform, found)).sort(ROW_PROBLEMS.schema.names())
 
 
 @check("source_files", per="fleet")
@@ -84,5 +108,7 @@ def rows_add_up(source_files: pl.LazyFrame) -> pl.DataFrame:
 
 
 @stage(PROBLEMS, per="fleet", gathers="*_problems")
-def problems(*tables: pl.LazyFrame) -> pl.DataFrame:
-    return pl.concat(tables).collect()
+def problems(*tables: pl.LazyFrame, known: tuple[Known, ...]) -> pl.DataFrame:
+    return with_severity(
+        pl.concat(tables).collect(), [each.model_dump(exclude_none=True) for each in known]
+    )

@@ -4,12 +4,19 @@ import polars as pl
 from pydantic import Field
 
 from fleet_readiness.pipelines.analyses.corrections.stages import CORRECTION_EFFECTS
+from fleet_readiness.pipelines.analyses.doubts import (
+    ACTIVE_HOURS,
+    ASSUMED_EDGES,
+    FILE_SHARES,
+    LONG_ROWS,
+)
 from fleet_readiness.pipelines.analyses.stops import STOP_PIECES, STOP_ROWS
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.ingest.tables import FILE, SOURCE, EventColumns
 from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.transforms.doubts import evidence
 from fleet_readiness.transforms.spans import continues, with_instants
 from fleet_readiness.transforms.states import Classing
 from fleet_readiness.transforms.stays import last_stays, state_sequences, stay_pieces
@@ -79,10 +86,14 @@ LAST_STAYS = Table(
 DOUBTFUL_HOURS = Table(
     "doubtful_hours",
     "Hours under labels in no class, of rows with no end, and assumed around the rows.",
+    col.MACHINE,
     col.text("doubt", "unlisted_label, open_row, before_first_row or after_last_row."),
     col.text("subject", "The label, or the source."),
     col.Column(pl.Int128(), "microseconds", "The time in doubt.", "microseconds"),
-    order=("doubt", "subject"),
+    col.flag("is_ready", "Whether it counts as ready."),
+    FILE,
+    col.count("row", "The first row concerned in that file, if any is."),
+    order=("machine", "doubt", "subject", "is_ready"),
     published=False,
 )
 
@@ -161,6 +172,7 @@ CONFLICT_PROBLEMS = problems_of("conflict")
 
 @stage(
     *(STAY_PIECES, STATE_SEQUENCES, LAST_STAYS, STOP_ROWS, STOP_PIECES, NOTED_SPANS),
+    *(ACTIVE_HOURS, LONG_ROWS, FILE_SHARES, ASSUMED_EDGES),
     *(UNORDERED_TIME, ADDED_FAILURES, MARKED_ROWS),
     *(CORRECTION_EFFECTS, CONFLICT_PROBLEMS, ROW_COUNTS, DOUBTFUL_HOURS),
 )
@@ -198,6 +210,10 @@ def stays(
         stops.select(STOP_ROWS.schema.names()).hstack(of_rows),
         stop_pieces(timeline.spans, timeline.unordered_time, timeline.stops),
         with_instants(timeline.noted_spans),
+        evidence.active_hours(timeline.rows, timeline.final_rows),
+        evidence.long_rows(timeline.rows),
+        evidence.file_shares(timeline.rows),
+        evidence.assumed_edges(timeline.assumed),
         with_instants(timeline.unordered_time),
         with_instants(timeline.added_failures),
         timeline.marked_rows,

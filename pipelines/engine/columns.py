@@ -50,4 +50,7 @@ PROBLEM = (
     count("row", "The row in that file, as an editor numbers it; null if none is."),
     text("kind", "The kind of problem, such as rejected_row or unreadable_file."),
     text("message", "The cause, and what to do about it."),
+    text("machine", "The machine concerned; null if there are several, or that is not known."),
+    hours("hours", "The time that it touches, where that can be told."),
+    text("severity", "error (input was lost), caution (a figure may be far off) or note."),
 )

@@ -1,7 +1,8 @@
 """The derived tables, kept in the warehouse folder as one Parquet file for each shard.
 
 All of it can be made again from the warehouse. One index lists the current files. It is replaced
-in one step, so a run that is killed leaves a state that the next can build on.
+in one step, so a run that is killed leaves a state that the next can build on. Each file is checked
+before a run trusts it, so none need be flushed to the disk.
 """
 
 import hashlib
@@ -9,7 +10,7 @@ import json
 import shutil
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from uuid import uuid4
 
@@ -19,7 +20,7 @@ from filelock import FileLock, Timeout
 from xxhash import xxh3_128
 
 from fleet_readiness.pipelines.engine.table import Table
-from fleet_readiness.pipelines.files import atomic_write, move_into_place
+from fleet_readiness.pipelines.files import atomic_write
 from fleet_readiness.pipelines.settings.project import Settings
 
 # A usual shard is one row group, which is read in one piece.
@@ -30,7 +31,8 @@ _ROW_GROUP = 1_500_000
 class TableFile:
     """`shard` is the least name that its machines may have, or None for the whole fleet.
 
-    `made_from` fingerprints all that went into the file, and `digest` what came out.
+    `made_from` fingerprints all that went into the file, and `digest` what came out. That is
+    also the `checksum` of its bytes, unless the same rows may be written in any order.
     """
 
     table: str
@@ -38,6 +40,11 @@ class TableFile:
     made_from: str
     digest: str
     rows: int
+    checksum: str = ""
+
+    def is_sound(self, folder: Path) -> bool:
+        path = self.path(folder)
+        return path.is_file() and checksum_of(path) == (self.checksum or self.digest)
 
     def path(self, folder: Path) -> Path:
         return folder / self.table / f"{self.digest}.parquet"
@@ -53,15 +60,15 @@ def write_file(
             frame.write_parquet(
                 opened, compression="uncompressed", statistics=False, row_group_size=_ROW_GROUP
             )
-        file = TableFile(table, shard, made_from, _digest(temporary), frame.height)
-        if not file.path(folder).is_file() or _digest(file.path(folder)) != file.digest:
-            move_into_place(temporary, file.path(folder))
+        file = TableFile(table, shard, made_from, checksum_of(temporary), frame.height)
+        if not file.is_sound(folder):
+            temporary.replace(file.path(folder))
     finally:
         temporary.unlink(missing_ok=True)
     return file
 
 
-def _digest(path: Path) -> str:
+def checksum_of(path: Path) -> str:
     """A run may write gigabytes, and SHA-256 takes six times as long."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, xxh3_128).hexdigest()
@@ -146,20 +153,20 @@ class Store:
                 shutil.rmtree(folder)
 
     def _write_index(self, files: dict[str, list[TableFile]]) -> None:
-        listed = {name: [asdict(file) for file in own] for name, own in files.items()}
+        listed = {name: [vars(file) for file in own] for name, own in files.items()}
         with atomic_write(self._index) as path:
             path.write_text(json.dumps(listed), encoding="utf-8")
         self._files = files
 
     def _read_index(self) -> dict[str, list[TableFile]]:
-        """A table that has lost a file is left out, and so is made again."""
+        """A table with a file that is lost or damaged is left out, and so is made again."""
         try:
             listed = json.loads(self._index.read_text(encoding="utf-8"))
             tables = {name: [TableFile(**file) for file in own] for name, own in listed.items()}
-        except (FileNotFoundError, ValueError, TypeError):
+        except (FileNotFoundError, ValueError, TypeError, AttributeError):
             return {}
         return {
             name: own
             for name, own in tables.items()
-            if all(file.path(self.folder).is_file() for file in own)
+            if all(file.is_sound(self.folder) for file in own)
         }

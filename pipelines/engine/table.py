@@ -62,7 +62,13 @@ class Table:
         return column if stays_coded else column.cast(dtype)
 
 
+class _Problems(Table):
+    def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """A stage may leave out the columns of which it knows nothing."""
+        return super().conform(pl.concat([self.empty(), frame], how="diagonal_relaxed"))
+
+
 def problems_of(subject: str) -> Table:
     """A stage's own findings. Every table made here is gathered into `problems`."""
     description = f"The {subject} problems, before they join the others."
-    return Table(f"{subject}_problems", description, *PROBLEM, published=False)
+    return _Problems(f"{subject}_problems", description, *PROBLEM, published=False)

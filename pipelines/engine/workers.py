@@ -1,11 +1,15 @@
 """Where shards are computed: on processes of this machine, or on a Dask cluster."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from fleet_readiness.pipelines.processes import ParallelMap, free_cores, process_pool
+
+WORKERS_SECONDS = 60  # How long a cluster may be without any.
 
 
 class Workers:
@@ -45,7 +49,7 @@ def _on_cluster(scheduler: str) -> Iterator[ParallelMap]:
         ) from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
-        client.wait_for_workers(1, timeout=60)
+        client.wait_for_workers(1, timeout=WORKERS_SECONDS)
     except (OSError, ValueError) as error:
         raise ReadinessError(
             f"compute.dask_scheduler: no scheduler with workers answers at {scheduler} ({error}). "
@@ -53,15 +57,41 @@ def _on_cluster(scheduler: str) -> Iterator[ParallelMap]:
         ) from None
 
     def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-        # Dask would look inside the items for its own keys and futures; a closure hides them.
-        calls = [client.submit(lambda item=item: function(item), pure=False) for item in items]
         try:
+            # Dask would look inside the items for its own keys and futures; a closure hides them.
+            calls = [client.submit(lambda item=item: function(item), pure=False) for item in items]
+            _wait_while_there_are_workers(client, calls)
             return client.gather(calls)
         except KilledWorker as error:
             raise ReadinessError(
                 f"One task killed every Dask worker that took it ({error}). Give the workers "
                 "more memory, or lower compute.shard_rows."
             ) from None
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise ReadinessError(
+                f"The Dask scheduler at {scheduler} has gone. Nothing is lost: start it, and run "
+                f"again."
+            ) from None
 
     with client:
         yield parallel_map
+
+
+def _wait_while_there_are_workers(client: Any, calls: list[Any]) -> None:
+    """Dask itself would wait for ever, and the run would hold its lock."""
+    from distributed import wait
+
+    last_seen = time.monotonic()
+    while True:
+        with suppress(TimeoutError):
+            wait(calls, timeout=1)
+            return
+        if client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > WORKERS_SECONDS:
+            raise ReadinessError(
+                f"The Dask cluster has had no worker for {WORKERS_SECONDS} seconds. Nothing is "
+                "lost: start some, and run again."
+            )

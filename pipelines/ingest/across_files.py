@@ -3,15 +3,17 @@ it does not depend on which files were read when."""
 
 from collections.abc import Iterator, Sequence
 
+import duckdb
 import polars as pl
 
 from fleet_readiness.pipelines.ingest.day_order import YEAR_FIRST
 from fleet_readiness.pipelines.ingest.readings import Reading
 from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
+from fleet_readiness.pipelines.queries import query
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.parsing.spellings import seem_year_first
-
-ProblemRow = tuple[str | None, int | None, str, str]
+from fleet_readiness.transforms.problems.findings import ProblemRow
+from fleet_readiness.transforms.zones import on_the_clock
 
 
 def shared_sheets(
@@ -36,7 +38,7 @@ def year_first(
     if source.day_first is not None or len(day_first) < 2:
         return
     starts = pl.concat(writer.ask("ingest/file_extents", day_first)).drop_nulls()
-    dates = starts.dt.convert_time_zone(timezone).dt.date().unique().to_list()
+    dates = pl.select(on_the_clock(pl.lit(starts), timezone).dt.date()).to_series().to_list()
     if seem_year_first(dates):
         file = min(reading.file for reading in day_first)
         yield (
@@ -59,3 +61,18 @@ def mixed_currencies(readings: Sequence[Reading]) -> Iterator[ProblemRow]:
             'one. Convert them in the logs, or with cost = { sql = "…" }.'
         )
         yield max(files.values()), None, "mixed_currencies", message
+
+
+def contradicted_files(
+    warehouse: duckdb.DuckDBPyConnection, files: pl.DataFrame
+) -> Iterator[ProblemRow]:
+    """Files that have gone, and whose rows another file now gives otherwise."""
+    if "gone" not in files["status"]:
+        return
+    warehouse.register("compared_files", files["file_id", "source", "file", "status"])
+    for gone, row, present, rows in warehouse.sql(query("shards/contradicted_files")).fetchall():
+        message = (
+            f"it has gone, but its rows still count, and {present} has the same time without "
+            f"{rows:,} of them, such as this one. If that file replaces it, run with --prune."
+        )
+        yield gone, row, "contradicted_file", message

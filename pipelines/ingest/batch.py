@@ -42,7 +42,9 @@ def read_batch(batch: Batch, store: Callable[[pl.DataFrame], None]) -> list[Atte
     events = Events(batch.source, batch.timezone, attempts, batch.likely_day_first)
     with (
         TemporaryDirectory(dir=batch.scratch) as folder,
-        closing(Scanner(batch.source, Path(folder))) as scanner,
+        closing(
+            Scanner(batch.source.model_copy(update={"timezone": batch.timezone}), Path(folder))
+        ) as scanner,
         ThreadPoolExecutor(1) as beside,
     ):
         chunks = _chunks(batch.attempts, Opener(batch.source, Path(folder)))
@@ -128,7 +130,7 @@ def _share_of_chunk(fragment: Fragment) -> float:
 def _conclude_rejections(attempt: Attempt) -> None:
     reading = attempt.reading
     if reading.rows_rejected and reading.rows_rejected == reading.rows_read and not attempt.error:
-        row, _, cause = min(p for p in attempt.problems if p.kind == "rejected_row")
+        row, cause = min((p.row, p.message) for p in attempt.problems if p.kind == "rejected_row")
         attempt.error = f"none of its rows can be read. Row {row}: {cause}"
     elif (unlisted := reading.rows_rejected - MOST_PROBLEMS) > 0:
         message = f"{unlisted:,} more rows were rejected. Correct the cause of those listed first."

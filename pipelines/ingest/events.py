@@ -73,12 +73,12 @@ class Events:
 
     def reject(self, rows: pl.DataFrame) -> None:
         for (file,), own in (
-            rows.select("file", "row", "place", "message")
+            rows.select("file", "row", "place", "message", "machine")
             .partition_by("file", as_dict=True)
             .items()
         ):
-            for _, row, place, message in own.head(MOST_PROBLEMS).iter_rows():
-                self._attempts[file].reject(row, placed(place, message))
+            for _, row, place, message, machine in own.head(MOST_PROBLEMS).iter_rows():
+                self._attempts[file].reject(row, placed(place, message), machine)
             self._attempts[file].reading.rows_rejected += max(own.height - MOST_PROBLEMS, 0)
 
     def _counted(self, rows: pl.DataFrame) -> pl.DataFrame:

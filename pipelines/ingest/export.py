@@ -2,14 +2,14 @@
 
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
 from fleet_readiness.pipelines.engine.shards import by_shard
-from fleet_readiness.pipelines.engine.store import Store, TableFile
-from fleet_readiness.pipelines.files import move_into_place
+from fleet_readiness.pipelines.engine.store import Store, TableFile, checksum_of
 from fleet_readiness.pipelines.fingerprints import fingerprint
 from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS, EventColumns
 from fleet_readiness.pipelines.queries import identifier, literal, query
@@ -40,7 +40,8 @@ def export_events(
         )
         for shard, own in zip(shards, contents, strict=True)
     ]
-    stale = [n for n, file in enumerate(files) if full or not file.path(store.folder).is_file()]
+    checksums = {} if full else {f.digest: f.checksum for f in store.files(RAW_EVENTS.name)}
+    stale = [n for n, file in enumerate(files) if file.digest not in checksums]
     numbered = pl.concat(own.with_columns(_shard=number) for number, own in enumerate(contents))
     machines = numbered.filter(pl.col("_shard").is_in(stale)).select("_shard", "machine").unique()
     warehouse.register("stale_machines", machines)
@@ -56,9 +57,10 @@ def export_events(
     empty = pl.DataFrame(schema=columns.schema)
     for number in stale:
         written = _one_file(folder / f"_shard={number}", empty)
-        move_into_place(written, files[number].path(store.folder))
+        checksums[files[number].digest] = checksum_of(written)
+        written.replace(files[number].path(store.folder))
     shutil.rmtree(folder, ignore_errors=True)
-    return files
+    return [replace(file, checksum=checksums[file.digest]) for file in files]
 
 
 def _one_file(folder: Path, empty: pl.DataFrame) -> Path:

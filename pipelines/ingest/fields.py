@@ -9,7 +9,13 @@ from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.readers.reader import column_key
 from fleet_readiness.pipelines.settings.expressions import checked
 from fleet_readiness.pipelines.settings.sources import TEXT_FIELDS, FieldSpec, Source
+from fleet_readiness.transforms.parsing.spellings import HOUR, abbreviations
 
+# Their hours from UTC. Others, such as CST and IST, are known only in the source's own zone.
+_UNMISTAKABLE_ZONES: dict[str, float] = {
+    **{"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "jst": 9},
+    **{"wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
+}
 _SHOWS_UTC = re.compile(r"%[zZ]|(Z|UTC|GMT)$")
 
 
@@ -79,8 +85,28 @@ def _typed(name: str, text: str, source: Source, point_is_decimal: bool) -> str:
         point_is_decimal |= source.fields[name].sql is not None
         return f"{'decimal_number' if point_is_decimal else 'whole_number'}({text})"
     if source.time_format:
-        return f"formatted_time(cell({text}), {literal(source.time_format)})"
+        return _formatted(f"cell({text})", source.time_format, source.timezone or "UTC")
     return "NULL::BIGINT" if name == "date" else f"iso_time({text})"
+
+
+def _formatted(text: str, time_format: str, timezone: str) -> str:
+    """DuckDB takes an abbreviation for any zone that ever had it, so it gets the offset instead."""
+    as_given = f"formatted_time({text}, {literal(time_format)})"
+    if "%Z" not in time_format:
+        return as_given
+    hours = {name: round(offset / HOUR, 2) for name, offset in abbreviations(timezone).items()}
+    with_offset = text
+    for name, offset in (_UNMISTAKABLE_ZONES | hours).items():
+        spelled = (
+            f"{'-' if offset < 0 else '+'}{int(abs(offset)):02}:{round(abs(offset) % 1 * 60):02}"
+        )
+        if name.isalpha():
+            with_offset = f"regexp_replace({with_offset}, '\\b{name}\\b', '{spelled}', 'i')"
+    by_offset = f"formatted_time({with_offset}, {literal(time_format.replace('%Z', '%z'))})"
+    return (
+        f"CASE WHEN regexp_matches({text}, '[A-Za-z]/[A-Za-z]') THEN {as_given} ELSE "
+        f"{by_offset} END"
+    )
 
 
 def _results(name: str, text: str, source: Source) -> list[str]:

@@ -10,6 +10,7 @@ from fleet_readiness.pipelines.engine.shards import by_shard, plan_shards
 from fleet_readiness.pipelines.engine.store import Store, TableFile, write_file
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.fingerprints import digest, fingerprint
+from fleet_readiness.pipelines.ingest.across_files import contradicted_files
 from fleet_readiness.pipelines.ingest.export import export_events
 from fleet_readiness.pipelines.ingest.project import Ingested
 from fleet_readiness.pipelines.ingest.register import read_register
@@ -28,7 +29,12 @@ from fleet_readiness.pipelines.queries import query
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.warehouse import identity
 from fleet_readiness.transforms.clock import microseconds
-from fleet_readiness.transforms.problems.findings import as_problems, unmatched_register
+from fleet_readiness.transforms.problems.findings import (
+    as_problems,
+    lost_machines,
+    problem_rows,
+    unmatched_register,
+)
 from fleet_readiness.transforms.timeline import windows
 
 
@@ -73,8 +79,10 @@ def load_shards(
     machines = MACHINES.conform(windows.machines(machine_rows, machine_windows, register))
 
     unmatched = as_problems(unmatched_register(machine_rows["machine"], register["machine"]))
-    lacking = pl.DataFrame(causes.problems, INGEST_PROBLEMS.schema, orient="row")
-    problems = pl.concat([ingested.problems, INGEST_PROBLEMS.conform(unmatched), lacking])
+    found = [*causes.problems, *contradicted_files(warehouse, ingested.files)]
+    lost = lost_machines(ingested.problems, machine_rows["machine"])
+    parts = (ingested.problems, unmatched, problem_rows(found), lost)
+    problems = pl.concat(map(INGEST_PROBLEMS.conform, parts))
 
     earlier = [] if full else store.shards()
     shards = plan_shards(machines, earlier, settings)

@@ -1,6 +1,5 @@
 """Open a file, whatever its format and packing, as fragments that can be scanned."""
 
-import errno
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.pipelines.files import NO_ROOM
 from fleet_readiness.pipelines.ingest.readings import Attempt, Problem
 from fleet_readiness.pipelines.ingest.scan import Fragment, outside_fields
 from fleet_readiness.pipelines.ingest.unpack import is_packed, unpacked
@@ -44,7 +44,7 @@ class Opener:
         except UnreadableFileError as error:
             attempt.error = str(error)
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            if error.errno in NO_ROOM:
                 raise
             attempt.error = f"it cannot be opened: {error.strerror or error}. Check the file."
         except Exception as error:  # Readers stand on libraries, and some are users' own.
@@ -74,6 +74,7 @@ class Opener:
     def _file(self, attempt: Attempt, path: Path, name: str, member: str) -> Iterator[Fragment]:
         reader = readers()[self._format] if self._format else reader_of(path, name)
         attempt.reading.format = "table" if self._is_table else reader.name
+        attempt.lacks_line_end = reader.name in ("csv", "jsonl", "shdr") and not _ends_line(path)
         read = delimited.read_lines if reader is delimited.READER else reader.read
         contents: Iterable[Sheet | Lines] = read(path, self._request)
         for content in contents:
@@ -102,3 +103,9 @@ class Opener:
                 cells = [part.cells.to_series(at).cast(pl.String).alias(name) for name, at in found]
                 part = replace(part, cells=pl.DataFrame(cells))
             yield part
+
+
+def _ends_line(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 4, 0))
+        return file.read().rstrip(b"\0").endswith((b"\n", b"\r"))

@@ -10,7 +10,6 @@ import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.ingest.across_files import (
-    ProblemRow,
     mixed_currencies,
     shared_sheets,
     year_first,
@@ -25,6 +24,7 @@ from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
 from fleet_readiness.pipelines.processes import ParallelMap
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.transforms.problems.findings import ProblemRow, problem_rows
 
 MAX_UNCLASSED_LABELS = 1000
 
@@ -97,11 +97,8 @@ def _ingest(updater: Updater) -> Ingested:
         own = list(updates[source.key].readings.values())
         others += shared_sheets(writer, source, own)
         others += year_first(writer, source, own, source.timezone or settings.timezone)
-    schema = INGEST_PROBLEMS.schema
-    problems = pl.concat(
-        [of_files.select(schema.names()), pl.DataFrame(others, schema, orient="row")]
-    )
-    return Ingested(files, problems.sort(schema.names()))
+    problems = pl.concat(map(INGEST_PROBLEMS.conform, (of_files, problem_rows(others))))
+    return Ingested(files, problems.sort(problems.columns))
 
 
 def _look(
@@ -179,6 +176,20 @@ def _problems(
             else ""
         )
         yield name, None, "unreadable_file", error + kept
+    for name, what in update.held.items():
+        message = (
+            f"it {what}, so the {update.readings[name].rows_read:,} rows of its last reading are "
+            "kept. Export it again; or, if it is right as it is, run with --prune."
+        )
+        yield name, None, "emptied_file", message
+    for name, reading in update.readings.items():
+        if reading.rows_before:
+            message = (
+                f"it has {reading.rows_read:,} rows where it had {reading.rows_before:,}, and the "
+                "others no longer count. If they should, bring them back and set keep_history; "
+                "if not, --prune ends this caution."
+            )
+            yield name, None, "shrunk_file", message
     if not present:
         message = (
             f"The path {source.path!r} matches no file now. The rows of those that have gone "

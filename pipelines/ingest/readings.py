@@ -12,6 +12,7 @@ class Problem(NamedTuple):
     row: int | None
     kind: str
     message: str
+    machine: str | None = None
 
 
 def placed(place: str, message: str) -> str:
@@ -37,6 +38,7 @@ class Reading:
     labels: list[str] = field(default_factory=list)
     cause_fingerprint: str | None = None
     currencies: list[str] | None = None
+    rows_before: int | None = None
 
     @property
     def file_version(self) -> str:
@@ -50,7 +52,7 @@ class Attempt:
 
     `day_first` is the order that its dates are known to have, from an earlier attempt.
     `short_dates` are those with a year of two digits, read day first. `ends_at_odds` counts the
-    rows whose end and duration disagree.
+    rows whose end and duration disagree. A text that `lacks_line_end` may have been cut short.
     """
 
     reading: Reading
@@ -64,13 +66,14 @@ class Attempt:
     short_dates: set[dt.date] = field(default_factory=set)
     ends_at_odds: int = 0
     first_at_odds: Problem | None = None
+    lacks_line_end: bool = False
 
     def note(self, kind: str, message: str, row: int | None = None) -> None:
         """Only the first of a kind is kept."""
         if all(problem.kind != kind for problem in self.problems[:20]):
             self.problems.insert(0, Problem(row, kind, message))
 
-    def reject(self, row: int, message: str) -> None:
+    def reject(self, row: int, message: str, machine: str | None = None) -> None:
         self.reading.rows_rejected += 1
         if self.reading.rows_rejected <= MOST_PROBLEMS:
-            self.problems.append(Problem(row, "rejected_row", message))
+            self.problems.append(Problem(row, "rejected_row", message, machine))

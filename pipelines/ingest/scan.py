@@ -83,6 +83,7 @@ class Scanner:
                 sheets |= {number: self._split(each) for number, each in lines.items()}
                 frame = self._sheets(sheets, point_is_decimal)
                 rejected += [(n, *each) for n, sheet in sheets.items() for each in sheet.rejected]
+            rejected += [(n, *each) for n, own in lines.items() for each in own.rejected]
             frames.append(frame.with_columns(typed=typed, point_is_usual=separator != ";"))
         rows = pl.concat(frames).sort("fragment", maintain_order=True) if frames[1:] else frames[0]
         return self._with_outside(rows, fragments), rejected
@@ -175,7 +176,9 @@ class Scanner:
         return rows
 
     def _typed(self, name: str, texts: pl.Series) -> list[pl.Series]:
-        alone = Source.model_construct(time_format=self._source.time_format)
+        alone = Source.model_construct(
+            time_format=self._source.time_format, timezone=self._source.timezone
+        )
         alone = alone.model_copy(update={name: FieldSpec(columns=("text",))})
         self._connection.register("texts", texts.to_frame("_cell0"))
         rows = self._connection.sql(fields_query(alone, "texts", point_is_decimal=True)).pl()

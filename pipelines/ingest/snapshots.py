@@ -4,16 +4,25 @@ import hashlib
 import os
 import sqlite3
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 import duckdb
 import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
+from fleet_readiness.pipelines.files import NO_ROOM
 from fleet_readiness.pipelines.ingest.discover import Found
-from fleet_readiness.pipelines.queries import connect, identifier, literal
+from fleet_readiness.pipelines.queries import connect, identifier, literal, query, with_timeout
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
+
+_SESSION = (
+    "TimeZone = 'UTC'",
+    "DateStyle = ISO",
+    "IntervalStyle = postgres",
+    "client_encoding = 'UTF8'",
+)
 
 
 def asset_file(settings: Settings, source: Source) -> Path:
@@ -62,13 +71,27 @@ def _copy_table(source: Source, path: Path) -> None:
 def _from_duckdb(database: Path, table: str, path: Path) -> None:
     with connect(memory_limit="512MiB", temp_directory=str(path.parent)) as connection:
         connection.execute(f"ATTACH {literal(database)} AS logs (READ_ONLY, TYPE duckdb); USE logs")
-        connection.execute(f"COPY (FROM {table}) TO {literal(path)} (FORMAT parquet)")
+        rows = connection.sql(f"FROM {table}")
+        columns = ", ".join(
+            f"{identifier(name)}{'::VARCHAR' * (str(kind) in ('UUID', 'INTERVAL'))} AS "
+            f"{identifier(name)}"
+            for name, kind in zip(rows.columns, rows.types, strict=True)
+        )
+        connection.execute(
+            f"COPY (SELECT {columns} FROM {table}) TO {literal(path)} (FORMAT parquet)"
+        )
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """Read-only. SQLite takes no host, so a Windows share's server goes into the path."""
+    text = path.as_posix()
+    return f"file://{quote(text if text.startswith('/') else f'/{text}', safe='/:')}?mode=ro"
 
 
 def _from_sqlite(database: Path, table: str, path: Path) -> None:
     import pyarrow.parquet as pq
 
-    with closing(sqlite3.connect(f"{database.resolve().as_uri()}?mode=ro", uri=True)) as connection:
+    with closing(sqlite3.connect(sqlite_uri(database.resolve()), uri=True)) as connection:
         names = [column[0] for column in connection.execute(f"SELECT * FROM {table}").description]
         texts = ", ".join(f"CAST({identifier(name)} AS TEXT)" for name in names)
         cursor = connection.execute(f"SELECT {texts} FROM {table}")
@@ -96,17 +119,28 @@ def _from_postgres(variable: str, table: str, path: Path) -> None:
     # The driver's messages quote parts of the address, so none of them is passed on.
     failure = f"the database at {variable} cannot be reached, or refuses the login. Check both."
     try:
-        with dbapi.connect(os.environ[variable]) as connection, connection.cursor() as cursor:
+        with (
+            dbapi.connect(with_timeout(os.environ[variable].strip())) as connection,
+            connection.cursor() as cursor,
+        ):
             failure = f"the database at {variable} shows this user no such table. Mind its case."
-            for setting in ("TimeZone = 'UTC'", "DateStyle = ISO", "IntervalStyle = postgres"):
+            for setting in _SESSION:
                 cursor.execute(f"SET {setting}")
-            cursor.execute(f"SELECT * FROM {table} LIMIT 0")
-            names = [identifier(name) for name in cursor.fetch_arrow_table().column_names]
+            cursor.execute(query("postgres/readable_columns").format(table=literal(table)))
+            if not (names := [identifier(name) for (name,) in cursor.fetchall()]):
+                raise UnreadableFileError(
+                    f"the user at {variable} may read none of its columns. Grant them."
+                )
+            failure = (
+                f"the database at {variable} failed, or the connection broke, while it gave the "
+                f"rows. Run again; if it recurs, see the server's log."
+            )
             cursor.execute(f"SELECT {', '.join(f'{name}::text' for name in names)} FROM {table}")
-            failure = f"the connection to the database at {variable} broke. Run again."
             batches = cursor.fetch_record_batch()
             with pq.ParquetWriter(path, batches.schema) as writer:
                 for batch in batches:
                     writer.write_batch(batch)
-    except (dbapi.Error, pa.ArrowException):
+    except (dbapi.Error, pa.ArrowException, OSError) as error:
+        if getattr(error, "errno", None) in NO_ROOM:
+            raise
         raise UnreadableFileError(failure) from None

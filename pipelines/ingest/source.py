@@ -1,5 +1,6 @@
 """Bring one source's readings up to date with its files."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +13,7 @@ from fleet_readiness.pipelines.ingest.history import keep_vanished
 from fleet_readiness.pipelines.ingest.ownership import cause_fingerprint, settings_fingerprint
 from fleet_readiness.pipelines.ingest.parallel import read_files
 from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
+from fleet_readiness.pipelines.ingest.shrinking import accident, rows_before
 from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
 from fleet_readiness.pipelines.processes import ParallelMap
 from fleet_readiness.pipelines.settings.project import Settings
@@ -20,11 +22,14 @@ from fleet_readiness.pipelines.settings.sources import Source
 
 @dataclass
 class Update:
-    """The readings that count now, by file; why some files cannot be read; and what is new."""
+    """The readings that count now, by file; why some files cannot be read; what is new; and what
+    has befallen the files whose former readings are `held`.
+    """
 
     readings: dict[str, Reading]
     errors: dict[str, str] = field(default_factory=dict)
     attempts: list[Attempt] = field(default_factory=list)
+    held: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,9 @@ class Updater:
         """A file that cannot be read keeps its stored reading, and is tried again next time."""
         keys, causes = settings_fingerprint(self.settings, source), cause_fingerprint(source)
         found = {file.name: file for file in files}
-        fingerprints = {f.name: f"{f.version} {reading_code(source, f.path)}" for f in files}
+        # SQL that reads the clock may give other rows at any time.
+        now = f"@{time.time_ns()}" if source.reads_clock else ""
+        fingerprints = {f.name: f"{f.version} {reading_code(source, f.path)}{now}" for f in files}
 
         def attempt_at(name: str, day_first: bool | None) -> Attempt:
             reading = Reading(
@@ -58,7 +65,7 @@ class Updater:
             return {a.reading.file: a for a in read_files(batch, self.writer.store, self.cluster)}
 
         def is_current(name: str) -> bool:
-            if not (old := stored.get(name)):
+            if not (old := stored.get(name)) or (self.prune and old.rows_before):
                 return False
             read_with = (old.file_fingerprint, old.settings_fingerprint, old.cause_fingerprint)
             return read_with == (fingerprints[name], keys, causes)
@@ -74,12 +81,21 @@ class Updater:
             attempts |= read(orders, None)
 
         update = Update(dict(stored), errors)
+        is_guarded = not (self.prune or source.keep_history or source.asset)
         for name, attempt in attempts.items():
             if error := errors.get(name) or attempt.error:
                 update.errors[name] = error
                 if name not in stored:
                     update.readings[name] = self.unread(source, name, attempt.reading.format)
+            elif (
+                is_guarded
+                and name in stored
+                and (what := accident(self.writer, stored[name], attempt))
+            ):
+                update.held[name] = what
             else:
+                if is_guarded and name in stored:
+                    attempt.reading.rows_before = rows_before(stored[name], attempt.reading)
                 update.readings[name] = attempt.reading
                 update.attempts.append(attempt)
         if source.keep_history and not self.prune:

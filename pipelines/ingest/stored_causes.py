@@ -7,7 +7,6 @@ import duckdb
 import polars as pl
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
-from fleet_readiness.pipelines.ingest.across_files import ProblemRow
 from fleet_readiness.pipelines.ingest.ownership import cause_fingerprint
 from fleet_readiness.pipelines.ingest.scan import outside_fields
 from fleet_readiness.pipelines.queries import identifier, literal, query
@@ -15,6 +14,7 @@ from fleet_readiness.pipelines.readers.reader import column_key
 from fleet_readiness.pipelines.settings.expressions import checked
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import FieldSpec
+from fleet_readiness.transforms.problems.findings import ProblemRow
 
 
 @dataclass

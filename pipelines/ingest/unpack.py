@@ -25,7 +25,7 @@ _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOF
 
 
 def is_packed(name: str) -> bool:
-    return name.lower().endswith(PACKED_SUFFIXES)
+    return name.lower().endswith((*PACKED_SUFFIXES, ".momz"))  # StanForD has its own for a zip.
 
 
 def is_clutter(name: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import polars as pl
 
 from fleet_readiness.pipelines.settings.sources import TEXT_FIELDS, Source
+from fleet_readiness.transforms.parsing.compact import with_compact_spelled
 from fleet_readiness.transforms.parsing.durations import (
     LONGEST,
     UNITS,
@@ -51,6 +52,7 @@ def with_time(rows: pl.DataFrame, name: str, source: Source, timezone: str) -> p
         shown = pl.when(columns[name].is_null()).then(typed.cast(pl.Datetime("us")).cast(pl.String))
         columns[text] = pl.col(text).fill_null(shown)
     rows = rows.with_columns(**columns)
+    rows = with_compact_spelled(rows, text)
     on_sheet = name != "date" and source.date is not None
 
     def parsed(own: pl.DataFrame) -> pl.DataFrame:
@@ -79,12 +81,17 @@ def with_duration(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
     unit = unit_of(source)
 
     def parsed(own: pl.DataFrame) -> pl.DataFrame:
-        texts = own.select("file", "typed", "point_is_usual", text=tidy(own["duration_text"]))
+        texts = own.select(
+            "file", "typed", "point_is_usual", "has_whole", text=tidy(own["duration_text"])
+        )
         found = parse_durations(texts, source.decimal, unit).rename({"number": "duration"})
         return found.with_columns(own["duration_text"].set(texts["text"].is_null(), None))
 
     rows = rows.with_columns(microseconds=pl.lit(None, pl.Float64), doubtful=False)
-    rows = _where_text(rows, "duration_text", parsed)
+    if rows["duration_text"].count():
+        is_whole = pl.col("duration").is_between(1, 999)
+        rows = rows.with_columns(has_whole=is_whole.any().over("file"))
+    rows = _where_text(rows, "duration_text", parsed).drop("has_whole", strict=False)
     number = pl.col("duration")
     size = (number * UNITS[unit or "seconds"]).fill_null(pl.col("microseconds"))
     return rows.with_columns(

@@ -45,6 +45,7 @@ class WarehouseWriter:
             return
         problems = [(a.reading.file_id, *problem) for a in attempts for problem in a.problems]
         schema = {"file_id": pl.Int32, "row": pl.Int64, "kind": pl.String, "message": pl.String}
+        schema["machine"] = pl.String
         self._write(
             "INSERT INTO reading_problems FROM given", pl.DataFrame(problems, schema, orient="row")
         )
@@ -71,6 +72,9 @@ class WarehouseWriter:
         answer = self._connection.sql(query(name)).pl()
         self._connection.unregister("files")
         return answer
+
+    def select(self, name: str, **parameters: object) -> pl.DataFrame:
+        return self._connection.sql(query(name), params=parameters).pl()
 
     def change(self, name: str, **parameters: object) -> None:
         self._begin()

@@ -9,7 +9,7 @@ from fleet_readiness.pipelines.init.proposal import Proposal
 from fleet_readiness.pipelines.init.shapes import readings
 from fleet_readiness.pipelines.init.survey import Group
 from fleet_readiness.pipelines.init.trial import Trial, copy_sample, try_out
-from fleet_readiness.transforms.states import Classing, folded
+from fleet_readiness.transforms.states import SHORT_DOWN_TIME, Classing, folded
 
 _CONSTANTS = {states.UP: "ready", states.DOWN: "failed", states.STOPPED: "stopped"}
 _LEAST_READINESS = 0.2
@@ -42,6 +42,7 @@ class Understanding:
                 guess = None
             said = self.given.classes.get(self.given.state_of(label) or "")
             found.setdefault(folded(label), (label, said or guess))
+        found.pop(folded(SHORT_DOWN_TIME), None)
         return dict(found.values())
 
     @property

@@ -12,8 +12,8 @@ class Manifest:
         self._path = store.folder / "published.json"
         self._expected: dict[Path, str] = {}
         try:
-            self._saved: dict[str, str] = json.loads(self._path.read_text(encoding="utf-8"))
-        except (FileNotFoundError, ValueError):
+            self._saved: dict[str, str] = dict(json.loads(self._path.read_text(encoding="utf-8")))
+        except (FileNotFoundError, ValueError, TypeError):
             self._saved = {}
 
     def is_current(self, file: Path, fingerprint: str) -> bool:

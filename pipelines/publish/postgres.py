@@ -14,14 +14,14 @@ from typing import Any
 
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.files import file_version
+from fleet_readiness.pipelines.frames import in_batches
 from fleet_readiness.pipelines.publish.contents import Published, own_tables, users_results
 from fleet_readiness.pipelines.publish.names import RESERVED, free_name
 from fleet_readiness.pipelines.publish.postgres_types import column_types, for_loading
 from fleet_readiness.pipelines.publish.views import views_over
-from fleet_readiness.pipelines.queries import identifier, literal, query
+from fleet_readiness.pipelines.queries import identifier, literal, query, with_timeout
 from fleet_readiness.pipelines.settings.operations import Postgres
 
-_CONNECT_SECONDS = 10
 _LOCK_SECONDS = 120
 _ROWS_AT_ONCE = 250_000
 
@@ -52,8 +52,12 @@ def publish_to_postgres(output: Path, postgres: Postgres) -> list[str]:
     cause = f"the database at {variable} cannot be reached, or refuses the login. Check both."
     connected = False
     try:
-        with dbapi.connect(_with_timeout(address)) as connection, connection.cursor() as cursor:
+        with dbapi.connect(with_timeout(address)) as connection, connection.cursor() as cursor:
             connected = True
+            if _Schema(cursor, postgres.schema_name).prepare(tables):
+                connection.commit()
+            else:
+                connection.rollback()
             changed = _Schema(cursor, postgres.schema_name).update(tables)
             connection.commit()
             return changed
@@ -79,14 +83,6 @@ def _statements(sql: str) -> list[str]:
     return [statement for statement in sql.split(";\n") if statement.strip()]
 
 
-def _with_timeout(address: str) -> str:
-    """Without one, a host that drops packets would hold the project's lock for minutes."""
-    if "connect_timeout" in address or "PGCONNECT_TIMEOUT" in os.environ:
-        return address
-    joint = " " if "://" not in address else "&" if "?" in address else "?"
-    return f"{address}{joint}connect_timeout={_CONNECT_SECONDS}"
-
-
 class _Schema:
     """Its manifest is its own table _receipts, so a new or restored database gets what it lacks."""
 
@@ -108,6 +104,27 @@ class _Schema:
             self._run(*_statements(query("postgres/manifest")))
         self._run("LOCK TABLE _receipts IN EXCLUSIVE MODE")
         self._manifest = dict(self._rows("SELECT name, content FROM _receipts"))
+
+    def prepare(self, tables: Sequence[Published]) -> bool:
+        """Make the changes that lock readers out, which must not wait for the load to commit.
+
+        Returns whether there were any.
+        """
+        statements = [
+            f"ALTER TABLE {identifier(name)} REPLICA IDENTITY FULL"
+            for (name,) in self._rows(query("postgres/without_identity"))
+            if name in self._manifest
+        ]
+        for each in (each for each in tables if each.name in self._columns.keys() & self._manifest):
+            wanted = column_types(each.scan().collect_schema())
+            is_same_table = not (each.asset and self._owner(each.name))
+            statements += [
+                f"ALTER TABLE {identifier(each.name)} ADD COLUMN {identifier(column)} {kind}"
+                for column, kind in wanted.items()
+                if is_same_table and column not in self._columns[each.name]
+            ]
+        self._run(*statements)
+        return bool(statements)
 
     def update(self, tables: Sequence[Published]) -> list[str]:
         taken = {name for name in self._columns if not self._owner(name)}
@@ -134,6 +151,8 @@ class _Schema:
         changed = [each for each in tables if each.name in stale]
         for each in changed:
             self._load(each)
+        for each in changed:  # Last, since it locks readers out until the commit.
+            self._drop_old_columns(each)
         for view in views:
             if view.name in stale:
                 self._run(*_statements(view.sql))
@@ -171,21 +190,28 @@ class _Schema:
         else:
             columns = ", ".join(f"{identifier(column)} {kind}" for column, kind in wanted.items())
             self._run(f"CREATE TABLE {identifier(name)} ({columns})")
+            # A table that is replicated and has no key refuses DELETE without this.
+            self._run(f"ALTER TABLE {identifier(name)} REPLICA IDENTITY FULL")
         self._run(*each.comments())
-        for batch in rows.collect_batches(chunk_size=_ROWS_AT_ONCE):
-            arrow = for_loading(batch).to_arrow()
+        for batch in in_batches(rows, _ROWS_AT_ONCE):
+            arrow = for_loading(batch.collect()).to_arrow()
             self._cursor.adbc_ingest(name, arrow, mode="append", db_schema_name=self._name)
 
     def _alter(self, name: str, wanted: dict[str, str]) -> None:
-        """A column that has gone stays, empty, while a user's view needs it."""
         present, alter = self._columns[name], f"ALTER TABLE {identifier(name)}"
         for column, kind in wanted.items():
             if column not in present:
                 self._run(f"{alter} ADD COLUMN {identifier(column)} {kind}")
             elif present[column] != kind:
                 self._run(f"{alter} ALTER COLUMN {identifier(column)} TYPE {kind} USING NULL")
-        for column in sorted(present.keys() - wanted.keys()):
-            self._drop_unless_needed(f"{alter} DROP COLUMN {identifier(column)}")
+
+    def _drop_old_columns(self, each: Published) -> None:
+        """A column that has gone stays, empty, while a user's view needs it."""
+        wanted = column_types(each.scan().collect_schema())
+        for column in sorted(self._columns.get(each.name, {}).keys() - wanted.keys()):
+            self._drop_unless_needed(
+                f"ALTER TABLE {identifier(each.name)} DROP COLUMN {identifier(column)}"
+            )
 
     def _withdraw(self, name: str) -> None:
         """A result whose file was deleted. Likewise it stays, empty, while a view needs it."""

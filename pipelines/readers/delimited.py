@@ -7,7 +7,7 @@ row keeps its number and its cause.
 
 import csv
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -21,6 +21,7 @@ from fleet_readiness.pipelines.readers.header import (
     find_layout,
     header_with,
 )
+from fleet_readiness.pipelines.readers.last_line import without_cut_line
 from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet
 from fleet_readiness.pipelines.readers.text import MAX_LINE_BYTES, LineBlock, blocks
 
@@ -34,6 +35,7 @@ class Lines:
     block: LineBlock
     layout: Layout
     text: str
+    rejected: tuple[tuple[int, str], ...] = ()
 
 
 def read_lines(path: Path, request: Request) -> Iterator[Lines]:
@@ -43,8 +45,9 @@ def read_lines(path: Path, request: Request) -> Iterator[Lines]:
             layout, above = _layout(block.data, request)
             *head, data = block.data.split(b"\n", above)
             text = b"\n".join(head[: above - layout.has_header]).decode()
-            block = LineBlock(data, block.first + above, block.count - above, block.notes)
-        yield Lines(block, layout, text)
+            block = replace(block, data=data, first=block.first + above, count=block.count - above)
+        block, rejected = without_cut_line(block, layout)
+        yield Lines(block, layout, text, rejected)
 
 
 def _layout(data: bytes, request: Request) -> tuple[Layout, int]:
@@ -146,12 +149,14 @@ def as_sheet(lines: Lines, picked: Sequence[int]) -> Sheet:
     plain = plain_cells(block.data, lines.layout, picked) if block.count and picked else None
     if plain is not None and plain.num_rows == block.count:
         cells = pl.DataFrame(plain.rename_columns(names))
-        return Sheet(
-            cells, range(block.first, block.first + block.count), lines.text, notes=block.notes
-        )
-    rows, numbers, rejected = split_lines(block, lines.layout, picked)
-    cells = pl.DataFrame(rows, dict.fromkeys(names, pl.String), orient="row")
-    return Sheet(cells, numbers, lines.text, rejected=tuple(rejected), notes=block.notes)
+        numbers: Sequence[int] = range(block.first, block.first + block.count)
+        rejected: list[tuple[int, str]] = []
+    else:
+        rows, numbers, rejected = split_lines(block, lines.layout, picked)
+        cells = pl.DataFrame(rows, dict.fromkeys(names, pl.String), orient="row")
+    return Sheet(
+        cells, numbers, lines.text, rejected=(*rejected, *lines.rejected), notes=block.notes
+    )
 
 
 def read(path: Path, request: Request) -> Iterator[Sheet]:

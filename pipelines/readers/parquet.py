@@ -1,7 +1,9 @@
 """Parquet files."""
 
+import struct
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -20,10 +22,12 @@ def read(path: Path, request: Request) -> Iterator[Sheet]:
             names = file.schema_arrow.names
             wanted = [names[position] for position in positions(request.wanted, names)]
             names = wanted if wanted and not request.all_columns else names
+            in_utc, notes = _old_timestamps(file, names)
             first = 1
             for batch in file.iter_batches(_ROWS_A_SHEET, columns=names):
-                cells = pl.DataFrame([_as_text(column) for column in pl.DataFrame(batch)])
-                yield Sheet(cells, range(first, first + cells.height))
+                columns = (_in_polars(batch[n], n, n in in_utc) for n in batch.schema.names)
+                cells = pl.DataFrame(map(_as_text, columns))
+                yield Sheet(cells, range(first, first + cells.height), notes=notes)
                 first += cells.height
     except (pa.ArrowException, pl.exceptions.PolarsError, OSError) as error:
         if isinstance(error, PermissionError):
@@ -32,6 +36,41 @@ def read(path: Path, request: Request) -> Iterator[Sheet]:
         raise UnreadableFileError(
             f"it is empty, truncated or not Parquet ({cause}). Export it again."
         ) from None
+
+
+def _old_timestamps(file: Any, names: list[str]) -> tuple[set[str], tuple[tuple[str, str], ...]]:
+    """The INT96 columns that are in UTC, and a note. The format leaves their zone to the writer."""
+    columns = (file.schema.column(at) for at in range(len(file.schema)))
+    old = {c.name for c in columns if c.physical_type == "INT96" and c.name in names}
+    if not old:
+        return old, ()
+    keys = b" ".join(file.metadata.metadata or {})
+    is_local = "impala" in (file.metadata.created_by or "").lower() or (
+        b"ARROW" in keys and b"spark" not in keys
+    )
+    taken = (
+        "local, as Impala and pandas write them"
+        if is_local
+        else "UTC, as Spark and Hive write them"
+    )
+    note = (
+        f"its INT96 timestamps carry no zone, and were taken as {taken}. If they are not, "
+        f"export them with one."
+    )
+    return set() if is_local else old, (("assumed_zone", note),)
+
+
+def _in_polars(array: Any, name: str, is_utc: bool) -> pl.Series:
+    """Polars has no UUIDs, nor Parquet's intervals of months, days and milliseconds."""
+    kind = str(array.type)
+    if "uuid" in kind:
+        return pl.Series(name, [value and str(value) for value in array.to_pylist()], pl.String)
+    if kind == "fixed_size_binary[12]":
+        parts = (value and struct.unpack("<3I", value) for value in array.to_pylist())
+        texts = [p and f"{p[0]} months " * bool(p[0]) + f"{p[1]} days {p[2]} ms" for p in parts]
+        return pl.Series(name, texts, pl.String)
+    column = pl.Series(name, array)
+    return column.dt.replace_time_zone("UTC") if is_utc and "tz=" not in kind else column
 
 
 def _as_text(column: pl.Series) -> pl.Series:

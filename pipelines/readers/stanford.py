@@ -9,11 +9,13 @@ import polars as pl
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet
+from fleet_readiness.transforms.states import SHORT_DOWN_TIME
 
 MAX_NESTING = 64
 
 _ROOT = "OperationalMonitoring"
 _WORK_TIME = "IndividualMachineWorkTime"
+_SHORT_TIME = "IndividualShortDownTime"
 _DOWN_STATES = {
     "Repair": "Repair",
     "Maintenance": "Maintenance",
@@ -46,7 +48,7 @@ Row = dict[str, str | None]
 def read(path: Path, request: Request) -> Iterator[Sheet]:
     document = _Document()
     document.parse(path)
-    if not document.rows:
+    if all(row["State"] == SHORT_DOWN_TIME for row in document.rows):
         raise UnreadableFileError(
             f"it holds totals only (CombinedMachineWorkTime) and no {_WORK_TIME}, so the order "
             "of the states is unknown. Set the machine to report individual times."
@@ -98,7 +100,7 @@ class _Document:
                 f"line {self._parser.CurrentLineNumber} is nested more than {MAX_NESTING} deep, "
                 "which no StanForD file is. Export it again."
             )
-        if tag == _WORK_TIME and len(self._open) == 2:
+        if tag in (_WORK_TIME, _SHORT_TIME) and len(self._open) == 2:
             self.lines.append(self._parser.CurrentLineNumber)
         self._open.append(self._tree.start(tag, attributes))
 
@@ -114,6 +116,8 @@ class _Document:
     def _take(self, element: Element) -> None:
         if element.tag == _WORK_TIME:
             self._machine_rows.append(_row(element))
+        elif element.tag == _SHORT_TIME:
+            self._machine_rows.append(_row(element) | {"State": SHORT_DOWN_TIME})
         elif element.tag in _OF_MACHINE:
             self._machine.setdefault(element.tag, _words(element))
         elif element.tag == "CombinedMachineWorkTime":
@@ -162,7 +166,7 @@ def _sum(elements: list[Element]) -> str | None:
 
 READER = Reader(
     "stanford",
-    (".mom",),
+    (".mom", ".momz"),
     read,
     defaults={
         "machine": "MachineKey",

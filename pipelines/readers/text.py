@@ -35,12 +35,16 @@ _ASSUMED = (
 
 @dataclass(frozen=True, slots=True)
 class LineBlock:
-    """`count` lines, each ending in a line feed, of which the first is line `first` of the file."""
+    """`count` lines, each ending in a line feed, of which the first is line `first` of the file.
+
+    If the file `lacks_line_end` after its last line, that has been added.
+    """
 
     data: bytes
     first: int
     count: int
     notes: tuple[tuple[str, str], ...] = ()
+    lacks_line_end: bool = False
 
     def lines(self) -> list[str]:
         return self.data.decode().split("\n")[:-1]
@@ -51,6 +55,7 @@ def blocks(path: Path, encoding: str | None) -> Iterator[LineBlock]:
     first, rest = 1, b""
     for data, is_last in _bytes(path, encoding):
         data = rest + data
+        lacks_line_end = is_last and not data.rstrip(b"\x1a\0").endswith((b"\n", b"\r"))
         if is_last:
             data = data.rstrip(b"\r\n\x1a\0") + b"\n"
         cut = len(data) if is_last else _last_row_end(data)
@@ -63,7 +68,7 @@ def blocks(path: Path, encoding: str | None) -> Iterator[LineBlock]:
         if data:
             data, notes = (data, ()) if data.isascii() else _as_utf8(data, encoding, first)
             count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
-            yield LineBlock(data.replace(b"\0", b""), first, count, notes)
+            yield LineBlock(data.replace(b"\0", b""), first, count, notes, lacks_line_end)
             first += count
 
 

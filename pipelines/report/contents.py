@@ -8,13 +8,14 @@ import polars as pl
 from fleet_readiness.pipelines.analyses.fits import FitSettings
 from fleet_readiness.pipelines.analyses.forecasts import ForecastSettings
 from fleet_readiness.pipelines.analyses.model_checks import ModelCheckSettings
+from fleet_readiness.pipelines.frames import in_batches
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.report import fleet, machines, plant, quality, stays
 
 Tables = Mapping[str, pl.LazyFrame]
 Frames = dict[str, pl.DataFrame]
 
-_STAYS_IN_A_BATCH = 500_000
+_STAYS_IN_A_BATCH = 8 * 122_880  # Whole row groups.
 
 
 def facts(settings: Settings) -> dict[str, object]:
@@ -52,6 +53,14 @@ def contents(tables: Tables, settings: Settings) -> Frames:
             plant.MOST_COUNTED_MACHINES
         ),
         "files": quality.file_totals(tables["source_files"]),
+        "doubts": quality.doubts(tables["problems"]),
+        "machine_doubts": quality.doubts(
+            machines.of_machines(
+                quality.by_machine(tables["problems"], tables["source_files"], tables["machines"]),
+                models,
+            ),
+            "machine",
+        ),
         "problems": quality.first_problems(tables["problems"]),
         "uncounted": quality.uncounted(
             tables["machines"], pl.concat([ranking["machine"], instants["machine"]])
@@ -99,9 +108,12 @@ def _fitted_kind(settings: Settings) -> str:
 def _stays(tables: Tables, models: pl.DataFrame, settings: Settings) -> Frames:
     kind = _fitted_kind(settings)
     periods = machines.fullest_periods(tables["readiness"], models["machine"], kind)
-    rows = machines.of_machines(tables["state_sequences"], models).select(stays.COLUMNS)
-    rows = rows.cast({pl.String: pl.Categorical})
-    batches = chain([rows.clear().collect()], rows.collect_batches(chunk_size=_STAYS_IN_A_BATCH))
+    sequences = tables["state_sequences"].select(stays.COLUMNS)
+    slices = chain([sequences.clear()], in_batches(sequences, _STAYS_IN_A_BATCH))
+    batches = (
+        machines.of_machines(own, models).cast({pl.String: pl.Categorical}).collect()
+        for own in slices
+    )
     timelines, histograms = stays.timelines_and_histograms(batches, periods, settings.clock)
     laws = stays.best_laws(tables["sojourn_fits"], periods).collect()
     return {

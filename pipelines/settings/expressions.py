@@ -16,12 +16,18 @@ if TYPE_CHECKING:
 Node = dict[str, Any]
 
 _ADVICE = "Put \"column names\" in double quotes and 'text' in single ones."
+_CLOCKS = {
+    *("now", "today", "ago", "current_date", "current_time", "current_timestamp", "localtime"),
+    *("localtimestamp", "current_localtime", "current_localtimestamp", "get_current_time"),
+    *("get_current_timestamp", "transaction_timestamp"),
+}
 _NUMBER = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL.*")
 
 
 class Checked(NamedTuple):
     sql: str
     columns: tuple[str, ...]
+    reads_clock: bool
 
 
 @cache
@@ -38,6 +44,10 @@ def checked(expression: str) -> Checked:
             raise ValueError("the SQL may use only the columns of its own row, each by name.")
         bound = {name for n in nodes if n["class"] == "LAMBDA" for name in _names(n["lhs"])}
         names = {name.lower(): name for name in _names(tree) if name not in bound}
+        # DuckDB parses these as columns, though without quotes they are functions.
+        bare = {name for name in names.keys() & _CLOCKS if f'"{name}"' not in expression.lower()}
+        names = {key: name for key, name in names.items() if key not in bare}
+        reads_clock = bool(bare) or any(_reads_clock(node) for node in nodes)
         columns = "".join(f", ''::VARCHAR AS {identifier(name)}" for name in names.values())
         row = f"(SELECT 1{columns})"
         try:
@@ -52,7 +62,12 @@ def checked(expression: str) -> Checked:
                 f"the SQL cannot run: {cause}. Columns are text, so compute with "
                 f'"Name"::DOUBLE. {_ADVICE}'
             ) from None
-    return Checked(expression, tuple(names.values()))
+    return Checked(expression, tuple(names.values()), reads_clock)
+
+
+def _reads_clock(node: Node) -> bool:
+    name = str(node.get("function_name")).lower()
+    return name in _CLOCKS or (name == "age" and len(node["arguments"]) == 1)
 
 
 def _compare_as_numbers(connection: "DuckDBPyConnection", node: Node, row: str) -> bool:

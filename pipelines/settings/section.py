@@ -7,7 +7,6 @@ import tomllib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
-from zoneinfo import available_timezones
 
 from pydantic import (
     AfterValidator,
@@ -20,6 +19,7 @@ from pydantic import (
 )
 
 from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.transforms.zones import zone_names
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -104,7 +104,7 @@ def _known_timezone(name: str) -> str:
         )
     if name in ("localtime", "Factory", "posixrules"):  # Systems list these among the zones.
         raise ValueError(f'{name!r} is no time zone. Name the place, as "Europe/Helsinki".')
-    if name != "UTC" and name not in (zones := available_timezones()):
+    if name not in (zones := zone_names()):
         raise ValueError(f"unknown time zone {name!r}. {suggestion(name, zones)}")
     return name
 

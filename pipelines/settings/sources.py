@@ -5,7 +5,6 @@ import glob
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import (
     AfterValidator,
@@ -27,6 +26,7 @@ from fleet_readiness.pipelines.settings.section import (
     suggestion,
 )
 from fleet_readiness.pipelines.settings.shapes import UNPIVOTED, check_shape
+from fleet_readiness.transforms import zones
 from fleet_readiness.transforms.timeline.source_rules import OpenRows, SourceRules
 
 # What a row may say beyond its machine, state and times. raw_events has those that a source sets.
@@ -181,6 +181,7 @@ class Source(Section):
             totals=self.totals,
             counts_failures=self.failures is not None,
             has_dates_only=not (self.start or self.totals),
+            has_durations_only=bool(self.duration and (self.totals or not self.end)),
             unpivots=bool(self.unpivot),
         )
 
@@ -192,6 +193,11 @@ class Source(Section):
     def details(self) -> list[str]:
         given = [name for name in DETAILS if getattr(self, name)]
         return [*given, "total_seconds"] if self.totals else given
+
+    @property
+    def reads_clock(self) -> bool:
+        expressions = [self.where, *(spec.sql for spec in self.fields.values())]
+        return any(checked(sql).reads_clock for sql in expressions if sql)
 
     @property
     def mentioned(self) -> list[str]:
@@ -318,7 +324,7 @@ class Source(Section):
     @model_validator(mode="after")
     def _window_has_length(self) -> Self:
         if self.since and self.until:
-            zone = ZoneInfo(self.timezone or "UTC")
+            zone = zones.zone(self.timezone or "UTC")
             since, until = (
                 t if t.tzinfo else t.replace(tzinfo=zone) for t in (self.since, self.until)
             )

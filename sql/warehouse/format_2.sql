@@ -2,6 +2,8 @@ ALTER TABLE readings RENAME stamp TO file_fingerprint;  -- also of the code that
 ALTER TABLE readings RENAME recipe TO settings_fingerprint;
 ALTER TABLE readings ADD cause_fingerprint VARCHAR;     -- of cause and subcause, if either was set
 ALTER TABLE readings ADD currencies VARCHAR[];          -- those that its costs name
+ALTER TABLE readings ADD rows_before BIGINT;            -- what it had, if it then lost over half
+ALTER TABLE reading_problems ADD machine VARCHAR;
 
 -- A row with no machine was left out by where, and is stored because it replaces others with its id.
 -- One with no row number has vanished from its file, and was kept.

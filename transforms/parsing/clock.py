@@ -4,53 +4,20 @@ A row's `start` and `end` are read with the offset from before any change. A tim
 passes twice has `start_slack` or `end_slack` besides: how much later it may be.
 """
 
-import datetime as dt
-from functools import cache
-from zoneinfo import ZoneInfo
-
 import numpy as np
 import polars as pl
 
-from fleet_readiness.transforms.parsing.spellings import (
-    DAY,
-    FIRST_YEAR,
-    HOUR,
-    LAST_YEAR,
-    MINUTE,
-    SECOND,
-)
+from fleet_readiness.transforms.parsing.spellings import DAY, HOUR, MINUTE
+from fleet_readiness.transforms.zones import offset_changes
 
 _START, _END, _DURATION = pl.col("start"), pl.col("end"), pl.col("duration")
 _START_SLACK, _END_SLACK = pl.col("start_slack").clip(0), pl.col("end_slack").clip(0)
 _RUN = ("file", "machine", "night")
 
 
-@cache
-def _changes(timezone: str) -> tuple[np.ndarray, np.ndarray]:
-    """The instants at which the zone's offset changes, and the offsets around them."""
-    zone = ZoneInfo(timezone)
-
-    def offset(second: int) -> int:
-        utc_offset = dt.datetime.fromtimestamp(second, zone).utcoffset() or dt.timedelta()
-        return int(utc_offset.total_seconds())
-
-    step = 5 * 86_400  # No offset has been kept for less.
-    first, last = ((year - 1970) * 366 * 86_400 for year in (FIRST_YEAR - 1, LAST_YEAR + 1))
-    instants, offsets = [], [offset(first)]
-    for high in range(first, last, step) if timezone != "UTC" else ():
-        if offset(high) != offsets[-1]:
-            low = high - step
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if offset(middle) == offsets[-1] else (low, middle)
-            instants.append(high)
-            offsets.append(offset(high))
-    return np.array(instants, np.int64) * SECOND, np.array(offsets, np.int64) * SECOND
-
-
 def localize(wall: pl.Series, offset: pl.Series, timezone: str) -> tuple[pl.Series, pl.Series]:
     """The instants, and their slack: positive if passed twice, negative if skipped, else 0."""
-    instants, offsets = _changes(timezone)
+    instants, offsets = offset_changes(timezone)
     is_local = offset.is_null() & wall.is_not_null()
     if not len(instants) or not is_local.any():
         return wall - offset.fill_null(int(offsets[0])), pl.zeros(len(wall), pl.Int64, eager=True)
@@ -62,17 +29,10 @@ def localize(wall: pl.Series, offset: pl.Series, timezone: str) -> tuple[pl.Seri
     return wall - offset.fill_null(pl.Series(offsets[passed])), pl.Series(slack)
 
 
-def offset_at(instants: pl.Series, timezone: str) -> pl.Series:
-    changes, offsets = _changes(timezone)
-    return pl.Series(
-        offsets[np.searchsorted(changes, instants.fill_null(0).to_numpy(), side="right")]
-    )
-
-
 def in_question(rows: pl.DataFrame, timezone: str) -> pl.Series:
     """The rows with a time that the clock passes twice, and those that lead up to one."""
     twice = (rows["start_slack"] > 0) | (rows["end_slack"] > 0)
-    instants, offsets = _changes(timezone)
+    instants, offsets = offset_changes(timezone)
     back = instants[np.diff(offsets) < 0]
     if not len(back) or rows["duration"].null_count() == rows.height:
         return twice
@@ -94,7 +54,7 @@ def resolve_repeated_hours(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
     """Choose between the two passes of the clock, for the rows in question, in file order."""
     touches = pl.when(_START_SLACK > 0).then(_START).otherwise(_END.fill_null(_START + _DURATION))
     rows = rows.with_columns(
-        night=np.searchsorted(_changes(timezone)[0], rows.select(touches + DAY).to_series()),
+        night=np.searchsorted(offset_changes(timezone)[0], rows.select(touches + DAY).to_series()),
         position=pl.int_range(pl.len()) * pl.when("newest_first").then(-1).otherwise(1),
     )
     rows = _with_equal_times_apart(_with_later_by_order(rows.sort(*_RUN, "position")))

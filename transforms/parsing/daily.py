@@ -5,8 +5,9 @@ Each function marks the rows that the user should look at, in a column named as 
 
 import polars as pl
 
-from fleet_readiness.transforms.parsing.clock import localize, offset_at
+from fleet_readiness.transforms.parsing.clock import localize
 from fleet_readiness.transforms.parsing.spellings import DAY, HOUR
+from fleet_readiness.transforms.zones import offset_at
 
 SHEET = ("file", "machine", "date")
 

@@ -11,6 +11,8 @@ def with_numbers(rows: pl.DataFrame, decimal: str | None) -> pl.DataFrame:
 
     Whether 1,234 is a decimal is decided by the other rows of its `file`. Where `point_is_usual`,
     1.234 is a decimal unless the file shows otherwise, and where `typed` it always is.
+    A file that `has_whole` numbers too would not write a decimal as 1.440, nor all with three
+    digits.
     """
     text = pl.col("text")
 
@@ -23,12 +25,20 @@ def with_numbers(rows: pl.DataFrame, decimal: str | None) -> pl.DataFrame:
     two_ways = (point != comma).fill_null(False)
     shows_point = (point.is_not_null() & comma.is_null()).any().over("file")
     shows_comma = (comma.is_not_null() & point.is_null()).any().over("file")
+    has_whole = pl.col("has_whole") if "has_whole" in rows.columns else pl.lit(False)
+    shows_comma |= (
+        has_whole & ~shows_point & (two_ways & text.str.contains(r"\.\d\d0$")).any().over("file")
+    )
     chosen = (
         {".": point, ",": comma}[decimal]
         if decimal
         else pl.when(shows_point != shows_comma)
         .then(pl.when(shows_point).then(point).otherwise(comma))
-        .when(pl.col("point_is_usual") & text.str.contains(".", literal=True))
+        .when(
+            pl.col("point_is_usual")
+            & (shows_point | ~has_whole)
+            & text.str.contains(".", literal=True)
+        )
         .then(point)
     )
     chosen = (

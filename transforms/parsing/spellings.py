@@ -4,9 +4,10 @@ import datetime as dt
 import re
 from collections.abc import Collection
 from functools import cache, lru_cache
-from zoneinfo import ZoneInfo
 
 import polars as pl
+
+from fleet_readiness.transforms import zones
 
 SECOND = 1_000_000
 MINUTE, HOUR, DAY = 60 * SECOND, 3600 * SECOND, 86_400 * SECOND
@@ -207,13 +208,13 @@ def _offset(zone: str, timezone: str) -> int | None:
     if given := re.fullmatch(r"(?:utc|gmt)?([+-])(\d{1,2}?)(?::?([0-5]\d))?", zone):
         size = int(given[2]) * HOUR + int(given[3] or 0) * MINUTE
         return None if size > 14 * HOUR else size if given[1] == "+" else -size
-    return _abbreviations(timezone).get(zone)
+    return abbreviations(timezone).get(zone)
 
 
 @cache
-def _abbreviations(timezone: str) -> dict[str, int]:
+def abbreviations(timezone: str) -> dict[str, int]:
     """CST and IST mean several things, so only those of the source's own zone are known."""
-    seasons = [dt.datetime(2025, month, 15, tzinfo=ZoneInfo(timezone)) for month in (1, 7)]
+    seasons = [dt.datetime(2025, month, 15, tzinfo=zones.zone(timezone)) for month in (1, 7)]
     own = {
         str(t.tzname()).lower(): (t.utcoffset() or dt.timedelta()) // dt.timedelta(microseconds=1)
         for t in seasons

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from fleet_readiness.transforms.periods import SHORTEST_FIRST, period_name
-from fleet_readiness.transforms.problems.findings import Finding
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
+
+# Kind, machine and message.
+Alert = tuple[str, str, str]
 
 # One bad row in a file of five is no pattern, and is among the problems anyway.
 FEWEST_REJECTED_ROWS = 10
@@ -14,7 +16,7 @@ FEWEST_REJECTED_ROWS = 10
 
 def silent_machines(
     machines: pl.DataFrame, windows: pl.DataFrame, sources: Sequence[SourceRules], hours: float
-) -> Iterable[Finding]:
+) -> Iterable[Alert]:
     """Machines in service whose last row lies more than `hours` before the fleet's.
 
     In a log of outages silence is good news, and after its `until` a source owes no rows.
@@ -36,6 +38,7 @@ def silent_machines(
     for machine, last_row_at, silent in silences.filter(pl.col("silence") > hours).iter_rows():
         yield (
             "silent_machine",
+            machine,
             f"{machine!r} has no row after {last_row_at:%Y-%m-%d %H:%M} UTC, though the logs go on "
             f"for {silent:,.0f} hours. Check its logger, or, if it has retired, give its "
             "out_of_service in the register.",
@@ -49,11 +52,12 @@ def latest_period(readiness: pl.LazyFrame, periods: Sequence[str]) -> pl.DataFra
     return (rows if kind == "all" else rows.filter(start == start.max())).collect()
 
 
-def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Finding]:
+def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Alert]:
     low = latest.filter(pl.col("readiness") < least)
     for machine, readiness, hours in low["machine", "readiness", "counted_hours"].iter_rows():
         yield (
             "low_readiness",
+            machine,
             f"{machine!r} has readiness {readiness:.4g} over {hours:,.1f} hours in "
             f"{_period_name(latest)}, below warnings.min_readiness = {least:g}. The table "
             "state_probabilities says where the time went.",
@@ -62,7 +66,7 @@ def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Finding]:
 
 def low_coverage(
     latest: pl.DataFrame, blank_periods: pl.LazyFrame, least: float
-) -> Iterable[Finding]:
+) -> Iterable[Alert]:
     if latest.is_empty():
         return
     blank = blank_periods.filter(period=latest["period"][0])
@@ -73,6 +77,7 @@ def low_coverage(
     for machine, coverage in coverages.filter(pl.col("coverage") < least).iter_rows():
         yield (
             "low_coverage",
+            machine,
             f"{machine!r} has coverage {coverage:.4g} in {_period_name(latest)}, below "
             f"warnings.min_coverage = {least:g}. Look for missing files, gaps and labels in no "
             "class.",

@@ -4,19 +4,23 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 Finding = tuple[str, str]
+# File, row, kind and message.
+ProblemRow = tuple[str | None, int | None, str, str]
 
-_AROUND_ROWS = ("before_first_row", "after_last_row")
+_ROW = {"file": pl.String, "row": pl.Int64, "kind": pl.String, "message": pl.String}
 
 
 def as_problems(findings: Iterable[Finding]) -> pl.DataFrame:
     """Findings are (kind, message), and concern no one file."""
-    frame = pl.DataFrame(list(findings), {"kind": pl.String, "message": pl.String}, orient="row")
-    return frame.with_columns(file=None, row=None)
+    return problem_rows((None, None, *finding) for finding in findings)
+
+
+def problem_rows(rows: Iterable[ProblemRow]) -> pl.DataFrame:
+    return pl.DataFrame(list(rows), _ROW, orient="row")
 
 
 def located(file: str | None, row: int | None, message: str) -> str:
@@ -28,32 +32,6 @@ def located(file: str | None, row: int | None, message: str) -> str:
 def some_of(names: Sequence[str] | pl.Series, most: int = 5) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(repr(name) for name in names[:most]) + more
-
-
-def doubts(doubtful_hours: pl.DataFrame) -> Iterable[Finding]:
-    sums = doubtful_hours.group_by("doubt", "subject").agg(pl.col("microseconds").sum())
-    hours = {(doubt, subject): time / MICROSECONDS_PER_HOUR for doubt, subject, time in sums.rows()}
-    for label in (subject for doubt, subject in hours if doubt == "unlisted_label"):
-        yield (
-            "unlisted_label",
-            f"The label {label!r} ({hours['unlisted_label', label]:,.2f} hours) is in no class, "
-            "so its time is unknown. Add it to [states] or [aliases].",
-        )
-    for source in (subject for doubt, subject in hours if doubt == "open_row"):
-        yield (
-            "open_rows",
-            f"Source {source!r}: rows with no end or duration were taken to last until their "
-            f"machine's next row, or the end of the log: {hours['open_row', source]:,.2f} hours "
-            "in all. If they are not still going on, complete them or set max_silence_seconds.",
-        )
-    for source in {subject for doubt, subject in hours if doubt in _AROUND_ROWS}:
-        before, after = (hours.get((d, source), 0) for d in _AROUND_ROWS)
-        yield (
-            "assumed_time",
-            f"Source {source!r}: gaps assumed {before:,.2f} hours before machines' first rows and "
-            f"{after:,.2f} hours after their last. If they were not in service then, give their "
-            "dates in the register; if they were, set since and until.",
-        )
 
 
 def uncounted_machines(machines: pl.DataFrame, readiness: pl.DataFrame) -> Iterable[Finding]:
@@ -83,6 +61,18 @@ def untold(readiness: pl.LazyFrame) -> Iterable[Finding]:
             f"so their failures, MTBF and MTTR are null. If a column counts them, name it in "
             f"failures.",
         )
+
+
+def lost_machines(problems: pl.DataFrame, logged: pl.Series) -> pl.DataFrame:
+    """Those that have rejected rows, and no others."""
+    rejected = problems.filter(~pl.col("machine").is_in(logged.implode()), kind="rejected_row")
+    message = pl.format(
+        "all rows of '{}' are rejected, this one first, so its figures lack them or it has none. "
+        "The problems of the kind rejected_row say why.",
+        "machine",
+    )
+    firsts = rejected.unique("machine", keep="first", maintain_order=True)
+    return firsts.with_columns(kind=pl.lit("lost_machine"), message=message)
 
 
 def unmatched_register(logged: pl.Series, registered: pl.Series) -> Iterable[Finding]:

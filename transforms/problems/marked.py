@@ -1,8 +1,8 @@
-"""The table marked_rows as problems: one for each kind and file, at its first row."""
+"""The table marked_rows as problems: one for each kind and file."""
 
 import polars as pl
 
-from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
+from fleet_readiness.transforms.problems.hours import weighed
 
 _MESSAGES = {
     "no_length": "this failed row of {machine!r} ends when it starts, so it is dropped. If it is a "
@@ -14,22 +14,24 @@ _MESSAGES = {
     "totals_exceed_span": "the totals of {machine!r} for this span add up to more time than it "
     "has, so all are shrunk to fit. Check them, duration_unit and any calendar; leave a sum of "
     "other columns out of unpivot.",
+    "overruled_row": "this stop of {machine!r} loses its hours to another source, which says that "
+    "the machine had failed. If they are one event, correct the source that is wrong.",
     "uncounted_failure": "this failure of {machine!r} lies in no counted time, so it is among the "
     "stops but not in failures or MTBF. If the machine ran between its rows, set gaps to a ready "
     "state.",
 }
 
 
-def marked_problems(marked_rows: pl.DataFrame) -> pl.DataFrame:
-    firsts = marked_rows.sort("kind", "file", "row", "machine", nulls_last=True)
-    by_file = firsts.group_by("kind", "file", maintain_order=True).agg(
-        pl.col("row", "machine").first(), pl.col("rows", "microseconds").sum()
-    )
+def marked_problems(marked_rows: pl.DataFrame, machines: pl.DataFrame) -> pl.DataFrame:
+    """`machines` is what `machine_hours` gives."""
+    by_file = weighed(marked_rows, machines, "kind", "file").sort("kind", "file")
     messages = [
-        _MESSAGES[kind].format(machine=machine) + _extent(rows, time / MICROSECONDS_PER_HOUR)
-        for kind, machine, rows, time in by_file["kind", "machine", "rows", "microseconds"].rows()
+        _MESSAGES[kind].format(machine=machine) + _extent(rows, hours)
+        for kind, machine, rows, hours in by_file["kind", "first_machine", "rows", "hours"].rows()
     ]
-    return by_file.with_columns(message=pl.Series(messages, dtype=pl.String))
+    return by_file.with_columns(
+        pl.col("hours").replace(0, None), message=pl.Series(messages, dtype=pl.String)
+    )
 
 
 def _extent(rows: int, hours: float) -> str:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from fleet_readiness.transforms.report.fleet import BEST_LEVER_FIRST, first_few, within
+from fleet_readiness.transforms.zones import on_the_clock
 
 MOST_MACHINES = 1000
 MOST_TRANSITIONS = 60_000
@@ -64,7 +65,7 @@ def periods(readiness: pl.LazyFrame, shown: pl.DataFrame, models: pl.DataFrame) 
 
 
 def checks(model_checks: pl.LazyFrame, models: pl.DataFrame) -> pl.LazyFrame:
-    return of_models(model_checks, models).select("machine", "markov_p", "fitted_readiness")
+    return of_models(model_checks, models).select("machine", "markov_p")
 
 
 def states(state_probabilities: pl.LazyFrame, models: pl.DataFrame) -> pl.LazyFrame:
@@ -110,5 +111,4 @@ def attributes(machine_attributes: pl.LazyFrame, models: pl.DataFrame) -> pl.Laz
 
 def wall_clock(instant: str, timezone: str) -> pl.Expr:
     """Milliseconds since 1970 on the local clock, so that the reader's own zone plays no part."""
-    local = pl.col(instant).dt.convert_time_zone(timezone).dt.replace_time_zone(None)
-    return local.dt.epoch("ms")
+    return on_the_clock(pl.col(instant), timezone).dt.epoch("ms")

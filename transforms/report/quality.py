@@ -2,9 +2,17 @@
 
 import polars as pl
 
+from fleet_readiness.transforms.problems.severity import worst_of_each
+
 _PROBLEMS_OF_A_KIND = 10
 _MESSAGE_LENGTH = 1000
 _NAMES = 10
+_MESSAGE = pl.col("message")
+_SHORTENED = (
+    pl.when(_MESSAGE.str.len_chars() > _MESSAGE_LENGTH)
+    .then(_MESSAGE.str.head(_MESSAGE_LENGTH) + "…")
+    .otherwise(_MESSAGE)
+)
 
 
 def file_totals(source_files: pl.LazyFrame) -> pl.DataFrame:
@@ -13,15 +21,34 @@ def file_totals(source_files: pl.LazyFrame) -> pl.DataFrame:
 
 def first_problems(problems: pl.LazyFrame) -> pl.DataFrame:
     """The first few of each kind, with the count `of` that kind."""
-    message = pl.col("message")
-    cut = pl.when(message.str.len_chars() > _MESSAGE_LENGTH)
     return (
         problems.group_by("kind", maintain_order=True)
         .agg(pl.col("file", "row", "message").head(_PROBLEMS_OF_A_KIND), of=pl.len())
         .explode("file", "row", "message")
-        .with_columns(cut.then(message.str.head(_MESSAGE_LENGTH) + "…").otherwise(message))
+        .with_columns(_SHORTENED)
         .collect()
     )
+
+
+def doubts(problems: pl.LazyFrame, *by: str) -> pl.DataFrame:
+    """The worst error or caution of each kind."""
+    return worst_of_each(problems, *by).with_columns(_SHORTENED)
+
+
+def by_machine(
+    problems: pl.LazyFrame, source_files: pl.LazyFrame, machines: pl.LazyFrame
+) -> pl.LazyFrame:
+    """A problem that names no machine touches those of its file's source, or else all."""
+    unnamed = (
+        worst_of_each(problems.filter(pl.col("machine").is_null())).drop("machine", "of").lazy()
+    )
+    files = source_files.select("file", "source")
+    pairs = unnamed.join(files, on="file", how="left").join(
+        machines.select("machine", sources="source"), how="cross"
+    )
+    is_touched = pl.col("sources").str.contains(pl.col("source"), literal=True).fill_null(True)
+    touched = pairs.filter(is_touched).unique(["machine", "kind"]).sort("machine", "kind")
+    return pl.concat([problems.drop_nulls("machine"), touched], how="diagonal")
 
 
 def uncounted(machines: pl.LazyFrame, counted: pl.Series) -> pl.DataFrame:

@@ -25,15 +25,24 @@ def doubtful_hours(used: pl.DataFrame, assumed: pl.DataFrame, rules: Rules) -> p
     if "total_seconds" in used.columns:
         length = (pl.col("total_seconds") * 1e6).round().cast(pl.Int64).fill_null(LENGTH)
     unlisted = used.filter(state_class="unknown").filter(~state.is_in(list(rules.classing.classes)))
+    open_rows = used.filter("is_open", ~rules.of_sources("logs_changes"))
+    own = (
+        pl.col("^(machine|file)$").cast(pl.String),
+        pl.col("^row$"),
+        (pl.col("state_class") == "ready").alias("is_ready"),
+    )
     doubts = [
-        unlisted.select(doubt=pl.lit("unlisted_label"), subject=state, microseconds=length),
-        used.filter("is_open", ~rules.of_sources("logs_changes")).select(
-            doubt=pl.lit("open_row"), subject=source, microseconds=LENGTH
+        unlisted.select(*own, doubt=pl.lit("unlisted_label"), subject=state, microseconds=length),
+        open_rows.select(*own, doubt=pl.lit("open_row"), subject=source, microseconds=LENGTH),
+        # A register that says when a machine began would also say that it has retired.
+        assumed.filter("is_gap", ~pl.col("is_registered")).select(
+            *own, "doubt", subject=source, microseconds=LENGTH
         ),
-        assumed.filter("is_gap").select("doubt", subject=source, microseconds=LENGTH),
     ]
-    time = pl.col("microseconds").cast(pl.Int128).sum()
-    return pl.concat(doubts).group_by("doubt", "subject").agg(time)
+    by_machine = pl.concat(doubts, how="diagonal").sort("file", "row", nulls_last=True)
+    return by_machine.group_by("machine", "doubt", "subject", "is_ready").agg(
+        pl.col("file", "row").first(), pl.col("microseconds").cast(pl.Int128).sum()
+    )
 
 
 def marked(rows: pl.DataFrame, kind: str) -> pl.DataFrame:

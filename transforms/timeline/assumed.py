@@ -12,6 +12,7 @@ def assumed_spans(spans: pl.DataFrame, rows: pl.DataFrame, windows: pl.DataFrame
     given = windows.group_by("machine").agg(
         pl.col("start_given").filter(pl.col("window_start") == pl.col("window_start").min()).any(),
         pl.col("end_given").filter(pl.col("window_end") == pl.col("window_end").max()).any(),
+        is_registered=pl.col("in_service").is_not_null().any(),
     )
     seen = extents(rows.select("machine", START, end=pl.when("is_open").then(START).otherwise(END)))
     machines = given.join(seen, on="machine", how="left")
@@ -31,11 +32,19 @@ def assumed_spans(spans: pl.DataFrame, rows: pl.DataFrame, windows: pl.DataFrame
             ),
         ]
     )
-    bounded = zones.join(extents(spans), on="machine").select(
-        "machine", START.clip("start_right"), END.clip(upper_bound="end_right"), "doubt"
+    bounded = (
+        zones.join(extents(spans), on="machine")
+        .join(given, on="machine")
+        .select(
+            "machine",
+            START.clip("start_right"),
+            END.clip(upper_bound="end_right"),
+            "doubt",
+            "is_registered",
+        )
     )
     bounded = bounded.filter(START < END)
     counted = (spans if bounded.height else spans.clear()).filter(
         IS_COUNTED, pl.col("number").is_null()
     )
-    return overlaps(counted["machine", "start", "end", "source", "is_gap"], bounded)
+    return overlaps(counted["machine", "start", "end", "state_class", "source", "is_gap"], bounded)

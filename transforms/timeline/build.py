@@ -20,9 +20,15 @@ from fleet_readiness.transforms.timeline.assumed import assumed_spans
 from fleet_readiness.transforms.timeline.calendars import off_shift
 from fleet_readiness.transforms.timeline.classed import STATE_AS_CAUSE, classed_rows
 from fleet_readiness.transforms.timeline.gaps import backdrops, bridged, fillers
-from fleet_readiness.transforms.timeline.oddities import odd_rows
+from fleet_readiness.transforms.timeline.oddities import odd_rows, overruled
 from fleet_readiness.transforms.timeline.overlay import overlay
-from fleet_readiness.transforms.timeline.rows import closed_rows, closing_changes, without_repeats
+from fleet_readiness.transforms.timeline.rows import (
+    closed_rows,
+    closing_changes,
+    final_rows,
+    recoveries,
+    without_repeats,
+)
 from fleet_readiness.transforms.timeline.rules import Rules
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
@@ -35,12 +41,17 @@ _STRENGTH = ("state_class", START, -END, "state", "cause", "subcause", "cost")
 class Timeline:
     """`spans` cover each machine's time in order, and `closing_changes` come at its very end.
 
+    `rows` are those that were used, `final_rows` those that only close a window, and `assumed`
+    the spans before and after a machine's rows.
     `stops` that are rows have the `index` of that in the events. The others are the tables of
     their names.
     """
 
     spans: pl.DataFrame
     closing_changes: pl.DataFrame
+    rows: pl.DataFrame
+    final_rows: pl.DataFrame
+    assumed: pl.DataFrame
     stops: pl.DataFrame
     unordered_time: pl.DataFrame
     added_failures: pl.DataFrame
@@ -65,7 +76,7 @@ def build_timeline(
     by_source = _by_source(read, windows, rules.sources)
     used = without_repeats(pl.concat([read.clear(), *(closed_rows(*own) for own in by_source)]))
     used = stops.numbered_rows(used, rules)
-    timed, totals, untimed = _by_kind(used, rules)
+    timed, totals, untimed, brief = _by_kind(used, rules)
 
     logged, gaps = _laid_out(timed, totals, windows, rules, first_number=read.height)
     own = corrections.as_layers(logged, rules, first_number=read.height + gaps.height + 1)
@@ -85,11 +96,24 @@ def build_timeline(
     all_stops, recaused = corrections.with_causes(all_stops, of_causes)
 
     closing = pl.concat([read.clear(), *(closing_changes(*own) for own in by_source)])
+    closing = pl.concat(
+        [closing, *(recoveries(*own, rules.classing) for own in by_source)], how="diagonal"
+    )
+    micro = pl.concat([micro, micro_stops.logged(spans, brief)])
     noted = {"micro_stop": micro, "assumed": assumed["machine", "start", "end"]}
-    marked = {"totals_exceed_span": excess, "uncounted_failure": uncounted}
+    marked = {
+        "totals_exceed_span": excess,
+        "uncounted_failure": uncounted,
+        "overruled_row": overruled(timed, logged),
+    }
     return Timeline(
         spans=spans["machine", "start", "end", "state", "state_class", "stop"],
         closing_changes=closing.sort("start", "state_class").unique("machine", keep="last"),
+        rows=used,
+        final_rows=pl.concat(
+            [read.clear(), *(final_rows(rows, own) for rows, _, own in by_source)]
+        ),
+        assumed=assumed,
         stops=all_stops,
         unordered_time=shares,
         added_failures=added,
@@ -108,7 +132,7 @@ def build_timeline(
             ]
         ),
         row_counts=accounts.row_counts(read, used),
-        doubtful_hours=accounts.doubtful_hours(used, assumed, rules),
+        doubtful_hours=accounts.doubtful_hours(used.filter(~rules.is_micro_stop), assumed, rules),
     )
 
 
@@ -124,12 +148,14 @@ def _by_source(
 
 
 def _by_kind(rows: pl.DataFrame, rules: Rules) -> tuple[pl.DataFrame, ...]:
-    """Those that are spans of time, those that are totals, and those of unknown length."""
+    """Those that are spans of time, totals, of unknown length, and logged as micro-stops."""
+    is_brief = rules.is_micro_stop
     is_total = rules.of_sources("totals")
     return (
-        rows.filter(~is_total, is_untimed=False),
+        rows.filter(~is_total, ~is_brief, is_untimed=False),
         rows.filter(is_total),
         rows.filter("is_untimed"),
+        rows.filter(is_brief),
     )
 
 

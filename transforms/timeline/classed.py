@@ -3,7 +3,7 @@
 import polars as pl
 
 from fleet_readiness.transforms.spans import END, START, as_spans
-from fleet_readiness.transforms.states import CLASS_CODES, IS_STOP, Classing
+from fleet_readiness.transforms.states import CLASS_CODES, IS_STOP, SHORT_DOWN_TIME, Classing
 from fleet_readiness.transforms.timeline.rules import Rules
 
 STATE_AS_CAUSE = pl.when(IS_STOP).then(pl.col("state").cast(pl.String))
@@ -43,7 +43,7 @@ def _with_states(events: pl.LazyFrame, windows: pl.DataFrame, classing: Classing
     codes |= dict.fromkeys(("label", "file"), pl.Categorical())
     rows = as_spans(own.cast(pl.Schema(codes)).collect().rechunk(), "label", "file")
     states = [classing.state_of(label) or label for label in rows["label"].dtype.categories]  # type: ignore[attr-defined]
-    names = pl.Enum(sorted({*states, *classing.classes}))
+    names = pl.Enum(sorted({*states, *classing.classes, SHORT_DOWN_TIME}))
     classes = [classing.classes.get(state, "unknown") for state in states]
     label_codes = rows["label"].to_physical()
     return rows.with_columns(

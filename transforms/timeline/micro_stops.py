@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from fleet_readiness.transforms.spans import LENGTH, START, continues, overlaps
+from fleet_readiness.transforms.spans import LENGTH, START, continues, in_order, overlaps
 from fleet_readiness.transforms.states import IS_STOP
+from fleet_readiness.transforms.timeline.overlay import overlay
 
 
 def absorbed(spans: pl.DataFrame, seconds: float) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -46,3 +47,11 @@ def without_absorbed(stops: pl.DataFrame, micro_stops: pl.DataFrame) -> pl.DataF
     """A row that lay in a micro-stop, and keeps no other time, is no stop."""
     timeless = stops.filter(microseconds=0)["machine", "start", "end", "stop"]
     return stops.join(overlaps(micro_stops.drop("opens"), timeless), on="stop", how="anti")
+
+
+def logged(spans: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    """The spans of the micro-stops that a log lists itself, as far as they lie in ready time."""
+    ready = (spans if rows.height else spans.clear()).filter(state_class="ready")
+    own = overlay(rows["machine", "start", "end", "index"], "index")
+    parts = in_order(overlaps(ready["machine", "start", "end"], own))
+    return parts.select("machine", "start", "end", opens=pl.col("index").is_first_distinct())

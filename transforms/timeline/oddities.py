@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from fleet_readiness.transforms.spans import LENGTH, START, continues
+from fleet_readiness.transforms.spans import LENGTH, START, continues, overlaps
 from fleet_readiness.transforms.states import IS_STOP
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
@@ -28,3 +28,17 @@ def odd_rows(
         first_raised = pl.when(IS_STOP & ~was_raised).then(START).forward_fill()
         changes = changes.with_columns(start=first_raised.clip(opens), end=pl.lit(closes, pl.Int64))
         yield "never_cleared", changes.filter(IS_STOP, ~continues(*line, by=-1))
+
+
+def overruled(rows: pl.DataFrame, spans: pl.DataFrame) -> pl.DataFrame:
+    """The stopped rows that lose time to another source's failed ones, with that time."""
+    stopped = rows.filter(state_class="stopped")
+    failed = spans.filter(pl.col("is_gap").is_null(), state_class="failed")
+    if rows["source"].n_unique() < 2:
+        stopped, failed = stopped.clear(), failed.clear()
+    both = overlaps(
+        failed.select("machine", "start", "end", winner="source"),
+        stopped["machine", "start", "end", "source", "file", "row"],
+    )
+    lost = both.filter(pl.col("winner") != pl.col("source"))
+    return lost.group_by("machine", "file", "row").agg(microseconds=LENGTH.sum())

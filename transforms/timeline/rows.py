@@ -12,6 +12,7 @@ from fleet_readiness.transforms.spans import (
     continues,
     in_order,
 )
+from fleet_readiness.transforms.states import CLASS_CODES, IS_STOP, Classing
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 _TIED = continues("machine", "start") | continues("machine", "start", by=-1)
@@ -85,10 +86,15 @@ def line_of(rules: SourceRules) -> list[str]:
     return ["machine", "track"] if rules.has_track else ["machine"]
 
 
-def closing_changes(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -> pl.DataFrame:
+def final_rows(rows: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
     """The rows with no end that start just as the window closes."""
+    return rows.filter("is_open", start=windows["window_end"][0])
+
+
+def closing_changes(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -> pl.DataFrame:
+    """For each machine, the state that it enters just as the window closes, if any."""
     closes = windows["window_end"][0]
-    closing = rows.filter("is_open", start=closes)
+    closing = final_rows(rows, windows)
     if rules.instants or rules.open_rows in ("instant", "ignored"):
         return closing.clear()
     if rules.logs_changes and rules.has_track:  # The last change of each track still holds.
@@ -98,6 +104,26 @@ def closing_changes(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFram
     elif rules.logs_changes:
         return _last_changes(in_order(closing), ["machine"])
     return closing.sort("state_class", "state").unique("machine", keep="last")
+
+
+def recoveries(
+    rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame, classing: Classing
+) -> pl.DataFrame:
+    """Without `until`, the last outage's end closes the window. Its machine is then up again."""
+    state = classing.state_of(rules.gaps) if rules.assumes_state else None
+    if not state or rules.has_until or rules.totals:
+        return rows.clear()
+    ending = rows.filter(IS_STOP, LENGTH > 0, end=windows["window_end"][0])
+    if rules.open_rows in ("until_next", "ongoing") and ending.height:
+        is_going_on = pl.col("is_open") & (
+            pl.lit(rules.open_rows == "ongoing") | (START.max().over("machine") == START)
+        )
+        ending = ending.join(rows.filter(is_going_on), on="machine", how="anti")
+    return ending.with_columns(
+        start=END,
+        state=pl.lit(state, rows.schema["state"]),
+        state_class=pl.lit(classing.classes[state], CLASS_CODES),
+    )
 
 
 def _last_changes(rows: pl.DataFrame, line: list[str]) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from fleet_readiness.transforms import causes
-from fleet_readiness.transforms.states import Classing
+from fleet_readiness.transforms.states import SHORT_DOWN_TIME, Classing
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
@@ -36,6 +36,13 @@ class Rules:
             states = list(self.classing.classes)
             names = pl.DataFrame({"field": "cause", "spelling": states, "name": states})
         return causes.named(spellings, names, name).alias(name)
+
+    @property
+    def is_micro_stop(self) -> pl.Expr:
+        """Whether a row is a stop that the machine itself counts as running time."""
+        if self.classing.state_of(SHORT_DOWN_TIME):
+            return pl.lit(False)
+        return pl.col("state") == SHORT_DOWN_TIME
 
     def of_sources(self, flag: str) -> pl.Expr:
         """Whether a row's source has this attribute of `SourceRules` set."""

@@ -8,7 +8,9 @@ OpenRows = Literal["until_next", "ongoing", "instant", "ignored"]
 
 @dataclass(frozen=True)
 class SourceRules:
-    """One that `has_dates_only` gives durations and their dates, but no starts."""
+    """One that `has_dates_only` gives durations and their dates, but no starts. One that
+    `has_durations_only` takes no length from an end.
+    """
 
     name: str
     logs_changes: bool = False
@@ -23,6 +25,7 @@ class SourceRules:
     totals: bool = False
     counts_failures: bool = False
     has_dates_only: bool = False
+    has_durations_only: bool = False
     unpivots: bool = False
 
     @property

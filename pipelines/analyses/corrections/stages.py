@@ -10,6 +10,7 @@ from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.transforms.causes import FIELDS, MANY_CAUSES, cause_key
+from fleet_readiness.transforms.problems.findings import problem_rows
 from fleet_readiness.transforms.selection import Selector
 from fleet_readiness.transforms.spans import in_hours
 from fleet_readiness.transforms.states import Classing, folded
@@ -111,7 +112,7 @@ def corrections(
     problems = [*_unapplied(rows), *_strange_causes(rows, cause_names.collect())]
     return (
         rows.with_columns(hours=in_hours(pl.col("microseconds").fill_null(0))),
-        pl.DataFrame(problems, CORRECTION_PROBLEMS.schema, orient="row"),
+        problem_rows(problems),
     )
 
 

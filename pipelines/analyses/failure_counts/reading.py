@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from fleet_readiness.pipelines.analyses.failure_counts.settings import FailureCounts
-from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.ingest.discover import matching_paths
 from fleet_readiness.pipelines.ingest.scan import outside_fields
@@ -23,10 +22,9 @@ from fleet_readiness.transforms.clock import microseconds
 from fleet_readiness.transforms.parsing.durations import parse_durations
 from fleet_readiness.transforms.parsing.names import machine_names
 from fleet_readiness.transforms.parsing.spellings import DAY, HOUR, parse_times, tidy
+from fleet_readiness.transforms.problems.findings import ProblemRow, problem_rows
 
 _NUMBERS = ("failures", "repair_hours", "hours")
-
-Problem = tuple[str, int | None, str, str]
 
 
 class Count(NamedTuple):
@@ -41,7 +39,7 @@ def read_counts(
     sources: Sequence[FailureCounts], folder: Path, timezone: str
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """One row for each machine and month, and the problems. A bad row or file costs only itself."""
-    problems: list[Problem] = []
+    problems: list[ProblemRow] = []
     places: dict[Count, list[tuple[str, int]]] = defaultdict(list)
     for source, path, file in _files(sources, folder):
         try:
@@ -57,7 +55,7 @@ def read_counts(
     counts = _without_conflicts(places, problems)
     return (
         pl.DataFrame(counts, Count.__annotations__, orient="row"),
-        pl.DataFrame(problems, {c.name: c.dtype for c in col.PROBLEM}, orient="row"),
+        problem_rows(problems),
     )
 
 
@@ -75,7 +73,7 @@ def _files(
             yield source, Path(path), Path(path.removeprefix(f"{folder}{os.sep}")).as_posix()
 
 
-def _rows(source: FailureCounts, path: Path, file: str, problems: list[Problem]) -> pl.DataFrame:
+def _rows(source: FailureCounts, path: Path, file: str, problems: list[ProblemRow]) -> pl.DataFrame:
     """A file's rows, with each field as text and, as `<field>_value`, what it means."""
     wanted = {column_key(name): name for spec in source.fields.values() for name in spec.columns}
     request = Request(tuple(wanted.values()), (), source.sheet, source.encoding, source.separator)
@@ -194,7 +192,7 @@ def _hours_in(month: dt.date, timezone: str) -> float:
 
 
 def _without_conflicts(
-    places: dict[Count, list[tuple[str, int]]], problems: list[Problem]
+    places: dict[Count, list[tuple[str, int]]], problems: list[ProblemRow]
 ) -> list[Count]:
     """A repeated row counts once. Of rows that differ on a month, none can be trusted."""
     versions = defaultdict(list)

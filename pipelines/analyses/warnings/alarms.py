@@ -11,6 +11,7 @@ from fleet_readiness.pipelines.analyses.warnings.stages import WarningSettings
 from fleet_readiness.pipelines.engine.store import Store
 from fleet_readiness.pipelines.ingest.tables import MACHINES
 from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.transforms.problems.findings import located
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,16 @@ def alarms_of(settings: Settings) -> list[Alarm]:
     """Those that the settings leave on."""
     limits = WarningSettings.of(settings).warnings
     is_on = {
+        Alarm(
+            "no_input_is_lost",
+            "No problem is an error.",
+            _where(pl.col("severity") == "error"),
+        ): True,
+        Alarm(
+            "no_figure_is_in_doubt",
+            "No problem is a caution, but for those that are marked as known.",
+            _where(pl.col("severity") == "caution"),
+        ): True,
         Alarm(
             "files_are_readable",
             "Every source has files, and each can be read.",
@@ -90,9 +101,12 @@ def future_windows(store: Store, now: dt.datetime) -> list[str]:
 
 
 def _problems(*kinds: str) -> Callable[[Store, dt.datetime], list[str]]:
+    return _where(pl.col("kind").is_in(kinds))
+
+
+def _where(condition: pl.Expr) -> Callable[[Store, dt.datetime], list[str]]:
     def findings(store: Store, now: dt.datetime) -> list[str]:
-        text = pl.concat_str("file", "message", separator=": ", ignore_nulls=True)
-        rows = store.scan(PROBLEMS).filter(pl.col("kind").is_in(kinds))
-        return rows.select(text).collect().to_series().to_list()
+        rows = store.scan(PROBLEMS).filter(condition).select("file", "row", "message").collect()
+        return [located(*row) for row in rows.iter_rows()]
 
     return findings

@@ -8,7 +8,6 @@ from fleet_readiness.pipelines.engine.table import problems_of
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Section
 from fleet_readiness.transforms.problems import alerts
-from fleet_readiness.transforms.problems.findings import Finding, as_problems
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 
@@ -41,7 +40,7 @@ def warning_problems(
     periods: tuple[str, ...],
     source_rules: tuple[SourceRules, ...],
 ) -> pl.DataFrame:
-    found: list[Finding] = []
+    found: list[alerts.Alert] = []
     if warnings.silent_hours:
         fleet = machines.select("machine", "last_row_at").collect()
         windows = machine_windows.collect()
@@ -51,5 +50,8 @@ def warning_problems(
         found += alerts.low_coverage(latest, blank_periods, warnings.min_coverage)
         found += alerts.low_readiness(latest, warnings.min_readiness)
     of_files = alerts.many_rejected_rows(ingested_files, warnings.max_rejected_share)
-    both = pl.concat(WARNING_PROBLEMS.conform(rows) for rows in (as_problems(found), of_files))
+    of_machines = pl.DataFrame(
+        found, dict.fromkeys(("kind", "machine", "message"), pl.String), orient="row"
+    )
+    both = pl.concat(WARNING_PROBLEMS.conform(rows) for rows in (of_machines, of_files))
     return both.sort(both.columns)

@@ -24,6 +24,7 @@ _ERROR = re.compile(rb'r="([A-Z]{1,3})(\d+)"[^<>]* t="e"[^<>/]*>(?:<f[^<]*(?:</f
 _NO_RESULT = re.compile(
     rb'<c r="([A-Z]{1,3})(\d+)"([^<>/]*)><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
 )
+_ZERO_RESULT = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^<>/]*><f[^<]*(?:</f>)?<v>0</v></c>')
 
 Faults = dict[tuple[int, int], str]  # What stands in place of a value, by row and column from 0.
 
@@ -38,7 +39,8 @@ def inspect(path: Path) -> dict[str, Faults]:
                     f"it unpacks to more than {MAX_UNPACKED_BYTES:,} bytes. Save the log as CSV."
                 )
             # Unpacking here also proves that the stated sizes are true.
-            faults = {member.filename: _faults(_chunks(archive, member)) for member in members}
+            is_raw = _was_never_calculated(archive)
+            faults = {m.filename: _faults(_chunks(archive, m), is_raw) for m in members}
             if not any(faults.values()):
                 return {}
             return {name: faults.get(part, {}) for name, part in _sheet_parts(archive)}
@@ -60,7 +62,15 @@ def _chunks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes
                 yield whole
 
 
-def _faults(chunks: Iterator[bytes]) -> Faults:
+def _was_never_calculated(archive: zipfile.ZipFile) -> bool:
+    """Libraries that write formulas store 0 as their results, and ask for a calculation."""
+    if "xl/workbook.xml" not in archive.namelist():
+        return False
+    with archive.open("xl/workbook.xml") as stream:
+        return bool(re.search(rb'fullCalcOnLoad="(1|true)"', stream.read(_CHUNK_BYTES)))
+
+
+def _faults(chunks: Iterator[bytes], is_raw: bool) -> Faults:
     faults: Faults = {}
     height = width = 0
     for chunk in chunks:
@@ -75,6 +85,8 @@ def _faults(chunks: Iterator[bytes]) -> Faults:
         for column, row, attributes in _NO_RESULT.findall(chunk) if b"<f" in chunk else ():
             if b't="str"' not in attributes:  # Whose result may truly be empty.
                 faults[int(row) - 1, _column(column)] = UNCALCULATED
+        for column, row in _ZERO_RESULT.findall(chunk) if is_raw and b"<f" in chunk else ():
+            faults[int(row) - 1, _column(column)] = UNCALCULATED
     return faults
 
 

@@ -7,18 +7,29 @@ from collections.abc import Sequence
 _ISO_DURATION = re.compile(r"(-?)PT(\d+)H(\d+)M([\d.]+)S")  # How ods gives 24 hours or more.
 _DECIMAL_COMMA = re.compile(r"[\d.]+,(\d\d?|\d{4,})|\d+\.\d{3},\d+")
 _THOUSANDS = re.compile(r"[1-9]\d?\d?\.\d{3}")
+_ROUND_THOUSANDS = re.compile(r"[1-9]\d?\d?\.\d\d0")
 
 
 def spell_column(values: Sequence[object]) -> list[str]:
     """Midnight comes as a bare date; among instants it is spelled as one of them.
 
-    Among numbers typed as text with decimal commas, the text 1.500 is fifteen hundred.
+    Among numbers typed as text with decimal commas, or among whole ones, the text 1.500 is fifteen
+    hundred.
     """
     if any(type(value) is dt.datetime for value in values):
         values = [dt.datetime.combine(v, dt.time()) if type(v) is dt.date else v for v in values]
-    if any(_is_text_like(_DECIMAL_COMMA, value) for value in values):
+    has_commas = any(_is_text_like(_DECIMAL_COMMA, value) for value in values)
+    if has_commas or (
+        any(_is_text_like(_ROUND_THOUSANDS, v) for v in values) and _are_whole(values)
+    ):
         values = [str(v).replace(".", "") if _is_text_like(_THOUSANDS, v) else v for v in values]
     return list(map(spell, values))
+
+
+def _are_whole(values: Sequence[object]) -> bool:
+    """Whether some are whole numbers, and none is surely a decimal."""
+    others = [spell(value) for value in values if not _is_text_like(_THOUSANDS, value)]
+    return any(map(str.isdigit, others)) and not any(re.fullmatch(r"\d*\.\d+", t) for t in others)
 
 
 def _is_text_like(pattern: re.Pattern[str], value: object) -> bool:

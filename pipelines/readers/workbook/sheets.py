@@ -13,6 +13,7 @@ from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.readers.header import HEAD_LINES, find_layout
 from fleet_readiness.pipelines.readers.reader import Request, Sheet, column_key, positions
 from fleet_readiness.pipelines.readers.totals import says_only_total
+from fleet_readiness.pipelines.readers.workbook import half_converted
 from fleet_readiness.pipelines.readers.workbook.archive import (
     MAX_CELLS,
     UNCALCULATED,
@@ -29,7 +30,7 @@ _TIME = re.compile(r"\d:\d\d|\d[-./]\d+[-./]\d")
 
 
 def read(path: Path, request: Request) -> Iterator[Sheet]:
-    grids = _load(path, request.sheet)
+    grids, notes = _load(path, request.sheet)
     if not grids:
         raise UnreadableFileError("it is empty: no sheet has a value. Save it again.")
     if not (request.wanted or request.columns):
@@ -44,7 +45,7 @@ def read(path: Path, request: Request) -> Iterator[Sheet]:
     if not sheets:
         name = max(refusals, key=lambda name: _names_found(grids[name], request.wanted))
         raise UnreadableFileError(f"sheet '{name}': {refusals[name]}")
-    yield from sheets
+    yield from (replace(sheet, notes=notes) for sheet in sheets)
     # Other sheets hold notes and summaries, but one with a misspelt header is a loss.
     for name, cause in refusals.items():
         if _names_found(grids[name], request.wanted) >= max(2, len(request.wanted) - 1):
@@ -53,8 +54,10 @@ def read(path: Path, request: Request) -> Iterator[Sheet]:
             yield Sheet(cells, text=sheets[0].text, place=f"sheet '{name}'", rejected=((1, cause),))
 
 
-def _load(path: Path, sheet: str | int | None) -> dict[str, list[Row]]:
-    """The rows of each sheet that has a value, from A1."""
+def _load(
+    path: Path, sheet: str | int | None
+) -> tuple[dict[str, list[Row]], tuple[tuple[str, str], ...]]:
+    """The rows of each sheet that has a value, from A1, and the notes on them."""
     with path.open("rb") as file:
         head = file.read(4)
         if not head.startswith((_ZIP, _COMPOUND)):
@@ -73,7 +76,8 @@ def _load(path: Path, sheet: str | int | None) -> dict[str, list[Row]]:
             if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
                 raise _explained(error, path) from None
             raise
-    return {name: rows for name, rows in grids.items() if any(map(any, rows))}
+    notes = (half_converted.NOTE,) if any(is_mended for _, is_mended in grids.values()) else ()
+    return {name: rows for name, (rows, _) in grids.items() if any(map(any, rows))}, notes
 
 
 def _opened(file: BinaryIO, path: Path) -> CalamineWorkbook:
@@ -108,21 +112,24 @@ def _chosen(book: CalamineWorkbook, sheet: str | int | None) -> list[str]:
     )
 
 
-def _grid(book: CalamineWorkbook, name: str, faults: Faults) -> list[Row]:
+def _grid(book: CalamineWorkbook, name: str, faults: Faults) -> tuple[list[Row], bool]:
+    """The rows, and whether dates in them were swapped back."""
     sheet = book.get_sheet_by_name(name)
     if sheet.end is None:
-        return []
+        return [], False
     height = 1 + max([sheet.end[0], *(row for row, _ in faults)])
     width = 1 + max([sheet.end[1], *(column for _, column in faults)])
     if height * width > MAX_CELLS:
         raise too_many_cells()
-    columns = map(spell_column, zip(*sheet.to_python(skip_empty_area=False), strict=True))
+    given = list(zip(*sheet.to_python(skip_empty_area=False), strict=True))
+    mended = [half_converted.swapped_back(column) for column in given]
+    columns = (spell_column(new or old) for new, old in zip(mended, given, strict=True))
     rows = [[*row, *[""] * (width - len(row))] for row in zip(*columns, strict=True)]
     rows += [[""] * width for _ in range(height - len(rows))]
     for (row, column), fault in faults.items():
         rows[row][column] = fault
     _fill_merged(rows, sheet.merged_cell_ranges or [])
-    return rows
+    return rows, any(mended)
 
 
 def _fill_merged(rows: list[Row], ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:

@@ -4,7 +4,7 @@ const VERDICTS = { passed: "✓", doubtful: "!", untested: "–" };
 
 function modelChecks(model) {
   const tests = find("checks", model.machine);
-  return [basisCheck(model), coverageCheck(model), markovCheck(tests), lawsCheck(model, tests)];
+  return [basisCheck(model), coverageCheck(model), markovCheck(tests), lawsCheck(model)];
 }
 
 function basisCheck(model) {
@@ -58,7 +58,7 @@ function markovCheck(tests) {
   return { title, verdict: "doubtful", text, caution: text };
 }
 
-function lawsCheck(model, tests) {
+function lawsCheck(model) {
   const title = "Do the fitted laws describe the stays?";
   const fitted = rowsOf("histograms", model.machine).filter((row) => row.fits_badly !== null);
   if (fitted.length === 0) {
@@ -68,10 +68,7 @@ function lawsCheck(model, tests) {
     return { title, verdict: "untested", text: `Not tested: ${why}.` };
   }
   const bad = fitted.filter((row) => row.fits_badly).length;
-  const readiness = tests?.fitted_readiness ?? null;
-  const text =
-    `The best law passes its test in ${fitted.length - bad} of ${count(fitted.length, "state")} tested.` +
-    (readiness === null ? "" : ` With the laws’ means, readiness would be ${percent(readiness)}.`);
+  const text = `The best law passes its test in ${fitted.length - bad} of ${count(fitted.length, "state")} tested.`;
   // One right law in twenty fails its test.
   return { title, verdict: bad > 0.1 * fitted.length ? "doubtful" : "passed", text };
 }

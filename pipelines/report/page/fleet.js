@@ -46,6 +46,7 @@ function fleetHeader(fleet, machines) {
   return [
     masthead(count(fleet.machines, "machine"), dateRange(fleet)),
     h("h1", {}, subject, " was ready ", h("em", {}, percent(fleet.readiness)), " of the time."),
+    cautions(doubtItems()),
     h(
       "p",
       { className: "lede" },
@@ -61,7 +62,6 @@ function fleetHeader(fleet, machines) {
     keyFigures(fleet),
     cautions([
       coverageCaution(fleet),
-      lostInputCaution(),
       assumedTimeCaution(),
       ...modelCautions(machines),
     ]),
@@ -73,7 +73,7 @@ function headerOfInstants([{ of, all_failures }]) {
     masthead(count(of, "machine")),
     h("h1", {}, "The logs have ", h("em", {}, count(all_failures, "failure")), "."),
     h("p", { className: "lede" }, "They do not say how long a stop lasts, so readiness is not known."),
-    cautions([lostInputCaution()]),
+    cautions(doubtItems()),
   ];
 }
 
@@ -96,7 +96,7 @@ function headerWithoutLogs() {
     masthead(worst && dateRange(worst)),
     h("h1", {}, headline, "."),
     h("p", { className: "lede" }, others, lede),
-    cautions([lostInputCaution()]),
+    cautions(doubtItems()),
   ];
 }
 

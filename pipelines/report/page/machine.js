@@ -33,6 +33,7 @@ function machineHeader(whole, model, checks) {
     masthead(...attributes, dateRange(whole)),
     neighbours(name),
     h("h1", {}, named(name), " was ready ", h("em", {}, percent(whole.readiness)), " of the time."),
+    cautions(doubtItems(rowsOf("machine_doubts", name))),
     h(
       "p",
       { className: "lede" },

@@ -9,15 +9,14 @@ const ROW_FATES = {
 
 const problemsOf = (kind) => rowsOf("problems", kind, "kind");
 
-function lostInputCaution() {
-  const lost = [
-    ["unreadable_file", "file"],
-    ["rejected_row", "row"],
-  ]
-    .filter(([kind]) => problemsOf(kind).length > 0)
-    .map(([kind, noun]) => count(problemsOf(kind)[0].of, noun));
-  const link = h("a", { href: "#data" }, "See what was wrong.");
-  return lost.length > 0 && [`${lost.join(" and ")} could not be read. `, link];
+/** Errors and cautions, one of each kind, to stand under a headline. */
+function doubtItems(list = rows("doubts")) {
+  return list.map(({ severity, file, row, message, of }) => [
+    h("strong", {}, severity === "error" ? "Input was lost. " : "In doubt. "),
+    file && [named(file), row !== null && `, row ${row}`, ": "],
+    message,
+    of > 1 && [" ", h("a", { href: "#data" }, `And ${number(of - 1)} more like it.`)],
+  ]);
 }
 
 function assumedTimeCaution() {

@@ -1,0 +1,38 @@
+"""A file that has fewer rows than before: an accident, or a correction."""
+
+from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
+from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
+
+
+def accident(writer: WarehouseWriter, old: Reading, attempt: Attempt) -> str | None:
+    """What seems to have befallen the file, if its stored rows are to stay."""
+    new = attempt.reading
+    is_cut = attempt.lacks_line_end and _last_line_is_faulty(attempt, old)
+    if new.file_version == old.file_version or new.rows_read > old.rows_read or not old.rows_read:
+        return None
+    if not new.rows_read:
+        return "has no rows now"
+    if new.rows_read == old.rows_read and not is_cut:
+        return None
+    unlike, last = writer.select("ingest/unlike_rows", old=old.file_id, new=new.file_id).row(0)
+    if unlike is not None and not (attempt.lacks_line_end and unlike == last):
+        return None
+    if is_cut or unlike is not None:
+        return "is only the start of what it was, and ends within a line"
+    if 2 * new.rows_read < old.rows_read:
+        return "is only the start of what it was, and under half of it"
+    return None
+
+
+def rows_before(old: Reading, new: Reading) -> int | None:
+    """Those of the file before it lost over half, for as long as it stays as it is now."""
+    if new.file_version == old.file_version:
+        return old.rows_before
+    return old.rows_read if 2 * new.rows_read < old.rows_read else None
+
+
+def _last_line_is_faulty(attempt: Attempt, old: Reading) -> bool:
+    new = attempt.reading
+    return new.rows_rejected > old.rows_rejected or any(
+        p.kind == "cut_line" for p in attempt.problems
+    )
