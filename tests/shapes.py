@@ -20,7 +20,9 @@ def days(count):
 
 def write(project, lines, keys, file="a.csv", top="", more=BARE):
     """Each column of the header that is a field's name is that field."""
-    project.write(f"logs/{file}", lines if isinstance(lines, str) else table(*lines))
+    project.write(
+        f"logs/{file.replace('*', 'a')}", lines if isinstance(lines, str) else table(*lines)
+    )
     header = [] if isinstance(lines, str) else lines[0].split(",")
     fields = "".join(f'{name} = "{name}"\n' for name in header if name.islower())
     source = f'[[sources]]\npath = "logs/{file}"\n{fields}{keys}'

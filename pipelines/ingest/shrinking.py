@@ -7,17 +7,19 @@ from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
 def accident(writer: WarehouseWriter, old: Reading, attempt: Attempt) -> str | None:
     """What seems to have befallen the file, if its stored rows are to stay."""
     new = attempt.reading
-    is_cut = attempt.lacks_line_end and _last_line_is_faulty(attempt, old)
     if new.file_version == old.file_version or new.rows_read > old.rows_read or not old.rows_read:
         return None
     if not new.rows_read:
         return "has no rows now"
-    if new.rows_read == old.rows_read and not is_cut:
+    is_shorter = new.rows_read < old.rows_read
+    if not (is_shorter or attempt.lacks_line_end):
         return None
-    unlike, last = writer.select("ingest/unlike_rows", old=old.file_id, new=new.file_id).row(0)
+    compared = writer.select("ingest/unlike_rows", old=old.file_id, new=new.file_id)
+    unlike, last, is_stub = compared.row(0)
     if unlike is not None and not (attempt.lacks_line_end and unlike == last):
         return None
-    if is_cut or unlike is not None:
+    is_broken = is_stub or _last_line_is_faulty(attempt, old) or (is_shorter and unlike is not None)
+    if attempt.lacks_line_end and is_broken:
         return "is only the start of what it was, and ends within a line"
     if 2 * new.rows_read < old.rows_read:
         return "is only the start of what it was, and under half of it"

@@ -56,7 +56,7 @@ def test_runs_killed_at_many_moments_lose_nothing(evening, tmp_path):
         assert_readable_then_mended(project, before, after)
 
 
-@pytest.mark.parametrize("most_bytes", [1_000, 20_000, 600_000])
+@pytest.mark.parametrize("most_bytes", [1_000, 3_072, 20_000, 600_000])
 def test_a_full_disk_is_a_clear_error_and_loses_nothing(evening, tmp_path, most_bytes):
     copy, before, after, _ = evening
     project = copy(tmp_path)

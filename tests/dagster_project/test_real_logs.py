@@ -154,3 +154,9 @@ def test_stanford_reasons_are_causes_without_being_asked_for(project, real_logs)
     source = f"[[sources]]\npath = '{real_logs}/forwarders/ponsse-750.mom'\n"
     project.write("readiness.toml", FORWARDERS.partition("[[sources]]")[0] + source + BARE)
     assert project.refresh().table("stops", state="Repair")["cause"].to_list() == ["Saw unit"]
+
+
+def test_system_2_has_one_caution_and_it_is_the_node_that_came_late(project, real_logs):
+    project.write("readiness.toml", COMPUTERS.format(data=real_logs, system=2) + BARE)
+    cautions = project.refresh().table("problems", severity="caution")
+    assert cautions["kind", "machine"].rows() == [("silent_edge", "2/0")]

@@ -5,9 +5,13 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
+import time
+from contextlib import closing
 
 import pytest
 
+from fleet_readiness.pipelines.engine import workers
 from fleet_readiness.pipelines.errors import ReadinessError
 from tests.conftest import ROOT, Project, assert_same_tables
 from tests.logs import write_log
@@ -88,3 +92,24 @@ def test_without_an_address_nothing_of_dask_is_imported(project):
         "sys.exit(bool({'dask', 'distributed'} & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", script, project.folder]).returncode == 0
+
+
+@pytest.mark.parametrize(("part", "words"), [("workers", "no worker"), ("scheduler", "has gone")])
+def test_a_cluster_that_goes_away_ends_the_run(monkeypatch, part, words):
+    monkeypatch.setattr(workers, "WORKERS_SECONDS", 2)
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "processes": False,
+        "protocol": "tcp",
+    }
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
+        ours = workers.Workers(cluster.scheduler_address)
+        parallel_map = ours.cluster()
+        going = threading.Timer(
+            0.5, cluster.close if part == "scheduler" else lambda: cluster.scale(0)
+        )
+        going.start()
+        with pytest.raises(ReadinessError, match=words), closing(ours):
+            parallel_map(time.sleep, [0.2] * 100)
+        going.join()

@@ -8,7 +8,7 @@ import pytest
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.warehouse import FORMAT_VERSION, identity, open_warehouse
 from tests import mishaps, outages
-from tests.conftest import Project
+from tests.conftest import Project, assert_same_tables
 
 
 def identity_of(folder):
@@ -69,3 +69,36 @@ def test_a_kill_anywhere_in_the_migration_loses_nothing(of_format_1):
             formats.add(duck.sql("SELECT format_version FROM warehouse").fetchall()[0][0])
         assert_whole(project)
     assert formats == {1, FORMAT_VERSION}
+
+
+@pytest.mark.parametrize("harm", ["cut", "overwritten"])
+def test_damage_is_named_and_a_backup_brings_gone_files_back(project, harm):
+    gone = project.write("logs/gone.csv", outages.table("machine,start,end", "m,01:00,04:00"))
+    outages.write(project, [], "m,05:00,06:00").refresh()
+    gone.unlink()
+    path = project.folder / ".readiness/warehouse.duckdb"
+    backup = path.read_bytes()
+    path.write_bytes(
+        backup[:-4096] if harm == "cut" else backup[:12288] + b"x" * (len(backup) - 12288)
+    )
+    outages.write(project, [], "m,05:00,07:00")
+    assert "is damaged" in (printed := project.run(exit_code=1)) and "backup" in printed
+    path.write_bytes(backup)
+    assert project.refresh().table("stops")["hours"].to_list() == [3, 2]
+
+
+@pytest.mark.parametrize(
+    "harm",
+    [lambda data: data[:50], lambda data: data.replace(b"Down", b"Dawn"), lambda data: b"[]"],
+)
+def test_damage_to_what_can_be_computed_again_heals(project, harm):
+    before = outages.write(project, [], "m,05:00,06:00").refresh().tables()
+    for path in [
+        *project.folder.glob(".readiness/tables/*/*.parquet"),
+        *project.folder.glob("output/*"),
+    ]:
+        path.write_bytes(harm(path.read_bytes()))
+    if harm(b"") == b"[]":
+        for path in project.folder.glob(".readiness/tables/*.json"):
+            path.write_text("[1]")
+    assert_same_tables(project.refresh().tables(), before)

@@ -58,7 +58,7 @@ def untold(readiness: pl.LazyFrame) -> Iterable[Finding]:
         yield (
             "uncounted_totals",
             f"The totals of {some_of(lacking['machine'].sort())} give failed hours but no count, "
-            f"so their failures, MTBF and MTTR are null. If a column counts them, name it in "
+            f"so their failures, MTBF and MTTR are not known. If a column counts them, name it in "
             f"failures.",
         )
 

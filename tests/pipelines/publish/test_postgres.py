@@ -10,6 +10,7 @@ from polars.testing import assert_frame_equal
 from fleet_readiness.dagster_project import build_definitions
 from fleet_readiness.pipelines.engine.store import Store
 from fleet_readiness.pipelines.project import load_settings
+from fleet_readiness.pipelines.publish import postgres
 from fleet_readiness.pipelines.publish.contents import own_tables
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
 from fleet_readiness.pipelines.publish.reading import read_query
@@ -206,3 +207,36 @@ def test_our_later_tables_give_way_to_the_users(copy):
     assert copy.frame("causes").rows() == [("many",)]
     assert copy.frame("causes_").height > 0 and copy.frame("cause_pareto").height == pareto > 0
     assert copy.publish() == []
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_it_loads_again_under_a_publication_of_all_tables(copy, is_old):
+    copy.publish()
+    if is_old:
+        copy.server.run(f"ALTER TABLE {copy.schema}.machines REPLICA IDENTITY DEFAULT")
+    copy.server.run("CREATE PUBLICATION everything FOR ALL TABLES")
+    try:
+        copy.add_machine()
+        copy.publish()
+    finally:
+        copy.server.run("DROP PUBLICATION everything")
+    assert "d" in copy.frame("machines")["machine"]
+
+
+def test_a_new_column_does_not_lock_readers_out_for_the_load(copy, monkeypatch):
+    copy.publish()
+    register = pl.read_csv(copy.settings.machines).with_columns(owner=pl.lit("us"))
+    register.write_csv(copy.settings.machines)
+    copy.project.refresh()
+    load, seen = postgres._Schema._load, []
+
+    def load_and_read(schema, table):
+        load(schema, table)
+        with copy.server.connect() as reader, reader.cursor() as cursor:
+            cursor.execute("SET lock_timeout = '2s'")
+            cursor.execute(f"SELECT count(owner) FROM {copy.schema}.machines")
+            seen.append(cursor.fetchone()[0])
+
+    monkeypatch.setattr(postgres._Schema, "_load", load_and_read)
+    assert "machines" in copy.publish()
+    assert set(seen) == {0} and "us" in copy.frame("machines")["owner"]

@@ -1,3 +1,5 @@
+import zipfile
+
 import polars as pl
 import pytest
 
@@ -140,3 +142,25 @@ def test_declared_encoding(read, encoding):
 def test_bad_file_says_what_it_is(read, text, cause):
     with pytest.raises(UnreadableFileError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize("suffix", ["mom", "momz"])
+def test_short_down_times_are_micro_stops_within_the_running_time(project, suffix):
+    short = (
+        "<IndividualShortDownTime><MonitoringStartTime>2025-03-03T06:57:00+02:00</MonitoringStartTime>"
+        "<MonitoringTimeLength>360</MonitoringTimeLength></IndividualShortDownTime>"
+    )
+    text = document(RUN, RUN).replace("</Machine>", f"{short}</Machine>")
+    path = project.write(f"a.{suffix}", text)
+    if suffix == "momz":
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("a.mom", text)
+    project.write("readiness.toml", f"{STATES}{BARE}[[sources]]\npath = 'a.{suffix}'")
+    whole = project.refresh().table("readiness", period="all")
+    assert whole["counted_hours", "readiness", "micro_stops", "micro_stop_hours"].row(0) == (
+        2,
+        1,
+        1,
+        0.1,
+    )
+    assert project.table("problems").is_empty()

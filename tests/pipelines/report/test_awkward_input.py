@@ -4,8 +4,10 @@ import datetime as dt
 import re
 
 import polars as pl
+import pytest
 
 from fleet_readiness.transforms.report import machines, stays
+from tests import shapes
 from tests.logs import csv, settings, write_log
 from tests.pipelines.report.publishing import publish
 
@@ -148,3 +150,37 @@ def test_what_is_left_out_of_a_large_fleet_is_said(project, open_report, monkeyp
     assert "the latest 5 of its 6 stays" in report.text("#timeline")
     assert "3 Mar 2025" in report.text("#states .finding")
     assert_tidy(report)
+
+
+def test_a_caution_stands_under_the_headline_and_on_its_machines_page(project, open_report):
+    write_cycles(project, ["a", "b"], ["run", "fault"], 12)
+    project.write("logs/more.csv", csv("03-05 00:00,03-05 09:00,odd", "b"))
+    project.write("readiness.toml", settings(more=""))
+    publish(project)
+
+    report = open_report(project)
+    assert "In doubt. logs/more.csv, row 2: The label 'odd'" in report.text("#fleet h1 + .cautions")
+    report.visit("b")
+    assert "The label 'odd'" in report.text("#machine h1 + .cautions")
+    assert "With the laws’ means" not in report.text("#machine")
+    report.visit("a")
+    assert "odd" not in report.text("#machine header")
+
+
+@pytest.mark.parametrize(
+    ("keys", "headline"),
+    [
+        ("instants = true", "The logs have 2 failures."),
+        ('totals = true\nduration = "Hours"', "was ready 93.8% of the time."),
+    ],
+)
+def test_logs_of_instants_and_of_totals(project, open_report, keys, headline):
+    lines = ["machine,start,Hours", "m,2025-03-01,1", "m,2025-03-02,2"]
+    publish(shapes.write(project, lines, f"{shapes.OUTAGES}{keys}", more=""))
+    report = open_report(project)
+    assert report.text("h1").endswith(headline)
+    assert_tidy(report)
+    if "totals" in keys:
+        report.page.locator("#fleet h1 a").click()
+        report.page.locator("#machine h1").wait_for()
+        assert_tidy(report)
