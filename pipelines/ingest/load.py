@@ -26,6 +26,7 @@ from fleet_readiness.pipelines.ingest.tables import (
     RAW_EVENTS,
 )
 from fleet_readiness.pipelines.queries import query
+from fleet_readiness.pipelines.readers.totals import says_only_total
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.warehouse import identity
 from fleet_readiness.transforms.clock import microseconds
@@ -81,6 +82,7 @@ def load_shards(
     unmatched = as_problems(unmatched_register(machine_rows["machine"], register["machine"]))
     found = [*causes.problems, *contradicted_files(warehouse, ingested.files)]
     lost = lost_machines(ingested.problems, machine_rows["machine"])
+    lost = lost.filter(~pl.Series(map(says_only_total, lost["machine"]), dtype=pl.Boolean))
     parts = (ingested.problems, unmatched, problem_rows(found), lost)
     problems = pl.concat(map(INGEST_PROBLEMS.conform, parts))
 

@@ -190,6 +190,9 @@ def _problems(
                 "if not, --prune ends this caution."
             )
             yield name, None, "shrunk_file", message
+    if present and not update.errors and not any(r.rows_read for r in update.readings.values()):
+        message = "it has no rows, nor has any other file of its source. Check the export."
+        yield min(present), None, "no_rows", message
     if not present:
         message = (
             f"The path {source.path!r} matches no file now. The rows of those that have gone "

@@ -49,7 +49,7 @@ def _has_lines(path: Path) -> bool:
 
 def _parsed(text: str) -> Any:
     try:
-        document = json.loads(text, parse_constant=lambda _: None)
+        document = json.loads(text, parse_float=_number, parse_constant=lambda _: None)
     except RecursionError:
         raise UnreadableFileError(_TOO_DEEP) from None
     except ValueError as error:
@@ -69,6 +69,11 @@ def _parsed(text: str) -> Any:
     if level:
         raise UnreadableFileError(_TOO_DEEP)
     return document
+
+
+def _number(text: str) -> float:
+    """Machine 12.0 is machine 12."""
+    return int(number) if (number := float(text)).is_integer() else number
 
 
 def _array_in(document: Any) -> list[Any] | None:

@@ -104,7 +104,10 @@ def clashing_gaps(windows: pl.DataFrame, sources: Sequence[SourceRules]) -> Iter
 
 
 def similar_names(machines: pl.DataFrame) -> Iterable[Finding]:
-    alike = pl.col("machine").str.to_lowercase().str.replace_all(r"\s+", "")
+    plain = pl.col("machine").str.normalize("NFKC").str.to_lowercase()
+    # Between digits, a mark tells 1-11 from 11-1.
+    unmarked = plain.str.replace_all(r"(\pL)[-_.]+|[.,;]+$", "$1")
+    alike = unmarked.str.replace_all(r"\s+", "")
     groups = machines.group_by(key=alike).agg(pl.col("machine").sort())
     for names in groups.filter(pl.col("machine").list.len() > 1)["machine"]:
         yield (

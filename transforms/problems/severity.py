@@ -8,8 +8,8 @@ import polars as pl
 _KINDS = {
     "error": """unreadable_file rejected_row lost_machine unreadable_cost missing_causes
         unmatched_correction""",
-    "caution": """no_files emptied_file shrunk_file contradicted_file earlier_settings orphaned_rows
-        cut_line many_rejected_rows year_first shared_sheet similar_names
+    "caution": """no_files no_rows emptied_file shrunk_file contradicted_file earlier_settings
+        orphaned_rows cut_line many_rejected_rows year_first shared_sheet similar_names
         unmatched_register no_source no_counted_time clashing_gaps idle_calendar overruled_row
         uncounted_failure mixed_currencies unmatched_contract unknown_machine low_coverage
         stray_row silent_stretch long_row silent_edge odd_durations renamed_machine""",

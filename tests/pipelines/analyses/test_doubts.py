@@ -180,3 +180,14 @@ def test_a_clean_fleet_has_no_caution(project, model, options):
     project.write("readiness.toml", (project.folder / "readiness.toml").read_text() + BARE)
     assert serious(project).is_empty()
     assert project.table("source_files")["rows_used"].sum() > 300
+
+
+def test_names_that_differ_by_a_mark_and_a_source_with_no_rows(project):
+    names = ("Lathe", "Lathe.", "Saw 1", "saw-1", "1-11", "11-1")
+    write(project, ["machine,start,end", *(f"{n},01:00,02:00" for n in names)], OUTAGES + ONE_DAY)
+    assert [text.partition(" count")[0] for text in serious(project)["message"]] == [
+        "'Lathe', 'Lathe.'",
+        "'Saw 1', 'saw-1'",
+    ]
+    write(project, ["machine,start,end"], OUTAGES + ONE_DAY).refresh(prune=True)
+    assert only(project, "kind", "file") == ("no_rows", "logs/a.csv")
