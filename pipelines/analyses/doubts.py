@@ -35,7 +35,7 @@ LONG_ROWS = Table(
     col.count("row", "The row's number in its file."),
     *(_START, _END),
     col.flag("is_stop", "Whether its state is stopped or failed."),
-    col.count("swallows", "The ready rows that start within a stop."),
+    col.count("swallows", "The ready rows that start within it, if it is a stop of a day or more."),
     order=("machine", "start", "end", "source", "file", "row"),
     published=False,
 )

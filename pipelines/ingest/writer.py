@@ -13,6 +13,7 @@ from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
 from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.warehouse import use_threads
 
+_COLUMNS = ("file_id", "row", "machine", "label", "started_at", "ended_at", "cause")
 _FIELDS = [field.name for field in fields(Reading)]
 
 
@@ -33,10 +34,18 @@ class WarehouseWriter:
         return self._last_id
 
     def store(self, events: pl.DataFrame) -> None:
-        names = events["kept"].struct.fields if "kept" in events.columns else []
-        kept = ", ".join(f"{literal(name)}: kept.{identifier(name)}" for name in names)
-        replaced = f"REPLACE (MAP {{{kept}}} AS kept)" if kept else ""
-        self._write(f"INSERT INTO raw_events BY NAME SELECT * {replaced} FROM given", events)
+        columns = [identifier(name) for name in events.columns if name in _COLUMNS]
+        if "kept" in events.columns:
+            names = events["kept"].struct.fields
+            kept = ", ".join(f"{literal(name)}: kept.{identifier(name)}" for name in names)
+            columns.append(f"MAP {{{kept}}} AS kept")
+        if details := [c.name for c in events if c.name not in (*_COLUMNS, "kept") and c.count()]:
+            is_given = " OR ".join(f"{name} IS NOT NULL" for name in details)
+            values = ", ".join(f"{name}: {name}" for name in details)
+            columns.append(f"CASE WHEN {is_given} THEN [{{{values}}}] END AS details")
+        self._write(
+            f"INSERT INTO raw_events BY NAME SELECT {', '.join(columns)} FROM given", events
+        )
 
     def commit(self, readings: Sequence[Reading], attempts: Sequence[Attempt]) -> None:
         """Keep just these readings, of which those of the attempts are new."""

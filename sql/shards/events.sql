@@ -1,5 +1,8 @@
 -- The stored rows that count: none that a revision replaces, or that is stored only to replace one.
 CREATE OR REPLACE TEMP VIEW events AS
 SELECT * REPLACE ({cause} AS cause, {subcause} AS subcause)
-FROM raw_events
-WHERE machine IS NOT NULL {unreplaced}
+FROM (
+    SELECT * EXCLUDE (details), unnest(details[1])
+    FROM raw_events
+    WHERE machine IS NOT NULL {unreplaced}
+)

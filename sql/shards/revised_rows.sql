@@ -1,6 +1,13 @@
 -- One source's rows that share their id with another. One with no machine was left out by where.
 WITH own AS (
-    SELECT raw_events.rowid AS row_id, file_id, file, "row", id, revision, machine IS NULL AS is_filtered
+    SELECT
+        raw_events.rowid AS row_id,
+        file_id,
+        file,
+        "row",
+        details[1].id AS id,
+        details[1].revision AS revision,
+        machine IS NULL AS is_filtered
     FROM raw_events JOIN revised_files USING (file_id)
     WHERE id IS NOT NULL
 )

@@ -8,11 +8,16 @@ ALTER TABLE reading_problems ADD machine VARCHAR;
 -- A row with no machine was left out by where, and is stored because it replaces others with its id.
 -- One with no row number has vanished from its file, and was kept.
 ALTER TABLE raw_events ADD cause VARCHAR;
-ALTER TABLE raw_events ADD subcause VARCHAR;
-ALTER TABLE raw_events ADD cost DOUBLE;
-ALTER TABLE raw_events ADD id VARCHAR;
-ALTER TABLE raw_events ADD revision VARCHAR;
-ALTER TABLE raw_events ADD track VARCHAR;
-ALTER TABLE raw_events ADD failures BIGINT;
-ALTER TABLE raw_events ADD total_seconds DOUBLE;
-ALTER TABLE raw_events ADD is_dated BOOLEAN;    -- true if start and end are the same bare date
+
+-- One element, or null. As columns of their own, these would slow the storing of every row that
+-- lacks them.
+ALTER TABLE raw_events ADD details STRUCT(
+    subcause VARCHAR,
+    cost DOUBLE,
+    id VARCHAR,
+    revision VARCHAR,
+    track VARCHAR,
+    failures BIGINT,
+    total_seconds DOUBLE,
+    is_dated BOOLEAN    -- true if start and end are the same bare date
+)[];

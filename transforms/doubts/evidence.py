@@ -1,7 +1,6 @@
 """The little that must be known of a shard's rows to find the accidents in a whole source."""
 
 import polars as pl
-import polars.selectors as cs
 
 from fleet_readiness.transforms.spans import (
     END,
@@ -16,6 +15,8 @@ from fleet_readiness.transforms.states import IS_STOP
 
 # A row is judged against the next longest, of which this many may be accidents too.
 RIVALS = 3
+DAY = 24 * MICROSECONDS_PER_HOUR
+_SHORT = DAY // 10  # Any row that is odd for its length is 20 times this.
 _NAMES = pl.col("^(machine|source|file)$").cast(pl.String)
 # A row with no end of its own says nothing of the time after it.
 _REACH = pl.when("is_open").then(START).otherwise(END)
@@ -37,31 +38,30 @@ def active_hours(used: pl.DataFrame, final: pl.DataFrame) -> pl.DataFrame:
 
 
 def long_rows(rows: pl.DataFrame) -> pl.DataFrame:
-    """Each machine's longest stop and longest other row, and their rivals in the source.
+    """Each machine's longest few stops and longest few other rows, of those that may matter.
 
     A stop `swallows` the ready rows that start within it. A machine's last open row is left out.
     """
-    own = rows.filter(~pl.col("is_open") | continues("machine", by=-1), LENGTH > 0)
-    own = own.select("machine", "source", "file", "row", START, END, is_stop=IS_STOP, length=LENGTH)
+    own = rows.select("machine", "source", "file", "row", START, END, is_stop=IS_STOP)
+    own = own.filter(
+        rows.select((~pl.col("is_open") | continues("machine", by=-1)) & (LENGTH > 0)).to_series()
+    )
+    # Short rows only have to be there, so any will do.
     kind = ("machine", "source", "is_stop")
-    longest = (
-        own.lazy()
-        .group_by(kind)
-        .agg(pl.all().top_k_by("length", RIVALS + 2))
-        .explode(cs.exclude(kind))
-        .collect()
+    long = own.filter(LENGTH >= _SHORT).sort(LENGTH, descending=True, maintain_order=True)
+    chosen = pl.concat(
+        each.group_by(kind).head(RIVALS + 1) for each in (long, own.filter(LENGTH < _SHORT))
     )
-    ready = (
-        rows.filter(state_class="ready")
-        .select("machine", START, end=START + 1)
-        .unique(maintain_order=True)
-    )
-    stops = longest.filter("is_stop").with_row_index("stop")
+    chosen = chosen.with_row_index("place")
+    stops = chosen.filter("is_stop", LENGTH >= DAY)
+    ready = rows.filter(pl.col("machine").is_in(stops["machine"].implode()), state_class="ready")
+    starts = ready.select("machine", START, end=START + 1).unique(maintain_order=True)
     swallowed = (
-        overlaps(ready, stops["machine", "start", "end", "stop"]).group_by("stop").len("swallows")
+        overlaps(starts, stops["machine", "start", "end", "place"])
+        .group_by("place")
+        .len("swallows")
     )
-    stops = stops.join(swallowed, on="stop", how="left")
-    return pl.concat([stops, longest.filter(is_stop=False)], how="diagonal").with_columns(_NAMES)
+    return chosen.join(swallowed, on="place", how="left").with_columns(_NAMES)
 
 
 def file_shares(rows: pl.DataFrame) -> pl.DataFrame:

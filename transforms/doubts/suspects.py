@@ -7,10 +7,9 @@ from typing import NamedTuple
 import polars as pl
 from scipy.special import betaln
 
-from fleet_readiness.transforms.doubts.evidence import RIVALS
+from fleet_readiness.transforms.doubts.evidence import DAY, RIVALS
 from fleet_readiness.transforms.spans import END, LENGTH, MICROSECONDS_PER_HOUR, START
 
-DAY = 24 * MICROSECONDS_PER_HOUR
 _EVER = 2**62
 # A silence is odd if it is longer than a long weekend, several times any other, and no chance.
 _LEAST_SILENCE, _TIMES_LONGER, _CHANCE = 5 * DAY, 4, 1e-3
@@ -113,7 +112,7 @@ def long_rows(rows: pl.DataFrame) -> Iterator[Suspect]:
     has_rest = pl.len().over(kind) - place > RIVALS
     last_odd = pl.when(stands_out, has_rest, place < RIVALS).then(place)
     rows = rows.with_columns(place=place, last_odd=last_odd)
-    swallows = (pl.col("swallows") >= _SWALLOWED_ROWS) & (length >= DAY)
+    swallows = pl.col("swallows") >= _SWALLOWED_ROWS
     odd = rows.filter((pl.col("place") <= pl.col("last_odd").max().over(kind)) | swallows)
     for row in odd.select("source", "machine", "file", "row", "start", "end", "length").iter_rows():
         yield Suspect("long_row", *row)

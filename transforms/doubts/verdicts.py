@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from fleet_readiness.transforms.doubts.suspects import DAY, Suspect
+from fleet_readiness.transforms.doubts.evidence import DAY
+from fleet_readiness.transforms.doubts.suspects import Suspect
 from fleet_readiness.transforms.problems.hours import POINT
 from fleet_readiness.transforms.spans import END, START, in_hours, steady_sum
 from fleet_readiness.transforms.states import IS_COUNTED
