@@ -114,5 +114,8 @@ def system_availability(
 
         names = machines.select("machine").collect()["machine"]
         fleet = FleetRecord(stay_pieces, set(names), count_availability.collect(), periods, clock)
-        results += [list(map(Table.conform, tables, each)) for each in fleet.solve(systems)]
+        results += [
+            [table.conform(rows) for table, rows in zip(tables, each, strict=True)]
+            for each in fleet.solve(systems)
+        ]
     return tuple(pl.concat(frames) for frames in zip(*results, strict=True))

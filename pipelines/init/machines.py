@@ -96,13 +96,14 @@ def propose_machine(proposal: Proposal, *, has_one_state: bool) -> None:
         )
 
 
-def _could_name(column: Column) -> bool:
+def _could_group(column: Column) -> bool:
     rows = column.cells.len()
     repeats = rows <= _FEW_ROWS or len(column.counts) < rows
-    is_flag = are_flags(column.counts) and not column.is_numeric
-    return (
-        column.is_naming and column.filled > MOST and repeats and not (column.is_prose or is_flag)
-    )
+    return column.is_naming and column.filled > MOST and repeats and not column.is_prose
+
+
+def _could_name(column: Column) -> bool:
+    return _could_group(column) and (column.is_numeric or not are_flags(column.counts))
 
 
 def _is_named_so(column: Column) -> bool:
@@ -137,7 +138,7 @@ def _are_alike(one: Column, other: Column) -> bool:
 
 def _is_parent(column: Column, machine: Column) -> bool:
     """As a site is, if many of its machines have names that other sites have too."""
-    if column is machine or not (suggests("parent", column.name) and _could_name(column)):
+    if column is machine or not (suggests("parent", column.name) and _could_group(column)):
         return False
     if suggests("attribute", column.name) or suggests("parent", machine.name):
         return False

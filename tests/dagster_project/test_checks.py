@@ -35,10 +35,12 @@ def test_each_warning_is_a_check_that_fails_and_blocks_nothing(project):
         for name, check in checks.items()
         if not check.passed
     }
+    assert {"logs/f.csv", "logs/e.csv,"} == set(found.pop("no_input_is_lost"))
+    assert {"b", "c"} <= set(found.pop("no_figure_is_in_doubt"))
     assert found == {
         "files_are_readable": ["logs/f.csv"],
         "few_rows_are_rejected": ["logs/e.csv"],
-        "labels_have_a_class": ["The"],
+        "labels_have_a_class": ["logs/e.csv,"],
         # The logs end 53 hours after b's last row, and 54 after c's.
         "no_machine_is_silent": ["c"],
         # On the last day a has 10 of 16 hours, and these have none.
@@ -51,9 +53,10 @@ def test_each_warning_is_a_check_that_fails_and_blocks_nothing(project):
     assert not project.table("problems")["message"].str.contains("hours old").any()
 
 
-@pytest.mark.parametrize(("more", "alarms"), [("", 4), ("[warnings]\nmax_age_hours = 24", 5)])
+@pytest.mark.parametrize(("more", "alarms"), [("", 6), ("[warnings]\nmax_age_hours = 24", 7)])
 def test_healthy_logs_raise_no_warning(project, more, alarms):
-    settings = load_settings(small_fleet.write(project, more).refresh().folder)
+    more_lines = f'[[known]]\nkind = "no_counted_time"\n{more}'  # The spare has never run.
+    settings = load_settings(small_fleet.write(project, more_lines).refresh().folder)
     a_day_later = dt.datetime(2025, 3, 7, 16, tzinfo=dt.UTC)
     with (store := Store(settings)).locked():
         found = [alarm.findings(store, a_day_later) for alarm in alarms_of(settings)]

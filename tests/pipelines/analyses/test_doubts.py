@@ -153,6 +153,7 @@ def test_a_file_in_another_unit_and_a_machine_that_one_file_renames(project):
     assert serious(project)["kind", "file"].rows() == [
         ("odd_durations", "logs/3.csv"),
         ("renamed_machine", "logs/2.csv"),
+        ("similar_names", None),
     ]
 
 

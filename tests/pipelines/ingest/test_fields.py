@@ -144,7 +144,7 @@ def test_an_end_at_odds_with_its_duration_is_noted(project):
     rows = ["07:00,1", "07:20,1.3", "09:00,1", "07:20,1", "07:00,1.5"]
     log = "machine,state,start,end,hours\n" + "".join(f"m,run,2025-03-03 06:00,{r}\n" for r in rows)
     result = ingested(project, INTERVALS + 'duration = "hours"', log)
-    ((_, row, kind, message),) = result.problems.rows()
+    ((row, kind, message),) = result.problems["row", "kind", "message"].rows()
     assert (row, kind) == (4, "end_and_duration")
     assert "180.0 minutes" in message
     assert message.endswith("this file: 2.")
