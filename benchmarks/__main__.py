@@ -17,6 +17,7 @@ NAMES = (
     "limits",
     "report",
     "harms",
+    "uncertainty",
 )
 
 

@@ -1,7 +1,7 @@
 """Score the forecasts on a project's own history, and publish them as backtest_forecasts."""
 
 import datetime as dt
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,11 +21,12 @@ from fleet_readiness.pipelines.ingest.tables import MACHINES
 from fleet_readiness.pipelines.publish.output import publish
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.clock import microseconds
-from fleet_readiness.transforms.forecasts import pools, scores
+from fleet_readiness.transforms.forecasts import pools, recent, scores, together
 from fleet_readiness.transforms.forecasts.backtest import (
+    model_probabilities,
     origins_and_outcomes,
-    ready_probabilities,
-    stays_before,
+    pieces_before,
+    stays_of,
 )
 from fleet_readiness.transforms.forecasts.figures import by_horizon
 from fleet_readiness.transforms.forecasts.tallies import stay_tallies
@@ -36,6 +37,7 @@ from fleet_readiness.transforms.zones import on_the_clock
 # The table is put together in memory, at some 50 bytes a row.
 MOST_FORECASTS = 50_000_000
 _ORIGINS_AT_ONCE = 100_000
+_START, _END = pl.col("started_at").dt.epoch("us"), pl.col("ended_at").dt.epoch("us")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Backtest:
     forecasts: pl.DataFrame
     brier_scores: pl.DataFrame
     calibration: pl.DataFrame
+    no_failure_scores: pl.DataFrame
+    fleet_ranges: pl.DataFrame
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ class _Learnt:
     pooled_tallies: pl.DataFrame
     members: pl.DataFrame
     totals: pl.DataFrame
+    gap_variances: pl.DataFrame
+    dispersions: dict[float, float]
 
 
 def backtest_project(settings: Settings, split: dt.datetime, every_hours: float) -> Backtest:
@@ -84,12 +90,18 @@ def backtest(
     past = [
         shard.join(known.lazy(), "machine", how="semi", maintain_order="left") for shard in shards
     ]
-    learnt = _learn(past, groups_of(machines, settings.forecasts), settings, instant)
+    start, end = pl.concat(shards).select(_START.min(), _END.max()).collect().row(0)
+    learnt = _learn(past, groups_of(machines, settings.forecasts), settings, start, instant)
     every, hours = round(every_hours * MICROSECONDS_PER_HOUR), settings.forecasts.horizon_hours
 
     scored: list[tuple[pl.DataFrame, pl.DataFrame]] = []
-    for shard in shards:
+    for shard, rates in zip(
+        shards, _rates(past, learnt, np.arange(instant, end, every)), strict=True
+    ):
         origins, outcomes = origins_and_outcomes(shard.collect(), instant, every, hours)
+        origins = origins.with_columns(at=pl.col("origin").dt.epoch("us")).join(
+            rates, on=["machine", "at"], how="left", maintain_order="left"
+        )
         starts = range(0, origins.height, _ORIGINS_AT_ONCE)
         batches = [slice(start, start + _ORIGINS_AT_ONCE) for start in starts]
         scored.extend(_score(origins, outcomes, learnt, settings, batch) for batch in batches)
@@ -100,7 +112,13 @@ def backtest(
             'time off, set gaps = "excluded".'
         )
     forecasts, sums = (pl.concat(frames) for frames in zip(*scored, strict=True))
-    return Backtest(forecasts, scores.brier_scores(sums), scores.calibration(sums))
+    return Backtest(
+        forecasts,
+        scores.brier_scores(sums),
+        scores.calibration(sums),
+        scores.no_failure_scores(sums),
+        scores.fleet_ranges(forecasts, learnt.dispersions),
+    )
 
 
 def _check_extent(
@@ -110,15 +128,14 @@ def _check_extent(
     instant: int,
     every_hours: float,
 ) -> None:
-    start, end = pl.col("started_at").dt.epoch("us"), pl.col("ended_at").dt.epoch("us")
-    after = (end - pl.max_horizontal(start, instant)).clip(0) / MICROSECONDS_PER_HOUR
+    after = (_END - pl.max_horizontal(_START, instant)).clip(0) / MICROSECONDS_PER_HOUR
     first, last, hours_after, has_past = (
         pieces.drop_nulls("stay")
         .select(
             on_the_clock(pl.col("started_at").min(), settings.timezone),
             on_the_clock(pl.col("ended_at").max(), settings.timezone),
             hours_after=after.sum(),
-            has_past=(start < instant).any(),
+            has_past=(instant > _START).any(),
         )
         .collect(engine="streaming")
         .row(0)
@@ -142,14 +159,26 @@ def _check_extent(
 
 
 def _learn(
-    shards: list[pl.LazyFrame], groups: pl.DataFrame, settings: Settings, split: int
+    shards: list[pl.LazyFrame],
+    groups: pl.DataFrame,
+    settings: ForecastSettings,
+    start: int,
+    split: int,
 ) -> _Learnt:
-    def summaries(shard: pl.LazyFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-        stays = stays_before(shard.collect(), split)
+    def summaries(shard: pl.LazyFrame) -> tuple[pl.DataFrame, ...]:
+        pieces = pieces_before(shard.collect(), split)
+        stays = stays_of(pieces)
         tallies = stay_tallies(SOJOURNS.conform(sojourns(stays, ["all"], settings.clock)))
-        return STAY_TALLIES.conform(tallies), scores.stay_totals(stays)
+        return (
+            STAY_TALLIES.conform(tallies),
+            scores.stay_totals(stays),
+            recent.gap_variances(pieces),
+            together.summed_surprises(pieces, start, split, settings.forecasts.horizon_hours),
+        )
 
-    tallies, totals = (pl.concat(own) for own in zip(*map(summaries, shards), strict=True))
+    tallies, totals, variances, surprises = (
+        pl.concat(own) for own in zip(*map(summaries, shards), strict=True)
+    )
     if tallies.is_empty():
         raise SettingsError("--split: the logs have no row before it. Choose a later time.")
     members = pools.assign_pools(tallies.lazy(), groups)
@@ -159,7 +188,24 @@ def _learn(
         pools.pooled_tallies(tallies.lazy(), members),
         groups.join(members.drop("group"), on="machine", how="left"),
         pl.concat([totals, fleet], how="diagonal"),
+        variances,
+        together.dispersions(surprises.lazy()),
     )
+
+
+def _rates(
+    shards: list[pl.LazyFrame], learnt: _Learnt, origins: np.ndarray
+) -> Iterator[pl.DataFrame]:
+    """Each shard's recent rates of failure. Like states, they follow the log up to each origin."""
+
+    def records(shard: pl.LazyFrame) -> pl.DataFrame:
+        return recent.recent_records(shard.collect(), origins)
+
+    parts = pl.concat(recent.pool_records(records(shard), learnt.members) for shard in shards)
+    pooled = parts.group_by("pool", "at").sum()
+    for shard in shards:
+        rates = recent.with_rates(records(shard), learnt.members, pooled)
+        yield rates.join(learnt.gap_variances, on="machine", how="left")
 
 
 def _score(
@@ -175,12 +221,17 @@ def _score(
         settings.classing.classes,
         settings.forecasts.horizon_hours,
     )
+    ready, no_failure = model_probabilities(
+        origins, learnt.tallies, learnt.pooled_tallies, learnt.members, classes, hours
+    )
     columns = {
-        "ready_probability": ready_probabilities(
-            origins, learnt.tallies, learnt.pooled_tallies, learnt.members, classes, hours
-        ),
-        "was_ready": outcomes[batch],
+        "ready_probability": ready,
+        "no_failure_probability": no_failure,
+        "model_alone": no_failure,
+        "was_ready": outcomes[0, batch],
+        "had_no_failure": outcomes[1, batch],
         **scores.baselines(origins, learnt.totals, classes, hours),
     }
     rows = by_horizon(origins, hours, columns).drop_nans("was_ready")
+    rows = recent.with_recent_failures(rows, classes)
     return BACKTEST_FORECASTS.conform(rows), scores.score_sums(rows)

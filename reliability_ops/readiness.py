@@ -1,9 +1,8 @@
-"""From sums over stays to limits, readiness and its interval, for a stack of machine-periods."""
+"""From sums over stays to limits, readiness and its error, for a stack of machine-periods."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit, stdtrit
 
 from fleet_readiness.reliability_ops.chains import is_irreducible, limit_probabilities, stationary
 
@@ -31,14 +30,11 @@ class ReadinessSolution:
     stationary: np.ndarray
     limits: np.ndarray
     readiness: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
+    logit_error: np.ndarray
     model_holds: np.ndarray
 
 
-def solve_readiness(
-    totals: StayTotals, ready: np.ndarray, down_spells: np.ndarray
-) -> ReadinessSolution:
+def solve_readiness(totals: StayTotals, ready: np.ndarray) -> ReadinessSolution:
     """Limits where the model holds, observed shares elsewhere. `ready` is (models, states)."""
     moves, time = totals.stays[..., :-1], totals.time.sum(axis=-1)
     solvable = is_irreducible(moves) & (time.shape[-1] > 1)
@@ -51,13 +47,12 @@ def solve_readiness(
 
     R, observed = _ready_share(limits, ready), _ready_share(time, ready)
     holds = solvable & (np.abs(R - observed) <= MAX_MODEL_GAP)
-    low, high = _interval(R, _variance(totals, P, T, pi, ready - R[:, None]), down_spells)
+    error = np.sqrt(_variance(totals, P, T, pi, ready - R[:, None]))
     return ReadinessSolution(
         stationary=np.where(solvable[:, None], pi, np.nan),
         limits=np.where(holds[:, None], limits, time / time.sum(axis=-1, keepdims=True)),
         readiness=np.where(holds, R, observed),
-        low=np.where(holds, low, np.nan),
-        high=np.where(holds, high, np.nan),
+        logit_error=error / np.where(holds & (R > 0) & (R < 1), R * (1 - R), np.nan),
         model_holds=holds,
     )
 
@@ -83,13 +78,3 @@ def _variance(
         slope**2 * totals.squared_time + (2 * slope * totals.time + step * totals.stays) * step
     )
     return np.maximum(squares.sum(axis=-1).sum(axis=-1), 0) / totals.time.sum(-1).sum(-1) ** 2
-
-
-def _interval(
-    R: np.ndarray, variance: np.ndarray, down_spells: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """95%, on the logit scale, with Student's t on (spells − 1) degrees of freedom."""
-    R = np.where((down_spells >= 2) & (R > 0) & (R < 1), R, np.nan)
-    freedom, which = np.unique(np.maximum(down_spells - 1, 1), return_inverse=True)
-    half_width = stdtrit(freedom, 0.975)[which] * np.sqrt(variance) / (R * (1 - R))
-    return np.minimum(expit(logit(R) - half_width), R), np.maximum(expit(logit(R) + half_width), R)

@@ -84,16 +84,21 @@ def run_stages(pieces, machines=None, project=None, shards=None, periods=("all",
     tables["unordered_time"] = REGISTRY.tables["unordered_time"].empty()
     tables["machines"] = machines_of(pieces) if machines is None else machines
 
+    start, end = (pl.col(name).dt.epoch("us") for name in ("started_at", "ended_at"))
+    tables["fleet_window"] = pieces.select(start=start.min(), end=end.max())
+    tables["stay_pieces"] = pieces
+
     def part(name, shard):
         if shard is None:
             return tables[name].lazy()
-        is_whole = name in ("pooled_tallies", "forecast_origins") or not shards
+        is_whole = name in ("pooled_tallies", "forecast_origins", "fleet_window") or not shards
         return tables[name] if is_whole else tables[name].filter(pl.col("machine").is_in(shard))
 
     for stage in (
         stages.stay_tallies,
         stages.pooled_tallies,
         stages.forecast_figures,
+        stages.recent_failures,
         stages.forecasts,
     ):
         options = {name: getattr(project, name) for name in stage.settings}

@@ -28,6 +28,18 @@ def matcher(globs: Iterable[str]) -> Callable[[str], bool]:
     return lambda name: (key := cause_key(name)) in keys or bool(pattern.match(key))
 
 
+def has_reason(
+    stops: pl.DataFrame, globs: Iterable[str], fields: Sequence[str] = ("state", *FIELDS)
+) -> pl.Expr:
+    """Whether any of a row's `fields` fits one of the globs."""
+    fits = matcher(globs)
+    fitting = {name: [*filter(fits, stops[name].unique().drop_nulls())] for name in fields}
+    return pl.any_horizontal(
+        pl.col(name).is_in(pl.Series(own, dtype=pl.String).implode())
+        for name, own in fitting.items()
+    ).fill_null(False)
+
+
 def published_names(
     spellings: Iterable[str], aliases: Mapping[str, Sequence[str]]
 ) -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from fleet_readiness.transforms.causes import matcher
+from fleet_readiness.transforms.causes import has_reason
 from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST
 from fleet_readiness.transforms.spans import steady_sum
@@ -15,16 +15,8 @@ _ROUNDING = 1e-9
 
 
 def excused_hours(causes: pl.DataFrame, globs: Sequence[str]) -> pl.DataFrame:
-    fits = matcher(globs)
-    is_excused = pl.any_horizontal(
-        pl.col(name).is_in(
-            pl.Series(
-                [*filter(fits, causes[name].unique().drop_nulls())], dtype=pl.String
-            ).implode()
-        )
-        for name in ("state", "cause", "subcause")
-    )
-    return causes.filter(is_excused).group_by(KEY).agg(excused_hours=steady_sum(pl.col("hours")))
+    excused = causes.filter(has_reason(causes, globs))
+    return excused.group_by(KEY).agg(excused_hours=steady_sum(pl.col("hours")))
 
 
 def judged(hours: pl.DataFrame) -> pl.DataFrame:

@@ -8,6 +8,12 @@ import polars as pl
 
 from fleet_readiness.transforms import stays
 from fleet_readiness.transforms.clock import Clock, microseconds
+from fleet_readiness.transforms.failures.intervals import (
+    borrowed_pools,
+    period_scatter,
+    with_bounds,
+)
+from fleet_readiness.transforms.failures.times import failure_times
 from fleet_readiness.transforms.parsing.clock import localize
 from fleet_readiness.transforms.period_details import period_details
 from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST, PeriodKind
@@ -78,7 +84,10 @@ def readiness_from_events(
     notes = (timeline.noted_spans, timeline.unordered_time, timeline.added_failures)
     noted, unordered, added = map(with_instants, notes)
     details = period_details(pieces, noted, unordered, added, totals, kinds, Clock(timezone))
-    return with_details(solve_periods(totals)[1], details).sort(KEY)
+    failures = failure_times(pieces, unordered, added)
+    scatter = period_scatter(pieces, failures, totals, kinds, Clock(timezone))
+    readiness = with_details(solve_periods(totals)[1], details)
+    return with_bounds(readiness, scatter, borrowed_pools(scatter.lazy())).sort(KEY)
 
 
 def _classing(states: Mapping[str, Sequence[str]]) -> Classing:

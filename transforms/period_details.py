@@ -6,8 +6,8 @@ import polars as pl
 
 from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import KEY, summed_by_period
-from fleet_readiness.transforms.spans import SHARED_LENGTH, START, as_shares, continues, in_hours
-from fleet_readiness.transforms.states import COUNTED_CLASSES, IS_COUNTED, IS_STOP
+from fleet_readiness.transforms.spans import SHARED_LENGTH, START, as_shares, in_hours
+from fleet_readiness.transforms.states import IS_COUNTED
 
 _NOTE = pl.col("note")
 _FAILURES = ("added_failures", "untimed_failures")
@@ -24,12 +24,12 @@ def period_details(
 ) -> pl.DataFrame:
     """One row for each machine and period of `totals`."""
     pieces = stay_pieces.select("machine", "state_class", "started_at", "ended_at")
-    opens = ~(continues("machine") & IS_STOP.shift(fill_value=False))
-    counted = pieces.filter(pl.col("state_class").is_in(COUNTED_CLASSES))
-    spells = counted.with_columns(spell=opens.cum_sum()).filter(IS_STOP)
-    kinds = {"spell": spells, "excluded": pieces.filter(state_class="excluded")}
-    noted = [own.drop("state_class").with_columns(note=pl.lit(n)) for n, own in kinds.items()]
-    noted += [noted_spans, *_of_unordered(unordered_time, added_failures)]
+    excluded = pieces.filter(state_class="excluded").drop("state_class")
+    noted = [
+        excluded.with_columns(note=pl.lit("excluded")),
+        noted_spans,
+        *_of_unordered(unordered_time, added_failures),
+    ]
     spans = pl.concat((own.cast({"machine": pl.String}) for own in noted), how="diagonal")
     spans = as_shares(spans, "note").with_columns(opened_at=pl.when("opens").then(START))
 
@@ -37,7 +37,7 @@ def period_details(
         return pl.when(note == _NOTE).then("microseconds").max().fill_null(0)
 
     def summed(cut: pl.DataFrame) -> pl.DataFrame:
-        sums = cut.group_by("machine", "slot", "note", "spell").agg(
+        sums = cut.group_by("machine", "slot", "note").agg(
             pl.col(_FAILURES).sum(),
             microseconds=SHARED_LENGTH.sum(),
             micro_stops=(pl.col("opened_at") == START).sum(),
@@ -50,7 +50,6 @@ def period_details(
                 excluded_hours=hours("excluded"),
                 assumed_hours=hours("assumed"),
                 micro_stop_hours=hours("micro_stop"),
-                longest_spell_hours=hours("spell"),
                 **{note: hours(note) for note in ("instants", "totals", "uncounted")},
             )
         )
@@ -60,7 +59,7 @@ def period_details(
     details = keys.join(sums, on=KEY, how="left").fill_null(0)
     details = details.with_columns(in_hours(pl.col(n)) for n in sums.columns if "hours" in n)
     return details.with_columns(
-        pl.when(instants=0, totals=0).then("longest_spell_hours"),
+        has_order=(pl.col("instants") == 0) & (pl.col("totals") == 0),
         has_instants_only=pl.col("instants") > 0,
         counts_failures=pl.col("uncounted") == 0,
     )

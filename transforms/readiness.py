@@ -14,31 +14,20 @@ from fleet_readiness.transforms.spans import in_hours, in_minutes
 _TIME = pl.col("microseconds")
 _MOVES = pl.when(pl.col("to_state").is_not_null()).then("stays")
 _CELLS_IN_A_BATCH = 1_000_000
-_READINESS = (
-    *KEY,
-    *("readiness", "readiness_low", "readiness_high", "observed_readiness", "basis"),
-    *("counted_hours", "coverage", "transitions", "failures", "mtbf_hours", "mttr_hours"),
-    *("ready_hours", "failed_hours", "unknown_hours"),
-)
-_DETAILS = (
-    *("excluded_hours", "assumed_hours", "longest_spell_hours"),
-    *("micro_stops", "micro_stop_hours", "untimed_failures"),
-)
 
 
 def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The tables state_probabilities and readiness."""
+    """The table state_probabilities, and the columns of readiness that the totals give."""
     totals = period_totals.sort(KEY).with_columns(model=pl.struct(KEY).rle_id())
     models, states = _models(totals), _states(totals)
     by_state = {name: np.empty(states.height) for name in ("stationary", "limits")}
     by_model = {
-        name: np.empty(models.height) for name in ("readiness", "low", "high", "model_holds")
+        name: np.empty(models.height) for name in ("readiness", "logit_error", "model_holds")
     }
 
     ready = (states["state_class"] == "ready").to_numpy()
-    down_spells = models["down_spells"].to_numpy()
     for batch, state_rows, stay_totals in _batches(totals, states):
-        solution = solve_readiness(stay_totals, ready[state_rows], down_spells[batch])
+        solution = solve_readiness(stay_totals, ready[state_rows])
         for name, column in by_state.items():
             column[state_rows] = getattr(solution, name)
         for name, column in by_model.items():
@@ -49,13 +38,12 @@ def solve_periods(period_totals: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFra
     )
     readiness = models.with_columns(
         readiness=by_model["readiness"],
-        readiness_low=by_model["low"],
-        readiness_high=by_model["high"],
+        logit_error=by_model["logit_error"],
         basis=pl.when(pl.Series(by_model["model_holds"] > 0))
         .then(pl.lit("model"))
         .otherwise(pl.lit("observed")),
     )
-    return state_probabilities.fill_nan(None), readiness.select(_READINESS).fill_nan(None)
+    return state_probabilities.fill_nan(None), readiness.fill_nan(None)
 
 
 def with_details(readiness: pl.DataFrame, period_details: pl.DataFrame) -> pl.DataFrame:
@@ -63,7 +51,7 @@ def with_details(readiness: pl.DataFrame, period_details: pl.DataFrame) -> pl.Da
     rows = readiness.cast({"machine": pl.String}).join(period_details, on=KEY, how="left")
     is_timed, failures = ~pl.col("has_instants_only"), pl.col("failures")
     timed_failures = failures - pl.col("untimed_failures")
-    rows = rows.with_columns(
+    return rows.with_columns(
         pl.when(is_timed).then(pl.col("readiness", "observed_readiness")),
         basis=pl.when(is_timed).then("basis").otherwise(pl.lit("instants")),
         failures=pl.when("counts_failures").then(failures + pl.col("added_failures")),
@@ -71,7 +59,6 @@ def with_details(readiness: pl.DataFrame, period_details: pl.DataFrame) -> pl.Da
         mtbf_hours=pl.when(failures > 0).then(pl.col("ready_hours") / failures),
         mttr_hours=pl.when(timed_failures > 0).then(pl.col("failed_hours") / timed_failures),
     )
-    return rows.select(*_READINESS, *_DETAILS)
 
 
 def without_guesses(state_probabilities: pl.DataFrame, readiness: pl.DataFrame) -> pl.DataFrame:
@@ -97,16 +84,14 @@ def _models(totals: pl.DataFrame) -> pl.DataFrame:
         .agg(
             pl.col(KEY).first(),
             pl.col(times).sum(),
-            pl.col("transitions", "failures", "down_spells").sum(),
+            pl.col("transitions", "failures").sum(),
         )
     )
-    counted, failures = pl.col("counted"), pl.col("failures")
+    counted = pl.col("counted")
     hours = {f"{name}_hours": in_hours(pl.col(name)) for name in times}
     return sums.with_columns(**hours).with_columns(
         observed_readiness=pl.col("ready") / counted,
         coverage=counted / (counted + pl.col("unknown")),
-        mtbf_hours=pl.when(failures > 0).then(pl.col("ready_hours") / failures),
-        mttr_hours=pl.when(failures > 0).then(pl.col("failed_hours") / failures),
     )
 
 

@@ -7,6 +7,7 @@ from fleet_readiness.transforms.ordering import coded, ordered, sort_keys
 
 MICROSECONDS_PER_MINUTE = 60_000_000
 MICROSECONDS_PER_HOUR = 3_600_000_000
+MICROSECONDS_PER_DAY = 24 * MICROSECONDS_PER_HOUR
 
 MACHINE, START, END = pl.col("machine"), pl.col("start"), pl.col("end")
 LENGTH = END - START

@@ -62,7 +62,6 @@ def period_totals(
 def _stay_parts(cut: pl.DataFrame) -> pl.DataFrame:
     """One row for each stay and slot in which it has time, or in which it is left."""
     is_last = ~continues("machine", "stay", by=-1)
-    down = pl.col("state_class") != "ready"
     cut = cut.with_columns(
         microseconds=LENGTH,
         failure=pl.col("failure") & (pl.col("piece_start") == START),
@@ -72,11 +71,10 @@ def _stay_parts(cut: pl.DataFrame) -> pl.DataFrame:
     parts = merged(cut, "stay", "slot").with_columns(
         next_states,
         next_slot=pl.col("slot").shift(-1),
-        down_spell=down & ~(continues("machine", "slot") & down.shift(fill_value=False)),
     )
     left_later = pl.col("next_state").is_not_null() & (pl.col("next_slot") != pl.col("slot"))
     exits = parts.filter(left_later).with_columns(
-        slot="next_slot", microseconds=pl.lit(0, pl.Int64), failure=False, down_spell=False
+        slot="next_slot", microseconds=pl.lit(0, pl.Int64), failure=False
     )
     return pl.concat([parts.with_columns(pl.when(~left_later).then("next_state")), exits])
 
@@ -94,7 +92,6 @@ def _sums(parts: pl.DataFrame) -> pl.DataFrame:
             pl.col("is_unordered").any(),
             stays=pl.len(),
             failures=pl.col("failure").sum(),
-            down_spells=pl.col("down_spell").sum(),
         )
         .with_columns(squared_hours=in_hours(in_hours(pl.col("squared").cast(pl.Float64))))
         .drop("squared")

@@ -10,7 +10,18 @@ import click
 
 from fleet_readiness.pipelines.errors import ReadinessError
 
-COMMANDS = ("init", "run", "report", "sql", "backtest", "solve", "export", "simulate", "dev")
+COMMANDS = (
+    "init",
+    "run",
+    "report",
+    "sql",
+    "compare",
+    "backtest",
+    "solve",
+    "export",
+    "simulate",
+    "dev",
+)
 
 
 # Libraries wrap the system's error in their own.

@@ -9,15 +9,6 @@ from fleet_readiness.dagster_project.cli import options
 from fleet_readiness.dagster_project.cli.printing import as_json, as_table
 
 
-def _time(_ctx: Any, _option: Any, text: str) -> dt.datetime:
-    try:
-        return dt.datetime.fromisoformat(text.strip())
-    except ValueError:
-        raise click.BadParameter(
-            f"{text!r} is no time. Write it like 2025-03-01 or 2025-03-01T06:00+02:00."
-        ) from None
-
-
 def _hours(_ctx: Any, _option: Any, hours: float) -> float:
     if not 0.001 <= hours <= 1e6:
         raise click.BadParameter("give hours from 0.001 to 1,000,000.")
@@ -30,7 +21,7 @@ def _hours(_ctx: Any, _option: Any, hours: float) -> float:
 @click.option(
     "--split",
     required=True,
-    callback=_time,
+    callback=options.time,
     metavar="TIME",
     help="Learn from the time before this. Without an offset, it is in the project's zone.",
 )
@@ -42,7 +33,7 @@ def _hours(_ctx: Any, _option: Any, hours: float) -> float:
     metavar="N",
     help="The time from one forecast to the next.",
 )
-@click.option("--format", "form", type=click.Choice(["table", "json"]), default="table")
+@options.form
 def command(
     project: Path, out: Path | None, split: dt.datetime, every_hours: float, form: str
 ) -> None:
@@ -57,15 +48,18 @@ def command(
     materialize(settings)
     result = backtest_project(settings, split, every_hours)
     if form == "json":
-        click.echo(
-            as_json({"brier_scores": result.brier_scores, "calibration": result.calibration})
-        )
+        scores = {name: table for name, table in vars(result).items() if name != "forecasts"}
+        click.echo(as_json(scores))
     else:
         sections = (
             "Brier score of being ready, beside three baselines. Lower is better.",
             as_table(result.brier_scores),
             "Calibration over all horizons. share_ready should lie near mean_forecast.",
             as_table(result.calibration),
+            "The chance of no failure, and its Brier score with and without the recent rate.",
+            as_table(result.no_failure_scores),
+            "How often the fleet's 95% range held the number of machines that were ready.",
+            as_table(result.fleet_ranges),
             f"Published {result.forecasts.height:,} backtest_forecasts to {settings.output}",
         )
         click.echo("\n\n".join(sections))

@@ -11,6 +11,7 @@ from fleet_readiness.pipelines.publish.contents import scan_published
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.contracts import last_whole_periods
 from fleet_readiness.transforms.periods import period_name
+from fleet_readiness.transforms.problems.alerts import getting_worse
 from fleet_readiness.transforms.problems.findings import located
 from fleet_readiness.transforms.problems.severity import IS_SERIOUS, worst_of_each
 from fleet_readiness.transforms.report.fleet import (
@@ -38,9 +39,10 @@ def summary(settings: Settings, has_warnings: bool) -> str:
     ]
     sections = [
         *figures[:1],
-        *_doubts(problems),
+        *doubts(output),
         *figures[1:],
         *_causes(scan_published(output, "causes"), longest_kind(settings.periods)),
+        *_worsening(_read(output, "failure_trends"), settings.timezone),
         *_breaches(_read(output, "contract_availability"), _read(output, "machines"), settings),
         *_forecast(_read(output, "fleet_forecast")),
         *_plant(_read(output, "count_availability"), _read(output, "system_availability")),
@@ -145,6 +147,13 @@ def _causes(causes: pl.LazyFrame, kind: str) -> Iterator[str]:
         )
 
 
+def _worsening(trends: pl.DataFrame, timezone: str) -> Iterator[str]:
+    if (worse := getting_worse(trends, timezone)).height:
+        named = [f"{name} (since about {day})" for name, day in worse.head(_MOST_ROWS).rows()]
+        more = f", and {worse.height - len(named):,} more" if worse.height > len(named) else ""
+        yield printable(f"Failing more often than before: {', '.join(named)}{more}.")
+
+
 def _breaches(contracts: pl.DataFrame, machines: pl.DataFrame, settings: Settings) -> Iterator[str]:
     lines = []
     for row in last_whole_periods(contracts, machines, settings.clock).iter_rows(named=True):
@@ -202,10 +211,10 @@ def _plant(counts: pl.DataFrame, systems: pl.DataFrame) -> Iterator[str]:
         )
 
 
-def _doubts(problems: pl.DataFrame) -> Iterator[str]:
+def doubts(output: Path) -> Iterator[str]:
     """A line for each kind of error or caution."""
     lines = []
-    for row in worst_of_each(problems.lazy()).iter_rows(named=True):
+    for row in worst_of_each(scan_published(output, "problems")).iter_rows(named=True):
         more = f"; and {row['of'] - 1:,} more" if row["of"] > 1 else ""
         message = located(row["file"], row["row"], row["message"])
         lines.append(printable(f"{row['severity'].title()}: {message} ({row['kind']}{more})"))

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+import numpy as np
 import polars as pl
 from pydantic import Field, field_validator
 
@@ -13,7 +14,7 @@ from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Switch, suggestion
 from fleet_readiness.reliability_ops.forecasts import MOST_HORIZON_HOURS
-from fleet_readiness.transforms.forecasts import outlook, pools, tallies
+from fleet_readiness.transforms.forecasts import outlook, pools, recent, tallies, together
 from fleet_readiness.transforms.forecasts.figures import FIGURES, by_horizon, forecast_stays
 from fleet_readiness.transforms.states import Classing, folded
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
@@ -58,14 +59,15 @@ _REASON = col.text(
 _POOL_SIZE = col.count("pool_size", "The machines that it is learnt with, itself included.")
 _HORIZON = col.hours("horizon_hours", "How far ahead, in counted time.")
 _READY = col.number("ready_probability", "The probability of being ready at the horizon.")
+_NO_FAILURE = col.number(
+    "no_failure_probability",
+    "The probability of being in no failed state until then; 0 for a failed machine.",
+)
 _FIGURES = (
     _HORIZON,
     _READY,
     col.number("mean_readiness", "The expected share of ready time until then."),
-    col.number(
-        "no_failure_probability",
-        "The probability of being in no failed state until then; 0 for a failed machine.",
-    ),
+    _NO_FAILURE,
 )
 
 STAY_TALLIES = Table(
@@ -106,6 +108,28 @@ FORECAST_FIGURES = Table(
     published=False,
 )
 
+RECENT_FAILURES = Table(
+    "recent_failures",
+    "Each machine's failures and hours at risk, which fade with a half-life of 90 days.",
+    col.MACHINE,
+    col.count("at", "The fleet's present, since 1970.", "microseconds"),
+    col.number("failures", "The failures, as they weigh then."),
+    col.hours("hours", "The counted time that is not failed, as it weighs then."),
+    col.number("gap_variance", "The squared coefficient of variation of times between failures."),
+    order=("machine",),
+    published=False,
+)
+
+SUMMED_SURPRISES = Table(
+    "summed_surprises",
+    "How many more machines were ready than their states let expect, shard by shard.",
+    _HORIZON,
+    col.count("instant", "The number of an instant of the history."),
+    col.count("surprise", "The sum over the machines, in small whole parts."),
+    col.count("squares", "The sum of the squares."),
+    published=False,
+)
+
 FORECASTS = Table(
     "forecasts",
     "One row for each machine and horizon, from the machine's last known state and its age.",
@@ -118,7 +142,7 @@ FORECASTS = Table(
 
 FLEET_FORECAST = Table(
     "fleet_forecast",
-    "One row for each horizon: how many machines will be ready, if they fail independently.",
+    "One row for each horizon: how many machines will be ready.",
     _HORIZON,
     col.count("machines", "The machines that have a forecast."),
     col.number("expected_ready", "How many of them are expected to be ready."),
@@ -126,6 +150,10 @@ FLEET_FORECAST = Table(
     col.count("ready_high", "The upper end of that range."),
     col.count("ready_now", "How many of them were ready when last seen."),
     col.count("machines_without_forecast", "The others; forecasts gives their reasons."),
+    col.number(
+        "dispersion",
+        "The variance of that number over that of independent machines, as the history shows it.",
+    ),
     order=("horizon_hours",),
 )
 
@@ -137,6 +165,8 @@ BACKTEST_FORECASTS = Table(
     _HORIZON,
     _READY,
     col.flag("was_ready", "Whether the machine was ready at the horizon."),
+    _NO_FAILURE,
+    col.flag("had_no_failure", "Whether it was in no failed state until then."),
 )
 
 
@@ -182,23 +212,45 @@ def forecast_figures(
     return by_horizon(stays, hours, dict(zip(FIGURES, figures, strict=True)))
 
 
+@stage(RECENT_FAILURES, SUMMED_SURPRISES, switch="forecasts")
+def recent_failures(
+    stay_pieces: pl.DataFrame, fleet_window: pl.DataFrame, *, forecasts: Forecasts
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    start, now = fleet_window.fill_null(0).row(0)
+    records = recent.recent_records(stay_pieces, np.array([now]))
+    return (
+        records.join(recent.gap_variances(stay_pieces), on="machine", how="left"),
+        together.summed_surprises(stay_pieces, start, now, forecasts.horizon_hours),
+    )
+
+
 @stage(FORECASTS, FLEET_FORECAST, per="fleet", switch="forecasts")
 def forecasts(
     forecast_origins: pl.LazyFrame,
     forecast_figures: pl.LazyFrame,
+    recent_failures: pl.LazyFrame,
+    summed_surprises: pl.LazyFrame,
     *,
     classing: Classing,
     forecasts: Forecasts,
 ) -> tuple[pl.DataFrame, ...]:
-    rows = outlook.all_forecasts(
-        forecast_origins.collect(), forecast_figures.collect(), forecasts.horizon_hours
-    )
+    origins, records = forecast_origins.collect(), recent_failures.collect()
+    rates = recent.with_rates(records, origins, recent.pool_records(records, origins))
+    origins = origins.join(rates, on="machine", how="left")
+    rows = outlook.all_forecasts(origins, forecast_figures.collect(), forecasts.horizon_hours)
+    rows = recent.with_recent_failures(rows, classing.classes)
     ready = [state for state, kind in classing.classes.items() if kind == "ready"]
-    return rows, pl.DataFrame(outlook.fleet_forecast(rows, ready), FLEET_FORECAST.schema)
+    fleet = outlook.fleet_forecast(rows, ready, together.dispersions(summed_surprises))
+    return rows, pl.DataFrame(fleet, FLEET_FORECAST.schema)
 
 
 def groups_of(machines: pl.DataFrame, forecasts: Forecasts) -> pl.DataFrame:
-    """The groups within which machines may pool, by the columns that `pool_by` names."""
+    """The groups within which machines may pool."""
+    return pools.machine_groups(machines, pool_columns(machines, forecasts))
+
+
+def pool_columns(machines: pl.DataFrame, forecasts: Forecasts) -> list[str]:
+    """The columns that `pool_by` names."""
     columns = {
         folded(name): name for name, kind in machines.schema.items() if not kind.is_temporal()
     }
@@ -209,4 +261,4 @@ def groups_of(machines: pl.DataFrame, forecasts: Forecasts) -> pl.DataFrame:
                 f"forecasts.pool_by: the register (the file that `machines` names) has no "
                 f"attribute {name!r}. {suggestion(name, columns.values())}"
             )
-    return pools.machine_groups(machines, sorted({columns[folded(n)] for n in forecasts.pool_by}))
+    return sorted({columns[folded(name)] for name in forecasts.pool_by})

@@ -7,6 +7,7 @@ from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms import totals
 from fleet_readiness.transforms.clock import Clock
+from fleet_readiness.transforms.failures.intervals import with_bounds
 from fleet_readiness.transforms.period_details import period_details
 from fleet_readiness.transforms.periods import KEY
 from fleet_readiness.transforms.readiness import solve_periods, with_details, without_guesses
@@ -27,7 +28,6 @@ PERIOD_TOTALS = Table(
     col.count("microseconds", "Their time in the period.", "microseconds"),
     col.number("squared_hours", "The sum of the squares of those times.", "hours²"),
     col.count("failures", "Those that began as a failure in the period."),
-    col.count("down_spells", "Those that open a spell of not being ready in the period."),
     col.flag("is_unordered", "Whether some of the time is from totals or instants."),
     order=(*col.KEY_ORDER, "state", "to_state"),
     published=False,
@@ -40,7 +40,6 @@ _DETAILS = (
         "The counted time before the machine's first row and after its last, for which no since, "
         "until or service date vouches.",
     ),
-    col.hours("longest_spell_hours", "The longest spell of not being ready, within the period."),
     col.count("micro_stops", "The spells under micro_stop_seconds that began in the period."),
     col.hours("micro_stop_hours", "Their time, which is among the ready hours."),
     col.count("untimed_failures", "The failures whose length is unknown."),
@@ -52,6 +51,7 @@ PERIOD_DETAILS = Table(
     *col.KEY,
     *_DETAILS,
     col.count("added_failures", "The failures that begin no stay."),
+    col.flag("has_order", "False if some of the time is from totals or instants."),
     col.flag("has_instants_only", "Whether no source says how long the machine's stops last."),
     col.flag("counts_failures", "False if totals give failed time, and no count of failures."),
     order=col.KEY_ORDER,
@@ -97,7 +97,11 @@ READINESS = Table(
     "One row for each machine and period with counted time.",
     *col.KEY,
     col.number("readiness", "The sum of the ready states' limit probabilities; null for instants."),
-    col.number("readiness_low", "The lower end of its 95% interval."),
+    col.number(
+        "readiness_low",
+        "The lower end of its 95% interval; null for totals and instants, and if no machine was "
+        "ever down.",
+    ),
     col.number("readiness_high", "The upper end of its 95% interval."),
     col.number("observed_readiness", "Ready hours / counted hours."),
     col.text(
@@ -118,6 +122,11 @@ READINESS = Table(
     col.hours("failed_hours", "The time in failed states."),
     UNKNOWN_HOURS,
     *_DETAILS,
+    col.hours("longest_spell_hours", "The longest spell of not being ready, within the period."),
+    col.hours("mtbf_hours_low", "The lower end of MTBF's 95% interval, also without a failure."),
+    col.hours("mtbf_hours_high", "Its upper end; null without a failure."),
+    col.hours("mttr_hours_low", "The lower end of MTTR's 95% interval; null for totals."),
+    col.hours("mttr_hours_high", "Its upper end."),
     order=col.KEY_ORDER,
 )
 
@@ -149,10 +158,13 @@ def transition_counts(period_totals: pl.DataFrame) -> pl.DataFrame:
 
 @stage(READINESS, STATE_PROBABILITIES)
 def readiness(
-    period_totals: pl.DataFrame, period_details: pl.DataFrame
+    period_totals: pl.DataFrame,
+    period_details: pl.DataFrame,
+    period_scatter: pl.DataFrame,
+    borrowed_pools: pl.DataFrame,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     state_probabilities, readiness = solve_periods(period_totals)
-    readiness = with_details(readiness, period_details)
+    readiness = with_bounds(with_details(readiness, period_details), period_scatter, borrowed_pools)
     return readiness, without_guesses(state_probabilities, readiness)
 
 

@@ -1,4 +1,4 @@
-"""Forecasts from tallied stays or from given laws, and how many machines they make ready."""
+"""Forecasts from tallied stays or from given laws."""
 
 from collections.abc import Mapping
 
@@ -53,16 +53,3 @@ def forecast_from_laws(
         return forecast(models, Origins(np.zeros_like(states), states, exits), np.array([horizon]))
 
     return np.concatenate([at(horizon) for horizon in horizons], axis=-1)
-
-
-def count_range(probabilities: np.ndarray, level: float = 0.95) -> tuple[int, int]:
-    """The central range of how many of these independent events happen."""
-    padded = np.zeros(1 << len(probabilities).bit_length())
-    padded[: len(probabilities)] = probabilities
-    counts = np.column_stack([1 - padded, padded])
-    while len(counts) > 1:
-        length = 2 * counts.shape[1]
-        spectra = np.fft.rfft(counts, length)
-        counts = np.fft.irfft(spectra[::2] * spectra[1::2], length)
-    low, high = np.searchsorted(np.cumsum(counts[0]), [(1 - level) / 2, (1 + level) / 2])
-    return int(low), int(high)

@@ -41,7 +41,8 @@ def test_changing_the_log_after_an_origin_does_not_change_its_forecast(fleet):
         for histories in (fleet, changed)
     )
     assert before.height > 250
-    assert before.drop("was_ready").equals(after.drop("was_ready"))
+    outcomes = ("was_ready", "had_no_failure")
+    assert before.drop(outcomes).equals(after.drop(outcomes))
     assert not before["was_ready"].equals(after["was_ready"])
 
 
@@ -63,6 +64,8 @@ def test_the_forecast_at_the_split_is_the_nightly_one_of_a_log_that_ends_there(f
     both = first.join(nightly.forecasts, on=["machine", "horizon_hours"], suffix="_nightly")
     assert both.height >= 10
     assert both["ready_probability"].to_list() == both["ready_probability_nightly"].to_list()
+    ours, nightly = both["no_failure_probability", "no_failure_probability_nightly"]
+    assert ours.to_list() == approx(nightly.to_list())
 
 
 def test_shards_change_nothing(fleet):
@@ -137,3 +140,50 @@ def test_a_split_without_offset_is_in_the_projects_zone(fleet):
 def test_a_backtest_that_cannot_be_made_says_why(fleet, split, every, error, message):
     with pytest.raises(error, match=message):
         run(fleet, split, every)
+
+
+def test_no_failure_means_no_failed_state_from_the_origin_to_the_horizon():
+    stays = [("run", 8), ("fault", 2), ("run", 1.5), ("off", 1), ("setup", 1), ("fault", 0.25)]
+    result = run({"m": [*stays, ("run", 4)]}, 9, 1, horizon_hours=2)
+    rows = result.forecasts
+    assert rows["origin", "had_no_failure"].rows() == [
+        (at(hour), hour in (10, 14, 15)) for hour in (9, 10, 11, 13, 14, 15)
+    ]
+    assert rows["no_failure_probability"][0] == 0
+    errors = rows["no_failure_probability"] - rows["had_no_failure"]
+    assert result.no_failure_scores["brier_score"].item() == approx((errors**2).mean())
+
+
+def test_the_chance_of_no_failure_is_half_that_at_the_recent_rate():
+    rng = np.random.default_rng(0)
+    histories = {
+        name: until(cycles(rng, 900, run=lambda rng, m=mean: m * rng.weibull(0.5), fault=1), 9000)
+        for name, mean in {"a": 30, "b": 200}.items()
+    }
+
+    def faded(stays):
+        ages = 9000 - np.cumsum([0, *(hours for _, hours in stays)])
+        weights = 0.5 ** (ages / 2160)
+        return np.array([weights[1:-1:2].sum(), np.diff(weights)[::2].sum() * 2160 / np.log(2)])
+
+    (failures, hours), fleet = faded(histories["a"]), sum(map(faded, histories.values()))
+    rate = (failures + 3) / (hours + 3 * fleet[1] / fleet[0])
+    tables = run_stages(pieces_of(histories))
+    alone, ours = (
+        own.filter(machine="a", horizon_hours=72)["no_failure_probability"].item()
+        for own in (tables.forecast_figures, tables.forecasts)
+    )
+    assert ours == approx((alone + np.exp(-72 * rate)) / 2)
+
+
+def test_machines_that_go_down_together_widen_the_fleets_range():
+    rng = np.random.default_rng(0)
+    draws = {"run": lambda rng: rng.exponential(20), "fault": lambda rng: rng.exponential(4)}
+    lines = [until(cycles(rng, 500, **draws), 8000) for _ in range(40)]
+    apart, in_fives = (
+        run({f"m{i}": lines[i // size] for i in range(40)}, 5000, 7, horizon_hours=24).fleet_ranges
+        for size in (1, 5)
+    )
+    assert apart["dispersion"].item() == approx(1, abs=0.15)
+    assert in_fives["dispersion"].item() == approx(5, rel=0.15)
+    assert in_fives["covered_if_independent"].item() < 0.8 < 0.93 < in_fives["covered"].item()

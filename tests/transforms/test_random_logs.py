@@ -182,7 +182,7 @@ def check_period(period, readiness, states, transitions, lengths):
 
     limit = limit_readiness(period.time, counts)
     if limit is None or abs(limit - ready / counted) > 0.02 + 1e-9:
-        assert (row["basis"], row["readiness_low"]) == ("observed", None)
+        assert row["basis"] == "observed"
         assert row["readiness"] == pytest.approx(ready / counted)
     elif abs(limit - ready / counted) < 0.02 - 1e-9:
         assert (row["basis"], row["readiness"]) == ("model", pytest.approx(limit))

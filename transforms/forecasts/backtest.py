@@ -17,19 +17,25 @@ from fleet_readiness.transforms.states import UNORDERED
 from fleet_readiness.transforms.stays import state_sequences
 
 
-def stays_before(stay_pieces: pl.DataFrame, split: int) -> pl.DataFrame:
-    """The stays as they stood at the split: one that was under way is censored there."""
+def pieces_before(stay_pieces: pl.DataFrame, split: int) -> pl.DataFrame:
+    """The timeline as it stood at the split."""
     instant = pl.lit(split).cast(stay_pieces.schema["ended_at"])
     pieces = stay_pieces.filter(pl.col("started_at") < instant)
-    stays = state_sequences(pieces.with_columns(ended_at=pl.min_horizontal("ended_at", instant)))
-    return stays.cast({"machine": pl.String, "state": pl.String, "next_state": pl.String})
+    return pieces.with_columns(ended_at=pl.min_horizontal("ended_at", instant))
+
+
+def stays_of(stay_pieces: pl.DataFrame) -> pl.DataFrame:
+    return state_sequences(stay_pieces).cast(
+        {"machine": pl.String, "state": pl.String, "next_state": pl.String}
+    )
 
 
 def origins_and_outcomes(
     stay_pieces: pl.DataFrame, split: int, every: int, horizon_hours: Sequence[float]
 ) -> tuple[pl.DataFrame, np.ndarray]:
     """Each machine's stay at the split and `every` microseconds after it, where its time is
-    counted; and whether it was ready at each horizon, (origins, horizons).
+    counted; and whether it was ready at each horizon, and had no failure until then, as
+    (2, origins, horizons).
 
     That is NaN if unknown time, or the log's end, comes first. Origins with only NaN are left out.
     """
@@ -55,7 +61,10 @@ def origins_and_outcomes(
     ahead = clock[:, None] + np.rint(np.array(horizon_hours) * MICROSECONDS_PER_HOUR).astype(int)
     later = np.searchsorted(opens, ahead, side="right") - 1
     known = (unbroken[later] == unbroken[piece, None]) & (ahead < closes[later])
-    outcomes = np.where(known, (counted["state_class"] == "ready").to_numpy()[later], np.nan)
+    ready, failed = ((counted["state_class"] == kind).to_numpy() for kind in ("ready", "failed"))
+    so_far = np.cumsum(failed)
+    no_failure = so_far[later] == (so_far - failed)[piece, None]
+    outcomes = np.where(known, [ready[later], no_failure], np.nan)
 
     origins = counted[piece].select(
         pl.col("machine").cast(pl.String),
@@ -64,10 +73,10 @@ def origins_and_outcomes(
         minutes_in_state=in_minutes(pl.lit(pl.Series(clock)) - pl.col("stay_opens")),
     )
     scored = known.any(axis=1)
-    return origins.filter(scored), outcomes[scored]
+    return origins.filter(scored), outcomes[:, scored]
 
 
-def ready_probabilities(
+def model_probabilities(
     origins: pl.DataFrame,
     tallies: pl.DataFrame,
     pooled_tallies: pl.DataFrame,
@@ -75,7 +84,8 @@ def ready_probabilities(
     classes: Mapping[str, str],
     horizon_hours: Sequence[float],
 ) -> np.ndarray:
-    """(origins, horizons). `members` has each machine's group, and its pool if it has one.
+    """Of being ready and of no failure, (2, origins, horizons). `members` has each machine's group,
+    and its pool if it has one.
 
     A machine that is new, or in a state that its pool never saw, gets the forecast of its
     group's largest pool with that state. If there is none, it is taken to stay as it is.
@@ -98,12 +108,13 @@ def ready_probabilities(
             pool=pl.when(at_home).then("pool").otherwise("other_pool"),
         )
     )
-    probabilities = np.outer(is_ready(origins, classes), np.ones(len(horizon_hours)))
+    as_it_is = np.array([is_in("ready", origins, classes), ~is_in("failed", origins, classes)])
+    probabilities = as_it_is[..., None] * np.ones(len(horizon_hours))
     figures = forecast_stays(stays, tallies, pooled_tallies, classes, horizon_hours)
-    probabilities[stays["origin_row"].to_numpy()] = figures[0]
+    probabilities[:, stays["origin_row"].to_numpy()] = figures[[0, 2]]
     return probabilities
 
 
-def is_ready(stays: pl.DataFrame, classes: Mapping[str, str]) -> np.ndarray:
-    ready = [state for state, state_class in classes.items() if state_class == "ready"]
-    return stays["state"].is_in(ready).to_numpy()
+def is_in(state_class: str, stays: pl.DataFrame, classes: Mapping[str, str]) -> np.ndarray:
+    states = [state for state, own in classes.items() if own == state_class]
+    return stays["state"].is_in(states).to_numpy()

@@ -1,10 +1,10 @@
 """Which machines can be forecast now, and what their forecasts add up to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from fleet_readiness.reliability_ops.forecasts.figures import count_range
+from fleet_readiness.reliability_ops.forecasts.counts import count_range
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
@@ -63,17 +63,21 @@ def all_forecasts(
     return rows.join(figures, on=["machine", "horizon_hours"], how="left")
 
 
-def fleet_forecast(forecasts: pl.DataFrame, ready_states: Sequence[str]) -> list[dict]:
+def fleet_forecast(
+    forecasts: pl.DataFrame, ready_states: Sequence[str], dispersions: Mapping[float, float]
+) -> list[dict]:
     """The rows of the table of this name."""
     rows = []
     for (hours,), fleet in forecasts.sort("machine").group_by("horizon_hours"):
         known = fleet.drop_nulls("ready_probability")
         probabilities = known["ready_probability"].to_numpy()
-        low, high = count_range(probabilities)
+        dispersion = dispersions.get(hours, 1)
+        low, high = map(int, count_range(probabilities, dispersion))
         figures = {
             "expected_ready": round(float(probabilities.sum()), 6),
             "ready_low": low,
             "ready_high": high,
+            "dispersion": dispersion,
             "ready_now": known["state"].is_in(list(ready_states)).sum(),
         }
         rows.append(

@@ -6,6 +6,7 @@ import polars as pl
 
 from fleet_readiness.transforms.periods import SHORTEST_FIRST, period_name
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
+from fleet_readiness.transforms.zones import on_the_clock
 
 # Kind, machine and message.
 Alert = tuple[str, str, str]
@@ -102,3 +103,25 @@ def many_rejected_rows(files: pl.LazyFrame, most_share: float) -> pl.DataFrame:
 
 def _period_name(latest: pl.DataFrame) -> str:
     return period_name(latest["period"][0], latest["period_start"][0])
+
+
+def getting_worse(failure_trends: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    """The machines whose failures come more often, surest first, and the day `since` when."""
+    is_worse = pl.col("direction") == "worse"
+    has_recovered = (pl.col("direction") == "better") & (pl.col("span") == "recent")
+    worse = failure_trends.filter(is_worse, ~has_recovered.any().over("machine"))
+    return (
+        worse.sort("worse_p", "machine", "span")
+        .unique("machine", keep="first", maintain_order=True)
+        .select("machine", since=on_the_clock(pl.col("changed_at"), timezone).dt.date())
+    )
+
+
+def worsening_machines(failure_trends: pl.DataFrame, timezone: str) -> Iterable[Alert]:
+    for machine, since in getting_worse(failure_trends, timezone).iter_rows():
+        yield (
+            "getting_worse",
+            machine,
+            f"{machine!r} fails more often than before, since about {since}. See its stops from "
+            "then on, and the table failure_trends.",
+        )

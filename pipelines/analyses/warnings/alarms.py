@@ -68,6 +68,11 @@ def alarms_of(settings: Settings) -> list[Alarm]:
             _problems("low_readiness"),
         ): limits.min_readiness > 0,
         Alarm(
+            "no_machine_is_getting_worse",
+            "No machine's failures come more often than they did.",
+            _problems("getting_worse"),
+        ): limits.getting_worse,
+        Alarm(
             "logs_are_fresh",
             "The newest row is no older than warnings.max_age_hours, by the wall clock.",
             stale_logs,

@@ -19,6 +19,7 @@ class Warnings(Section):
     min_readiness: float = Field(default=0, ge=0, le=1)
     max_rejected_share: float = Field(default=0.05, ge=0, le=1)
     max_age_hours: float = Field(default=0, ge=0)
+    getting_worse: bool = False
 
 
 class WarningSettings(Settings):
@@ -35,9 +36,11 @@ def warning_problems(
     ingested_files: pl.LazyFrame,
     blank_periods: pl.LazyFrame,
     readiness: pl.LazyFrame,
+    failure_trends: pl.LazyFrame,
     *,
     warnings: Warnings,
     periods: tuple[str, ...],
+    timezone: str,
     source_rules: tuple[SourceRules, ...],
 ) -> pl.DataFrame:
     found: list[alerts.Alert] = []
@@ -49,6 +52,8 @@ def warning_problems(
         latest = alerts.latest_period(readiness, periods)
         found += alerts.low_coverage(latest, blank_periods, warnings.min_coverage)
         found += alerts.low_readiness(latest, warnings.min_readiness)
+    if warnings.getting_worse:
+        found += alerts.worsening_machines(failure_trends.collect(), timezone)
     of_files = alerts.many_rejected_rows(ingested_files, warnings.max_rejected_share)
     of_machines = pl.DataFrame(
         found, dict.fromkeys(("kind", "machine", "message"), pl.String), orient="row"

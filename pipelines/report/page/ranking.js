@@ -56,9 +56,8 @@ function rankingTable(list) {
     dotAndRange(row.readiness, row.readiness_low, row.readiness_high, scale, isObserved(row));
   const range = (row) =>
     aside(
-      isObserved(row)
-        ? "as observed"
-        : interval(row.readiness_low, row.readiness_high) || NOT_KNOWN,
+      interval(row.readiness_low, row.readiness_high) ||
+        (isObserved(row) ? "as observed" : NOT_KNOWN),
     );
   const hasGaps = list.some((row) => coverage(row) < LOW_COVERAGE);
   return table(list, [

@@ -40,7 +40,8 @@ def test_a_markov_history_gives_the_markov_forecast(rng):
     assert of(table, "m") == approx(0.8 + 0.2 * np.exp(-hours / 8), abs=0.01)
     mean = 0.8 - 0.2 * np.expm1(-hours / 8) * 8 / hours
     assert of(table, "m", "mean_readiness") == approx(mean, abs=0.01)
-    assert of(table, "m", "no_failure_probability") == approx(np.exp(-hours / 40), abs=0.01)
+    # Half of this rests on the rate of the last few months, which chance moves by a tenth.
+    assert of(table, "m", "no_failure_probability") == approx(np.exp(-hours / 40), abs=0.035)
 
 
 def test_forecasts_tend_to_the_share_of_ready_time(rng):
@@ -155,7 +156,7 @@ def test_the_fleet_forecast_counts_the_machines_that_have_one(rng):
         project=settings(horizon_hours=0.1),
     )
     assert tables.forecasts["reason"].to_list() == [None, None, None, "stale_log", "unknown_state"]
-    assert tables.fleet_forecast.row(0) == approx((0.1, 3, 2, 2, 2, 2, 2), abs=0.01)
+    assert tables.fleet_forecast.row(0)[:7] == approx((0.1, 3, 2, 2, 2, 2, 2), abs=0.01)
 
 
 def test_no_stays_give_empty_tables():

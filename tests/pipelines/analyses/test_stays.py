@@ -49,7 +49,7 @@ def test_a_period_with_no_row_of_its_own(project, run):
 def test_an_open_ended_last_state(project, run):
     whole = run("00:00,run; 10:00,fault; 11:00,run; 15:00,fault", until="20:00")
     assert figures(whole) == (20, 0.7, 2)
-    assert (whole["basis"], whole["readiness"], whole["readiness_low"]) == ("observed", 0.7, None)
+    assert (whole["basis"], whole["readiness"]) == ("observed", 0.7)
     assert stays(project)[-1] == "fault 5+"
 
 

@@ -6,7 +6,8 @@ from pytest import approx
 from scipy import stats
 from scipy.linalg import expm
 
-from fleet_readiness.reliability_ops.forecasts.figures import count_range, forecast_from_laws
+from fleet_readiness.reliability_ops.forecasts.counts import count_range
+from fleet_readiness.reliability_ops.forecasts.figures import forecast_from_laws
 from fleet_readiness.reliability_ops.forecasts.hazards import (
     AGE_BINS,
     AGES,

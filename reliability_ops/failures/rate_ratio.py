@@ -1,0 +1,29 @@
+"""The ratio of two rates of failure, with an interval that allows for failures which cluster."""
+
+import numpy as np
+from scipy.special import betaincinv, ndtri, stdtrit
+
+
+@np.errstate(all="ignore")
+def rate_ratio(failures: np.ndarray, exposure: np.ndarray) -> tuple[float, float, float]:
+    """The first side's rate over the second's, and its 95% interval; NaN where not finite.
+
+    Both are (2, bins of time), summed over the machines, so that an event which hits many at once
+    shows as scatter between bins. The interval is Clopper and Pearson's, on counts that are
+    divided by that scatter.
+    """
+    counts, times = failures.sum(axis=1), exposure.sum(axis=1)
+    if not times.all() or not counts.any():
+        return np.nan, np.nan, np.nan
+    expected = exposure * (counts / times)[:, None]
+    is_used = expected > 0
+    freedom = is_used.sum() - (counts > 0).sum()
+    scatter = ((failures - expected)[is_used] ** 2 / expected[is_used]).sum() / freedom
+    own, other = counts / np.fmax(1, scatter * (stdtrit(freedom, 0.975) / ndtri(0.975)) ** 2)
+
+    least = betaincinv(own, other + 1, 0.025) if own else 0.0
+    most = betaincinv(own + 1, other, 0.975) if other else 1.0
+    shares = np.array([own / (own + other), least, most])
+    ratios = shares / (1 - shares) * times[1] / times[0]
+    ratio, low, high = np.where(np.isfinite(ratios), ratios, np.nan)
+    return ratio, low, high

@@ -1,0 +1,1 @@
+"""Failures as points in ready time: intervals, trends, ages and comparisons."""

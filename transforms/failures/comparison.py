@@ -1,0 +1,107 @@
+"""Failures and hours in bins of time, and one side's rate of failures against another's."""
+
+import numpy as np
+import polars as pl
+
+from fleet_readiness.reliability_ops.failures.rate_ratio import rate_ratio
+from fleet_readiness.transforms.causes import has_reason
+from fleet_readiness.transforms.failures.hour_meter import HourMeter
+from fleet_readiness.transforms.failures.times import IS_FAILED
+from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
+from fleet_readiness.transforms.states import COUNTED_CLASSES
+
+BINS_A_SIDE = 8
+_SCHEMA = {
+    "group": pl.String,
+    "machines": pl.Int64,
+    "ready_hours": pl.Float64,
+    "failures": pl.Int64,
+    **dict.fromkeys(
+        ("mtbf_hours", "readiness", "rate_ratio", "rate_ratio_low", "rate_ratio_high"), pl.Float64
+    ),
+}
+
+
+def binned_hours(
+    stay_pieces: pl.DataFrame, unordered_time: pl.DataFrame, borders: np.ndarray
+) -> pl.DataFrame:
+    """The `ready` and `counted` hours of each machine in each `bin` between the borders."""
+    machines, bins = stay_pieces["machine"].unique().sort(), len(borders) - 1
+    asked = machines.gather(np.arange(len(machines)).repeat(bins + 1))
+
+    def hours(*classes: str) -> np.ndarray:
+        meter = HourMeter(stay_pieces, unordered_time, classes)
+        readings = meter.readings(asked, np.tile(borders, len(machines))).to_numpy()
+        return np.diff(readings.reshape(-1, bins + 1)).ravel() / MICROSECONDS_PER_HOUR
+
+    return pl.DataFrame(
+        {
+            "machine": machines.gather(np.arange(len(machines)).repeat(bins)),
+            "bin": np.tile(np.arange(bins), len(machines)),
+            "ready": hours("ready"),
+            "counted": hours(*COUNTED_CLASSES),
+        }
+    )
+
+
+def binned_failures(failure_times: pl.DataFrame, borders: np.ndarray) -> pl.DataFrame:
+    bins = np.searchsorted(borders, failure_times["at"].to_numpy(), side="right") - 1
+    rows = failure_times.with_columns(bin=bins)
+    return rows.group_by("machine", "bin").agg(pl.col("failures").sum())
+
+
+def failures_of_cause(
+    failure_times: pl.DataFrame,
+    stop_pieces: pl.LazyFrame,
+    stop_rows: pl.LazyFrame,
+    glob: str,
+) -> pl.DataFrame:
+    """Those in whose failed time some stop has this state, cause or subcause, and such failures of
+    unknown length.
+    """
+
+    def matching(stops: pl.LazyFrame) -> pl.DataFrame:
+        failed = stops.filter(IS_FAILED).collect()
+        return failed.filter(has_reason(failed, [glob])).select(
+            "machine", at=pl.col("started_at").dt.epoch("us")
+        )
+
+    opened = failure_times.select("machine", "at", opened="at").sort("at")
+    pieces = matching(stop_pieces).sort("at")
+    timed = pieces.join_asof(opened, on="at", by="machine", check_sortedness=False)
+    untimed = matching(stop_rows.filter(pl.col("hours").is_null()))
+    found = pl.concat([timed.select("machine", at="opened").drop_nulls(), untimed])
+    return found.unique().with_columns(failures=1)
+
+
+def compared(bins: pl.DataFrame, base: str | None = None) -> pl.DataFrame:
+    """Each `group` of `bins` against all the others, but for the `base`, which has no ratio.
+
+    `bins` has each machine's sums, and says whether the log times its stops, as `is_timed`.
+    """
+    names = bins["group"].unique().sort(nulls_last=True).to_list()
+    rows = []
+    for name in sorted(names, key=lambda name: name != base):
+        is_own = pl.col("group").eq_missing(name)
+        own, others = bins.filter(is_own), bins.filter(~is_own)
+        failures, ready = np.stack([_by_bin(own), _by_bin(others)], axis=1)
+        timed = own.filter("is_timed").select(pl.col("ready").sum() / pl.col("counted").sum())
+        rows.append(
+            (
+                name,
+                own.filter(pl.col("counted") > 0)["machine"].n_unique(),
+                ready[0].sum(),
+                int(failures[0].sum()),
+                ready[0].sum() / failures[0].sum() if failures[0].any() else None,
+                timed.item(),
+                *((None,) * 3 if base and name == base else rate_ratio(failures, ready)),
+            )
+        )
+    return pl.DataFrame(rows, _SCHEMA, orient="row").fill_nan(None)
+
+
+def _by_bin(bins: pl.DataFrame) -> np.ndarray:
+    """The failures and the ready hours, (2, bins of a side)."""
+    place = bins["bin"].to_numpy() % BINS_A_SIDE
+    sums = (np.bincount(place, own.to_numpy(), BINS_A_SIDE) for own in bins["failures", "ready"])
+    return np.array(list(sums), float)
