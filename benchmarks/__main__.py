@@ -18,6 +18,7 @@ NAMES = (
     "report",
     "harms",
     "uncertainty",
+    "maintenance",
 )
 
 

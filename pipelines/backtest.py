@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from fleet_readiness.pipelines.analyses.fleet_window import FLEET_WINDOW
 from fleet_readiness.pipelines.analyses.forecasts import (
     BACKTEST_FORECASTS,
     STAY_TALLIES,
@@ -14,6 +15,7 @@ from fleet_readiness.pipelines.analyses.forecasts import (
     groups_of,
 )
 from fleet_readiness.pipelines.analyses.sojourns import SOJOURNS
+from fleet_readiness.pipelines.analyses.stops import STOP_ROWS
 from fleet_readiness.pipelines.engine.store import Store, scan_text
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from fleet_readiness.pipelines.ingest.register import read_register
@@ -30,6 +32,7 @@ from fleet_readiness.transforms.forecasts.backtest import (
 )
 from fleet_readiness.transforms.forecasts.figures import by_horizon
 from fleet_readiness.transforms.forecasts.tallies import stay_tallies
+from fleet_readiness.transforms.maintenance.demand import demand_scores
 from fleet_readiness.transforms.sojourns import sojourns
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
 from fleet_readiness.transforms.zones import on_the_clock
@@ -61,16 +64,24 @@ class _Learnt:
     dispersions: dict[float, float]
 
 
-def backtest_project(settings: Settings, split: dt.datetime, every_hours: float) -> Backtest:
-    """The project must have been refreshed."""
+def backtest_project(
+    settings: Settings, split: dt.datetime, every_hours: float
+) -> dict[str, pl.DataFrame]:
+    """The forecasts and the tables of scores, by name. The project must have been refreshed."""
     store, settings = Store(settings), ForecastSettings.of(settings)
     with store.locked():
+        start, end = store.scan(FLEET_WINDOW).fill_null(0).collect().row(0)
+        instant = min(max(microseconds(split, settings.timezone), start), end)
+        demand = {"demand_scores": demand_scores(store.scan(STOP_ROWS), start, instant, end)}
+        # Work orders and totals have a demand, but no stays to forecast.
+        if demand["demand_scores"].height and not store.rows("state_sequences"):
+            return demand
         shards = [scan_text(store.folder, [file]) for file in store.files("stay_pieces")]
         machines, registered = store.scan(MACHINES).collect(), read_register(settings)["machine"]
         result = backtest(shards, machines, settings, split, every_hours, registered.to_list())
         store.put(BACKTEST_FORECASTS, result.forecasts)
         publish(store)
-    return result
+    return vars(result) | demand
 
 
 def backtest(

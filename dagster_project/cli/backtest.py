@@ -8,6 +8,14 @@ import click
 from fleet_readiness.dagster_project.cli import options
 from fleet_readiness.dagster_project.cli.printing import as_json, as_table
 
+_TITLES = {
+    "brier_scores": "Brier score of being ready, beside three baselines. Lower is better.",
+    "calibration": "Calibration over all horizons. share_ready should lie near mean_forecast.",
+    "no_failure_scores": "The chance of no failure, and its Brier score beside the model's alone.",
+    "fleet_ranges": "How often the fleet's 95% range held the number of machines that were ready.",
+    "demand_scores": "How often stops_high was enough, and its loss, beside a Poisson law's.",
+}
+
 
 def _hours(_ctx: Any, _option: Any, hours: float) -> float:
     if not 0.001 <= hours <= 1e6:
@@ -46,22 +54,16 @@ def command(
     from fleet_readiness.pipelines.backtest import backtest_project
 
     materialize(settings)
-    result = backtest_project(settings, split, every_hours)
+    scores = backtest_project(settings, split, every_hours)
+    forecasts = scores.pop("forecasts", None)
     if form == "json":
-        scores = {name: table for name, table in vars(result).items() if name != "forecasts"}
         click.echo(as_json(scores))
     else:
-        sections = (
-            "Brier score of being ready, beside three baselines. Lower is better.",
-            as_table(result.brier_scores),
-            "Calibration over all horizons. share_ready should lie near mean_forecast.",
-            as_table(result.calibration),
-            "The chance of no failure, and its Brier score with and without the recent rate.",
-            as_table(result.no_failure_scores),
-            "How often the fleet's 95% range held the number of machines that were ready.",
-            as_table(result.fleet_ranges),
-            f"Published {result.forecasts.height:,} backtest_forecasts to {settings.output}",
-        )
+        sections = [
+            f"{_TITLES[name]}\n\n{as_table(own)}" for name, own in scores.items() if len(own)
+        ]
+        if forecasts is not None:
+            sections.append(f"Published {len(forecasts):,} backtest_forecasts to {settings.output}")
         click.echo("\n\n".join(sections))
     if unreadable_files(settings.output):
         click.echo("Files that cannot be read are left out. See the table problems.", err=True)

@@ -40,8 +40,6 @@ def command(
 
         notes = materialize(settings, progress, full=full, prune=prune, strict=strict)
     click.echo(summary(settings, has_warnings=bool(notes)))
-    if settings.report.enabled:
-        click.echo(f"Report: {settings.output / 'report.html'}")
     for note in notes:
         click.echo(f"Warning: {note}", err=True)
     if unreadable_files(settings.output) or (fail_on and has_problems(settings.output, fail_on)):

@@ -1,4 +1,4 @@
-"""What `readiness run` prints: readiness, the worst machines and causes, and the problems."""
+"""What `readiness run` prints: how ready, why not, what is in doubt, and what to do."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -10,6 +10,7 @@ from fleet_readiness.dagster_project.cli.printing import as_table, printable
 from fleet_readiness.pipelines.publish.contents import scan_published
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.contracts import last_whole_periods
+from fleet_readiness.transforms.maintenance.advice import worth_doing
 from fleet_readiness.transforms.periods import period_name
 from fleet_readiness.transforms.problems.alerts import getting_worse
 from fleet_readiness.transforms.problems.findings import located
@@ -37,6 +38,7 @@ def summary(settings: Settings, has_warnings: bool) -> str:
         *_fleet(timed(readiness).collect(), scan_published(output, "blank_periods")),
         *_instants(instants_only(readiness)),
     ]
+    report = f"\nReport: {output / 'report.html'}" if settings.report.enabled else ""
     sections = [
         *figures[:1],
         *doubts(output),
@@ -47,7 +49,8 @@ def summary(settings: Settings, has_warnings: bool) -> str:
         *_forecast(_read(output, "fleet_forecast")),
         *_plant(_read(output, "count_availability"), _read(output, "system_availability")),
         *_notes(problems, has_warnings),
-        f"{_files(_read(output, 'source_files'))}Published to {output}",
+        f"{_files(_read(output, 'source_files'))}Published to {output}{report}",
+        *_advice(output),
     ]
     return "\n\n".join(sections)
 
@@ -235,6 +238,12 @@ def _notes(problems: pl.DataFrame, has_warnings: bool) -> Iterator[str]:
         if (more := alike.height - _PROBLEMS_OF_A_KIND) > 0:
             lines.append(f"  … and {more:,} more of the kind {alike['kind'][0]}.")
     yield "\n".join(lines)
+
+
+def _advice(output: Path) -> Iterator[str]:
+    tables = ("renewal_plans", "part_lives", "parts_due", "cause_levers")
+    if sentences := worth_doing(*(_read(output, table) for table in tables)):
+        yield "\n".join(["Most worth doing:", *(printable(f"- {each}") for each in sentences)])
 
 
 def _files(files: pl.DataFrame) -> str:

@@ -101,6 +101,7 @@ def system_availability(
     stay_pieces: pl.LazyFrame,
     machines: pl.LazyFrame,
     count_availability: pl.LazyFrame,
+    part_lives: pl.LazyFrame,
     *,
     systems: tuple[SystemSection, ...],
     periods: tuple[str, ...],
@@ -113,7 +114,8 @@ def system_availability(
         from fleet_readiness.pipelines.models.systems.periods import FleetRecord
 
         names = machines.select("machine").collect()["machine"]
-        fleet = FleetRecord(stay_pieces, set(names), count_availability.collect(), periods, clock)
+        counts, laws = count_availability.collect(), part_lives.collect()
+        fleet = FleetRecord(stay_pieces, set(names), counts, laws, periods, clock)
         results += [
             [table.conform(rows) for table, rows in zip(tables, each, strict=True)]
             for each in fleet.solve(systems)

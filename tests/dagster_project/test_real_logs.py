@@ -103,10 +103,10 @@ def test_milling_centre(project, real_logs):
 CAUSES = ("Hardware", "Software", "Undetermined", "Facilities", "Network", "Human Error")
 
 
-def system_2(project, real_logs, top="", more=""):
+def with_causes(project, real_logs, top="", more="", system=2):
     names = ", ".join(f'"{name}"' for name in CAUSES)
     cases = " ".join(f"WHEN \"{name}\" IS NOT NULL THEN '{name}'" for name in CAUSES)
-    source = COMPUTERS.format(data=real_logs, system=2).replace('duration = "Down Time"\n', "")
+    source = COMPUTERS.format(data=real_logs, system=system).replace('duration = "Down Time"\n', "")
     causes = f"cause = {{ sql = '''CASE {cases} END''' }}\nsubcause = [{names}]\n"
     project.write("readiness.toml", top + source + causes + more + BARE)
     return project.refresh()
@@ -114,7 +114,9 @@ def system_2(project, real_logs, top="", more=""):
 
 def test_the_stops_of_system_2_by_cause_and_its_contract(project, real_logs):
     contract = 'name = "c"\nexcused = ["Facilities", "Human Error"]\ntarget = 0.997'
-    system_2(project, real_logs, 'periods = ["month", "year", "all"]', f"[[contracts]]\n{contract}")
+    with_causes(
+        project, real_logs, 'periods = ["month", "year", "all"]', f"[[contracts]]\n{contract}"
+    )
     assert project.table("stops").height == 7098
     found = {row["cause"]: row for row in project.sql("FROM cause_pareto WHERE period = 'all'")}
     assert [found[name]["stops"] for name in CAUSES] == [3844, 1865, 899, 165, 287, 38]
@@ -136,7 +138,9 @@ def test_the_stops_of_system_2_by_cause_and_its_contract(project, real_logs):
 def test_a_correction_excludes_a_power_outage_of_system_2(project, real_logs):
     august = {"period": "month", "period_start": dt.date(2005, 8, 1)}
     down = (
-        system_2(project, real_logs).table("readiness", **august).filter(pl.col("failed_hours") > 0)
+        with_causes(project, real_logs)
+        .table("readiness", **august)
+        .filter(pl.col("failed_hours") > 0)
     )
     expected = {"2/21": 11.033, "2/22": 6.817, "2/23": 30.117}
     assert dict(down["machine", "failed_hours"].rows()) == approx(expected, abs=1e-3)
@@ -144,7 +148,7 @@ def test_a_correction_excludes_a_power_outage_of_system_2(project, real_logs):
     outage = project.table("stops", row=4707)
     row = outage.select("machine", start="started_at", end="ended_at", state=pl.lit("excluded"))
     project.write("fixes.csv", row.write_csv())
-    system_2(project, real_logs, 'corrections = "fixes.csv"')
+    with_causes(project, real_logs, 'corrections = "fixes.csv"')
     node = project.table("readiness", machine="2/23", **august)
     assert node["failed_hours", "failures"].row(0) == approx((2.9, 4))
     assert project.table("corrections")["hours"].item() == approx(27.217, abs=1e-3)

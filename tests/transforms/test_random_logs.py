@@ -168,9 +168,7 @@ def check_period(period, readiness, states, transitions, lengths):
     assert row["observed_readiness"] == pytest.approx(ready / counted)
     assert row["coverage"] == pytest.approx(counted / (counted + period.unknown))
     assert row["failures"] == period.failures
-    assert row["mtbf_hours"] == (
-        pytest.approx(ready / 60 / period.failures) if period.failures else None
-    )
+    assert row["ready_hours"] == pytest.approx(ready / 60)
 
     counts = {move: len(sample) for move, sample in period.lengths.items()}
     assert {(t["from_state"], t["to_state"]): t["transitions"] for t in transitions} == counts

@@ -11,8 +11,9 @@ _KINDS = {
     "caution": """no_files no_rows emptied_file shrunk_file contradicted_file earlier_settings
         orphaned_rows cut_line many_rejected_rows year_first shared_sheet similar_names
         unmatched_register no_source no_counted_time clashing_gaps idle_calendar overruled_row
-        uncounted_failure mixed_currencies unmatched_contract unknown_machine low_coverage
-        stray_row silent_stretch long_row silent_edge odd_durations renamed_machine""",
+        uncounted_failure mixed_currencies unmatched_contract unmatched_part unknown_machine
+        unknown_life low_coverage stray_row silent_stretch long_row silent_edge odd_durations
+        renamed_machine""",
 }
 _OF_KIND = {kind: severity for severity, kinds in _KINDS.items() for kind in kinds.split()}
 

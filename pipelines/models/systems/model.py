@@ -1,6 +1,6 @@
 """A system of components as its model file gives it. Durations are in hours."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, NamedTuple, Self, cast, get_args
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
@@ -33,15 +33,22 @@ Duration = Annotated[LawSpec, AfterValidator(_has_a_mean)]
 Cost = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 
 
+class NoLawError(Exception):
+    """A component names a part whose life is not known."""
+
+
 class MachineLaws(NamedTuple):
     life: Law | None
     repair: Law | None
 
 
 class ComponentSection(Section):
-    """With `machine`, the life and repair that are not given come from that machine's record."""
+    """The life and repair that are not given come from the record of its `part`, or else from
+    that of its `machine`.
+    """
 
     machine: str | None = Field(None, min_length=1)
+    part: str | None = Field(None, min_length=1)
     life: Duration | None = None
     life_alone: Duration | None = None
     life_standby: Duration | None = None
@@ -50,13 +57,19 @@ class ComponentSection(Section):
 
     @model_validator(mode="after")
     def _has_a_life(self) -> Self:
-        if not self.life and not self.machine:
+        if not (self.life or self.machine or self.part):
             raise ValueError("there is no life. Add one, such as life = { rate = 0.001 }.")
         return self
 
     @property
     def needs_record(self) -> bool:
         return bool(self.machine) and not (self.life and self.repair)
+
+    def with_part(self, law: Mapping[str, Any]) -> Self:
+        """`law` is its part's row of part_lives."""
+        life = LawSpec(family="weibull", shape=law["shape"], scale=law["scale_hours"])
+        repair = LawSpec(rate=1 / hours) if (hours := law["mean_repair_hours"]) else None
+        return self.model_copy(update={"life": self.life or life, "repair": self.repair or repair})
 
     def component(self, name: str, recorded: Mapping[str, MachineLaws]) -> Component:
         life, repair = recorded.get(self.machine or "", (None, None))
@@ -110,6 +123,24 @@ class SystemModel(Section):
     def machines(self) -> dict[str, str]:
         """The machine of each component that is one."""
         return {name: part.machine for name, part in self.used.items() if part.machine}
+
+    def with_parts(self, part_lives: Iterable[Mapping[str, Any]]) -> Self:
+        """With the laws of its components' parts. Raises NoLawError for one that has none."""
+        laws = {row["part"]: row for row in part_lives}
+        components = dict(self.components)
+        for name, own in self.used.items():
+            if own.part is None:
+                continue
+            place = f"components.{name}.part: {own.part!r}"
+            if own.part not in laws:
+                hint = suggestion(own.part, laws) if laws else "Name it in [[parts]]."
+                raise NoLawError(f"{place} is no part of the project. {hint}")
+            if reason := laws[own.part]["reason"]:
+                raise NoLawError(
+                    f"{place} has no law in part_lives ({reason}). Give a life instead."
+                )
+            components[name] = own.with_part(laws[own.part])
+        return self.model_copy(update={"components": components})
 
     def build(self, recorded: Mapping[str, MachineLaws]) -> System:
         """The system, given the laws that its machines' records show."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.models.systems.model import MachineLaws, SystemModel
+from fleet_readiness.pipelines.models.systems.model import MachineLaws, NoLawError, SystemModel
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.reliability_ops.systems.chain import Chain, TooLargeError
 from fleet_readiness.reliability_ops.systems.exact import Solution
@@ -36,6 +36,7 @@ class FleetRecord:
     stay_pieces: pl.LazyFrame
     logged: set[str]
     counts: pl.DataFrame
+    part_lives: pl.DataFrame
     periods: Sequence[str]
     clock: Clock
 
@@ -55,15 +56,19 @@ class FleetRecord:
         pieces = self.stay_pieces.filter(pl.col("machine").is_in(machines)).collect()
         spans = observed.up_and_down(pieces, section.down_classes)
         records = self._records(spans, machines)
-        findings = [*self._strangers(model), *_assumptions(model)]
+        findings = [*self._strangers(model)]
 
         periods = records.select(PERIOD).unique(maintain_order=True)
         if periods.is_empty():
             periods = pl.DataFrame([{"period": "all"}], periods.schema)
+        rows = periods.with_columns(**dict.fromkeys(_FIGURES))
         try:
+            model = model.with_parts(self.part_lives.to_dicts())
+            findings += _assumptions(model)
             rows = periods.hstack(_modelled(model, records, periods))
+        except NoLawError as error:
+            findings.append(("unknown_life", str(error)))
         except TooLargeError as error:
-            rows = periods.with_columns(**dict.fromkeys(_FIGURES))
             fix = "Simulate it, with `readiness solve MODEL --simulate --project FOLDER`"
             findings.append(("system_too_large", f"{error}, so it has no availability. {fix}."))
 

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.models.systems.model import MachineLaws, SystemModel
+from fleet_readiness.pipelines.models.systems.model import MachineLaws, NoLawError, SystemModel
 from fleet_readiness.pipelines.settings.section import read_toml, validate
 from fleet_readiness.reliability_ops.systems.chain import TooLargeError
 from fleet_readiness.reliability_ops.systems.exact import Solution, solve
@@ -37,12 +37,18 @@ class Question:
 def solve_system(path: Path, question: Question) -> dict[str, pl.DataFrame]:
     """The tables of a model file, by name."""
     document = read_toml(path)
-    model = validate(SystemModel, document, path)
+    model = _with_parts(validate(SystemModel, document, path), path, question.project)
     recorded = _recorded_laws(model, path, question.project)
     system = model.build(recorded)
     # All variants are checked before any is solved.
     variants = [
-        (key, value, _varied(document, key, value, path).build(recorded))
+        (
+            key,
+            value,
+            _with_parts(_varied(document, key, value, path), path, question.project).build(
+                recorded
+            ),
+        )
         for key, values in question.sweeps.items()
         for value in values
     ]
@@ -113,6 +119,25 @@ def _varied(document: dict[str, Any], key: str, value: float, path: Path) -> Sys
         ) from None
     except SettingsError as error:
         raise SettingsError(f"--sweep {key}={value:g}: {error}") from None
+
+
+def _with_parts(model: SystemModel, path: Path, project: Path | None) -> SystemModel:
+    if not (names := [name for name, own in model.used.items() if own.part]):
+        return model
+    if project is None:
+        raise SettingsError(
+            f"{path}: components.{names[0]}.part: its life comes from a project's logs. Run the "
+            "project, and add --project FOLDER."
+        )
+    # Slow to import, and seldom needed.
+    from fleet_readiness.pipelines.project import load_settings
+    from fleet_readiness.pipelines.publish.contents import scan_published
+
+    laws = scan_published(load_settings(project).output, "part_lives").collect()
+    try:
+        return model.with_parts(laws.to_dicts())
+    except NoLawError as error:
+        raise SettingsError(f"{path}: {error}") from None
 
 
 def _recorded_laws(model: SystemModel, path: Path, project: Path | None) -> dict[str, MachineLaws]:

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from fleet_readiness.pipelines.analyses.failure_counts.stages import COUNT_AVAILABILITY
+from fleet_readiness.pipelines.analyses.parts.stages import PART_LIVES
 from fleet_readiness.pipelines.analyses.stays import STAY_PIECES
 from fleet_readiness.pipelines.analyses.systems import SystemSection, system_availability
 from fleet_readiness.pipelines.errors import SettingsError
@@ -36,6 +37,7 @@ def solved(project):
             pl.LazyFrame(rows, STAY_PIECES.schema, orient="row"),
             pl.LazyFrame({"machine": list(timelines)}),
             COUNT_AVAILABILITY.empty().lazy(),
+            PART_LIVES.empty().lazy(),
             systems=(SystemSection(model=project.write("line.toml", model), **keys),) * copies,
             periods=periods,
             clock=Clock("UTC"),

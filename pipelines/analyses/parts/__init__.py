@@ -1,0 +1,1 @@
+"""The lives of parts, and when to renew them."""

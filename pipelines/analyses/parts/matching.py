@@ -1,0 +1,123 @@
+"""Which machines have each part, and which stops end its lives."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from fleet_readiness.pipelines.analyses.parts.settings import Part
+from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.stage import stage
+from fleet_readiness.pipelines.engine.table import Table, problems_of
+from fleet_readiness.pipelines.settings.section import suggestion
+from fleet_readiness.transforms.causes import FIELDS, MANY_CAUSES, has_reason
+from fleet_readiness.transforms.failures.times import IS_FAILED
+from fleet_readiness.transforms.problems.findings import Finding, as_problems, some_of
+from fleet_readiness.transforms.selection import Selector
+from fleet_readiness.transforms.timeline.source_rules import SourceRules
+
+PART = col.text("part", "The part's name in [[parts]], or else the cause that stands for it.")
+CLOCK = col.text("clock", "ready or calendar: the hours in which it ages.")
+
+PART_MACHINES = Table(
+    "part_machines",
+    "One row for each machine and part of it.",
+    col.MACHINE,
+    PART,
+    CLOCK,
+    col.flag("original", "Whether it was not renewed before the window."),
+    order=("machine", "part"),
+    published=False,
+)
+
+PART_CAUSES = Table(
+    "part_causes",
+    "One row for each part and kind of stop that ends a life of it.",
+    PART,
+    col.flag("is_failed", "Whether the stop is failed."),
+    *col.CAUSES,
+    col.flag("is_failure", "Whether it is the part's failure, and not its renewal."),
+    order=("part", "is_failed", "cause", "subcause"),
+    published=False,
+)
+
+PART_PROBLEMS = problems_of("part")
+_KIND = ("is_failed", *FIELDS)
+
+
+@stage(PART_MACHINES, PART_CAUSES, PART_PROBLEMS, per="fleet", switch="part_lives")
+def part_machines(
+    stop_rows: pl.LazyFrame,
+    machine_windows: pl.LazyFrame,
+    machine_attributes: pl.LazyFrame,
+    unordered_time: pl.LazyFrame,
+    *,
+    parts: tuple[Part, ...],
+    source_rules: tuple[SourceRules, ...],
+) -> tuple[pl.DataFrame, ...]:
+    sources = [source.name for source in source_rules if source.has_cause]
+    if not parts and not sources:
+        return PART_MACHINES.empty(), PART_CAUSES.empty(), PART_PROBLEMS.empty()
+    stops = stop_rows.select("machine", *FIELDS, is_failed=IS_FAILED).unique().collect()
+    if parts:
+        selector = Selector(machine_attributes.collect())
+        units, causes, findings = _of_settings(parts, stops, selector)
+    else:
+        members = machine_windows.filter(pl.col("source").is_in(sources)).select(
+            "machine", "source"
+        )
+        units, causes, findings = _of_causes(stops, members.collect())
+
+    totals = unordered_time.filter(basis="totals").select("machine").unique().collect()
+    if parts and len(names := totals.join(units, on="machine", how="semi")["machine"].sort()):
+        message = f"Totals do not say when a part failed, so {some_of(names)} have no lives."
+        findings.append(("untold_lives", message))
+    return units.join(totals, on="machine", how="anti"), causes, as_problems(findings)
+
+
+def _of_settings(
+    parts: tuple[Part, ...], stops: pl.DataFrame, selector: Selector
+) -> tuple[pl.DataFrame, pl.DataFrame, list[Finding]]:
+    units, causes, findings = [], [], []
+    for part in parts:
+        machines = {name for wanted in part.machines for name in selector.machines(wanted)}
+        units += [(machine, part.name, part.clock, part.original) for machine in machines]
+        kinds = stops.filter(pl.col("machine").is_in(list(machines))).select(_KIND).unique()
+        fails = pl.col("is_failed") & has_reason(kinds, part.failed_by, FIELDS)
+        own = kinds.filter(fails | has_reason(kinds, part.renewed_by, FIELDS))
+        causes.append(own.with_columns(part=pl.lit(part.name), is_failure=fails))
+        findings += [("unmatched_part", text) for text in _unmatched(part, selector, kinds)]
+    return pl.DataFrame(units, PART_MACHINES.schema, orient="row"), pl.concat(causes), findings
+
+
+def _unmatched(part: Part, selector: Selector, kinds: pl.DataFrame) -> Iterator[str]:
+    for wanted in part.machines:
+        if not selector.machines(wanted):
+            yield (
+                f"The part {part.name!r} is on {wanted!r}, which names no machine. "
+                f"{suggestion(wanted, selector.choices(wanted))}"
+            )
+    for key, globs, stops, own in (
+        ("failed_by", part.failed_by, "failed stop", kinds.filter("is_failed")),
+        ("renewed_by", part.renewed_by, "stop", kinds),
+    ):
+        known = {name for field in FIELDS for name in own[field].drop_nulls()}
+        for glob in globs:
+            if own.filter(has_reason(own, [glob], FIELDS)).is_empty():
+                yield (
+                    f"The part {part.name!r} is {key} {glob!r}, which is the cause or subcause of "
+                    f"no {stops} of its machines. {suggestion(glob, known) if known else ''}"
+                ).strip()
+
+
+def _of_causes(
+    stops: pl.DataFrame, members: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame, list[Finding]]:
+    """Each cause of failures is a part of all machines of the sources that have it."""
+    failed = stops.filter("is_failed").drop_nulls("cause").join(members, on="machine")
+    failed, findings = failed.with_columns(part="cause", is_failure=True), []
+    if (count := failed["part"].n_unique()) > MANY_CAUSES:
+        message = f"{count:,} causes are too many to stand for parts. Name the parts in [[parts]]."
+        failed, findings = failed.clear(), [("untold_lives", message)]
+    units = failed.select("source", "part").unique().join(members, on="source")
+    units = units.select("machine", "part", clock=pl.lit("ready"), original=False).unique()
+    return units, failed.select(PART_CAUSES.schema.names()).unique(), findings

@@ -1,0 +1,1 @@
+"""The lives of parts, when to renew them, and how many spares to hold."""

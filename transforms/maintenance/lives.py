@@ -1,0 +1,120 @@
+"""The lives of parts, from the stops that end them."""
+
+import polars as pl
+
+from fleet_readiness.transforms.failures.hour_meter import HourMeter
+from fleet_readiness.transforms.failures.times import IS_FAILED
+from fleet_readiness.transforms.ordering import ordered
+from fleet_readiness.transforms.spans import END, MICROSECONDS_PER_HOUR, START, continues, in_hours
+
+_KEY = ("machine", "part")
+_OPENS, _CLOSES = pl.col("opens"), pl.col("closes")
+
+
+def service_records(machine_windows: pl.DataFrame, now: int) -> pl.DataFrame:
+    """From when to when each machine is watched, and whether it `is_retired` by now."""
+    start, end, born, retired = (
+        pl.col(name).dt.epoch("us")
+        for name in ("window_start", "window_end", "in_service", "out_of_service")
+    )
+    return machine_windows.group_by("machine").agg(
+        born.min(),
+        start=pl.max_horizontal(start, born).min(),
+        end=pl.min_horizontal(end, retired).max(),
+        is_retired=(retired <= now).any(),
+    )
+
+
+def lives_and_ages(
+    units: pl.DataFrame, part_causes: pl.DataFrame, stop_rows: pl.DataFrame, meter: HourMeter
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The tables lives and part_ages. `units` is part_machines with their service records."""
+    units = units.with_columns(is_calendar=pl.col("clock") == "calendar")
+    events = pl.concat(
+        [_stops(units, part_causes, stop_rows), _installations(units)], how="diagonal"
+    )
+    events = _merged(_on_the_clock(events, meter))
+    units = _on_the_clock(units, meter)
+
+    def following(name: str) -> pl.Expr:
+        return pl.when(continues(*_KEY, by=-1)).then(pl.col(name).shift(-1))
+
+    closing = units.select(*_KEY, "is_retired", last=END, last_reading=_CLOSES)
+    lives = events.join(closing, on=_KEY, maintain_order="left").select(
+        *_KEY,
+        entry_hours=in_hours(pl.col("entry")),
+        hours=in_hours(following("opens").fill_null(pl.col("last_reading")) - _CLOSES).clip(0),
+        started_at=END,
+        ended_at=following("start").fill_null(pl.col("last")),
+        ended_by=pl.when(following("is_failure"))
+        .then(pl.lit("failure"))
+        .when(continues(*_KEY, by=-1))
+        .then(pl.lit("renewal"))
+        .when("is_retired")
+        .then(pl.lit("retirement"))
+        .otherwise(pl.lit("window_end")),
+        repair_hours=following("repair_hours"),
+    )
+    present = lives.filter(ended_by="window_end").select(*_KEY, age_hours="hours")
+    ages = units.filter(~pl.col("is_retired"), START < END).join(present, on=_KEY, how="left")
+    pace = (_CLOSES - _OPENS) / (END - START)
+    return lives.filter(pl.col("hours") > pl.col("entry_hours")), ages.with_columns(pace=pace)
+
+
+def _stops(units: pl.DataFrame, part_causes: pl.DataFrame, stop_rows: pl.DataFrame) -> pl.DataFrame:
+    started = pl.col("started_at")
+    stops = stop_rows.select(
+        "machine",
+        "cause",
+        "subcause",
+        "hours",
+        is_failed=IS_FAILED,
+        start=started.dt.epoch("us"),
+        end=pl.col("ended_at").fill_null(started).dt.epoch("us"),
+    )
+    stops = stops.join(part_causes, on=["is_failed", "cause", "subcause"], nulls_equal=True)
+    return stops.join(units[*_KEY, "is_calendar"], on=_KEY).select(
+        *_KEY,
+        *("is_calendar", "start", "end", "is_failure"),
+        repair=pl.when("is_failure").then(
+            (pl.col("hours") * MICROSECONDS_PER_HOUR).round().cast(pl.Int64)
+        ),
+    )
+
+
+def _installations(units: pl.DataFrame) -> pl.DataFrame:
+    """A part that came with its machine before the window is first seen at the age `entry`."""
+    born = pl.col("in_service")
+    known = units.filter((born == START) | (pl.col("original") & pl.col("is_calendar")))
+    return known.drop_nulls("in_service").select(
+        *_KEY, "is_calendar", start=born, end=born, is_failure=False, entry=START - born
+    )
+
+
+def _on_the_clock(spans: pl.DataFrame, meter: HourMeter) -> pl.DataFrame:
+    """With what the part's clock reads when each span `opens` and `closes`."""
+
+    def reading(edge: str) -> pl.Expr:
+        ready = meter.readings(spans["machine"], spans[edge])
+        return pl.when("is_calendar").then(edge).otherwise(ready)
+
+    return spans.with_columns(opens=reading("start"), closes=reading("end"))
+
+
+def _merged(events: pl.DataFrame) -> pl.DataFrame:
+    """Stops between which a part's clock has not run are one event, and a failure if any is."""
+    events = ordered(events, [*_KEY, "start"])
+    unit = (~continues(*_KEY)).cum_sum()
+    is_new = ~continues(*_KEY) | (_CLOSES.cum_max().over(unit).shift() < _OPENS)
+    return (
+        events.group_by(is_new.cum_sum().alias("event"), maintain_order=True)
+        .agg(
+            pl.col(*_KEY, "start", "opens").first(),
+            pl.col("end", "closes", "is_failure").max(),
+            pl.col("entry").last(),
+            pl.col("repair").sum(),
+        )
+        .with_columns(
+            pl.col("entry").fill_null(0), repair_hours=in_hours(pl.col("repair").replace(0, None))
+        )
+    )
