@@ -16,10 +16,9 @@ def rate_ratio(failures: np.ndarray, exposure: np.ndarray) -> tuple[float, float
     if not times.all() or not counts.any():
         return np.nan, np.nan, np.nan
     expected = exposure * (counts / times)[:, None]
-    is_used = expected > 0
-    freedom = is_used.sum() - (counts > 0).sum()
-    scatter = ((failures - expected)[is_used] ** 2 / expected[is_used]).sum() / freedom
-    own, other = counts / np.fmax(1, scatter * (stdtrit(freedom, 0.975) / ndtri(0.975)) ** 2)
+    # Clusters that outlast a bin show in pairs of bins.
+    in_pairs = (own[:, ::2] + own[:, 1::2] for own in (failures, expected))
+    own, other = counts / np.nanmax([1, _scatter(failures, expected), _scatter(*in_pairs)])
 
     least = betaincinv(own, other + 1, 0.025) if own else 0.0
     most = betaincinv(own + 1, other, 0.975) if other else 1.0
@@ -27,3 +26,11 @@ def rate_ratio(failures: np.ndarray, exposure: np.ndarray) -> tuple[float, float
     ratios = shares / (1 - shares) * times[1] / times[0]
     ratio, low, high = np.where(np.isfinite(ratios), ratios, np.nan)
     return ratio, low, high
+
+
+def _scatter(failures: np.ndarray, expected: np.ndarray) -> float:
+    """Pearson's χ² for each degree of freedom, raised as Student's t is where those are few."""
+    is_used = expected > 0
+    freedom = is_used.sum() - is_used.any(axis=1).sum()
+    chi_squared = ((failures - expected)[is_used] ** 2 / expected[is_used]).sum()
+    return chi_squared / freedom * (stdtrit(freedom, 0.975) / ndtri(0.975)) ** 2

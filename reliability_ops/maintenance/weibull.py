@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+from scipy.special import chdtri, ndtr
 
 # No shape is looked for outside these.
 _LOG_SHAPES = np.log(0.02), np.log(100)
+# Lenient, since a lower shape hides much of a difference between machines from its test.
+_LEVEL_FOR_WIDENING = 0.25
 
 
 @dataclass(frozen=True)
@@ -39,33 +41,32 @@ class WeibullFits:
 def fit_weibull(lives: Lives) -> WeibullFits:
     """By maximum likelihood, pooled over the machines, with a 95% interval of the shape.
 
-    Pooling machines with unlike scales lowers the shape. Where they are shown to differ, the
-    interval reaches to that of a fit which gives each machine a scale of its own.
+    Pooling machines with unlike scales lowers the shape. Where they may differ, the
+    interval reaches up to that of a fit which gives each machine a scale of its own.
     """
     pooled = _Likelihood(lives, lives.part)
     shape = pooled.peak(pooled.failures)
     scale = pooled.oldest * (pooled.sums(shape)[0] / pooled.failures) ** (1 / shape)
-    low, high = pooled.interval()
+    # The scale uses up a failure, as a mean does a degree of freedom. Else few failures would
+    # show too steep a shape.
+    low, high = pooled.interval(pooled.failures - 1)
 
     hazards = (lives.age / scale[lives.part]) ** shape[lives.part]
     hazards -= (lives.entry / scale[lives.part]) ** shape[lives.part]
-    differ = _units_differ(lives, hazards)
-    if differ.any():
-        own_low, own_high = _Likelihood(lives, lives.unit).interval()
-        low = np.where(differ, np.fmin(low, own_low), low)
-        high = np.where(differ, np.fmax(high, own_high), high)
-    return WeibullFits(shape, scale, np.minimum(low, shape), np.maximum(high, shape), differ)
+    chance = _chance_of_unlike_units(lives, hazards)
+    if (may_differ := chance < _LEVEL_FOR_WIDENING).any():
+        _, own_high = _Likelihood(lives, lives.unit).interval(pooled.failures)
+        high = np.where(may_differ, np.fmax(high, own_high), high)
+    return WeibullFits(shape, scale, np.minimum(low, shape), np.maximum(high, shape), chance < 0.05)
 
 
-def _units_differ(lives: Lives, hazards: np.ndarray) -> np.ndarray:
-    """A one-sided score test at 5%: do the units' failures stray further from their cumulative
-    hazards than chance would have them?
-    """
+def _chance_of_unlike_units(lives: Lives, hazards: np.ndarray) -> np.ndarray:
+    """A score test's p-value for how far the units' failures stray from their hazards."""
     failures, expected = np.bincount(lives.unit, lives.failed), np.bincount(lives.unit, hazards)
     part = np.zeros(len(failures), int)
     part[lives.unit] = lives.part
     excess = np.bincount(part, (failures - expected) ** 2 - failures)
-    return excess > ndtri(0.95) * np.sqrt(2 * np.bincount(part, expected**2))
+    return ndtr(-excess / np.sqrt(2 * np.bincount(part, expected**2)))
 
 
 class _Likelihood:
@@ -104,11 +105,8 @@ class _Likelihood:
 
         return _root(slope, *(np.full(len(weight), limit) for limit in _LOG_SHAPES))
 
-    def interval(self) -> tuple[np.ndarray, np.ndarray]:
-        """By the likelihood ratio. Each scale uses up one failure, as a mean uses up a degree of
-        freedom; else few failures would show too steep a shape.
-        """
-        weight = self.failures - np.bincount(self._part, self._group_failures > 0)
+    def interval(self, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By the likelihood ratio. An end that is not found is the limit of the search."""
 
         def value(shape: np.ndarray) -> np.ndarray:
             logs = self._by_part(np.log(self.sums(shape)[0]))
@@ -116,12 +114,12 @@ class _Likelihood:
 
         peak = self.peak(weight)
         least = value(peak) - chdtri(1, 0.05) / 2
-        ends = (np.full(len(peak), limit) for limit in _LOG_SHAPES)
-        roots = ((_root(lambda s: value(s) - least, np.log(peak), end), end) for end in ends)
-        low, high = (
-            np.where(np.isnan(root) & (peak > 0), np.exp(end), root) for root, end in roots
-        )
-        return low, high
+
+        def end(limit: float) -> np.ndarray:
+            root = _root(lambda s: value(s) - least, np.log(peak), np.full(len(peak), limit))
+            return np.where(np.isnan(root) & (peak > 0), np.exp(limit), root)
+
+        return end(_LOG_SHAPES[0]), end(_LOG_SHAPES[1])
 
     def _by_part(self, values: np.ndarray) -> np.ndarray:
         """Summed over each part's failures, where `values` are those of the groups."""
