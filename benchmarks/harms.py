@@ -76,7 +76,7 @@ def study(folder: Path, seeds: range) -> list[Outcome]:
 
 def _run(folder: Path) -> tuple[dict[int, float], set[str]]:
     """Each trial's observed readiness, and the files that an error or a caution names."""
-    with refreshing(load_settings(folder)) as refresh:
+    with refreshing(load_settings(folder), allow_shrink=True) as refresh:
         refresh.ingest()
         refresh.update(REGISTRY.stages["problems"])
         readiness, problems = (

@@ -9,8 +9,7 @@ from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.engine.stage import Stage
 from fleet_readiness.pipelines.engine.table import Table
-from fleet_readiness.pipelines.frames import write_frame
-from fleet_readiness.pipelines.ingest.snapshots import asset_file
+from fleet_readiness.pipelines.ingest.snapshots import deliver
 from fleet_readiness.pipelines.refresh import Refresh
 from fleet_readiness.pipelines.settings.sources import Source
 
@@ -36,10 +35,13 @@ def _ingested(names: Names, upstream: Sequence[Source]) -> dg.AssetsDefinition:
 
     def ingest(refresh: Refresh, **frames: Any) -> None:
         for name, source in sources.items():
-            write_frame(frames[name], str(source.asset), asset_file(refresh.settings, source))
+            deliver(refresh.settings, source, frames[name])
         refresh.ingest()
 
-    ins = {name: dg.AssetIn(key=str(source.asset).split("/")) for name, source in sources.items()}
+    ins = {
+        name: dg.AssetIn(str(source.asset).split("/"), {"allow_missing_partitions": True})
+        for name, source in sources.items()
+    }
     return _step(names, REGISTRY.loaded, ingest, ins=ins)
 
 

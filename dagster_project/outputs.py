@@ -1,13 +1,17 @@
 """The assets that leave the warehouse: the catalogue, the report and the copy in PostgreSQL."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import dagster as dg
 
 from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.progress import step
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
+from fleet_readiness.pipelines.publish.shrinking import ShrinkError
 from fleet_readiness.pipelines.refresh import Refresh
 from fleet_readiness.pipelines.report import write_report
 from fleet_readiness.pipelines.settings.project import Settings
@@ -15,34 +19,48 @@ from fleet_readiness.pipelines.settings.project import Settings
 Metadata = dict[str, Any]
 
 
+@dataclass
+class Outcome:
+    """What the user should hear of after a run that has published, though no table holds it."""
+
+    notes: list[str] = field(default_factory=list)
+    postgres_error: ReadinessError | None = None
+
+
 def output_assets(
-    names: Names, settings: Settings, notes: list[str] | None = None
+    names: Names, settings: Settings, outcome: Outcome | None = None
 ) -> list[dg.AssetsDefinition]:
-    """If `notes` is given, PostgreSQL's failure goes there, and does not fail its step."""
+    """With an `outcome`, PostgreSQL's failure goes there, and does not fail its step."""
 
     def catalogue(refresh: Refresh) -> Metadata:
         """The output folder: a Parquet file for each result, and readiness.duckdb."""
         renamed = refresh.publish()
-        if notes is not None:
-            notes.extend(renamed)
-        return {"path": dg.MetadataValue.path(refresh.settings.output), "notes": renamed}
+        if outcome:
+            outcome.notes += renamed
+        return {"path": dg.MetadataValue.path(refresh.settings.place("output")), "notes": renamed}
 
     def report(refresh: Refresh) -> Metadata:
         """The published results as one page, report.html."""
         if not refresh.settings.report.enabled:
             return {}
-        return {"path": dg.MetadataValue.path(write_report(refresh.settings))}
+        with step("report"):
+            name = write_report(refresh.settings).name
+        refresh.store_output()
+        return {"path": dg.MetadataValue.path(f"{refresh.settings.place('output')}/{name}")}
 
     def postgres(refresh: Refresh) -> Metadata:
         """The catalogue's tables and views, copied to PostgreSQL in one transaction."""
         if not refresh.settings.postgres:
             return {}
         try:
-            changed = publish_to_postgres(refresh.settings.output, refresh.settings.postgres)
-        except PostgresError as error:
-            if notes is None:
+            with step("postgres"):
+                changed = publish_to_postgres(
+                    refresh.settings, refresh.settings.postgres, may_shrink=refresh.may_shrink
+                )
+        except (PostgresError, ShrinkError) as error:
+            if outcome is None:
                 raise
-            notes.append(str(error))
+            outcome.postgres_error = error
             return {}
         return {"changed_tables": changed}
 

@@ -1,5 +1,8 @@
 """The refresh that a run's steps share, and the ways in and out for users' assets."""
 
+import logging
+import threading
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,20 +13,39 @@ import polars as pl
 from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.progress import logging_to
 from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
 from fleet_readiness.pipelines.publish.contents import result_in
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
 from fleet_readiness.pipelines.publish.results import publish_result
+from fleet_readiness.pipelines.publish.rows import PublicRows
+from fleet_readiness.pipelines.publish.shrinking import ShrinkError
 from fleet_readiness.pipelines.refresh import Refresh, refreshing
 
 _FLAGS = {
     "full": "Read every file and compute every table again.",
     "prune": "Forget the rows that the logs no longer have.",
     "strict": "Publish nothing if a file or row cannot be read.",
+    "allow_shrink": "Publish even if under half of the counted hours are left.",
 }
+_PROGRESS_SECONDS = 10
 # The runs of this process that hold a warehouse's lock. To ask for it twice would wait for ever.
 _held: set[tuple[str | None, Path]] = set()
+
+
+class _ToRunLog(logging.Handler):
+    """Each step's time, and now and then how far a long one has come."""
+
+    def __init__(self, log: Any) -> None:
+        super().__init__(logging.DEBUG)
+        self._log, self._thread, self._last = log, threading.get_ident(), time.time()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        is_due = record.levelno > logging.DEBUG or record.created > self._last + _PROGRESS_SECONDS
+        if is_due and record.thread == self._thread:
+            self._last = record.created
+            self._log.log(max(record.levelno, logging.INFO), record.getMessage())
 
 
 def refresh_resource(project: Path) -> dg.ResourceDefinition:
@@ -41,7 +63,10 @@ def refresh_resource(project: Path) -> dg.ResourceDefinition:
             )
         _held.add(claim)
         try:
-            with refreshing(settings, **context.resource_config) as opened:
+            with (
+                logging_to(_ToRunLog(context.log)),
+                refreshing(settings, **context.resource_config) as opened,
+            ):
                 yield opened
         finally:
             _held.discard(claim)
@@ -58,7 +83,7 @@ class Tables(dg.IOManager):
     def load_input(self, context: dg.InputContext) -> pl.LazyFrame:
         if (name := context.asset_key.path[-1]) not in REGISTRY.tables:
             raise ReadinessError(f"{name} is no table. To run after it, list it in deps.")
-        return self._refresh.scan(REGISTRY.tables[name])
+        return PublicRows(self._refresh.scan).of(REGISTRY.tables[name])
 
     def handle_output(self, context: dg.OutputContext, obj: None) -> None:
         """Our own stages have stored their tables by now."""
@@ -68,7 +93,7 @@ class Results(dg.IOManager):
     """Publishes the frame that a user's asset returns, beside our tables."""
 
     def __init__(self, refresh: Refresh) -> None:
-        self._store, self._settings = refresh.store, refresh.settings
+        self._refresh, self._settings = refresh, refresh.settings
 
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         asset = context.asset_key.to_user_string()
@@ -77,7 +102,10 @@ class Results(dg.IOManager):
                 f"The asset {asset} cannot be published: each partition would replace the last. "
                 "Publish an asset that gathers them."
             )
-        result = publish_result(self._store, asset, obj, context.asset_spec.description or "")
+        result = publish_result(
+            self._refresh.store, asset, obj, context.asset_spec.description or ""
+        )
+        self._refresh.store_output()
         rows = result.scan().select(pl.len()).collect().item()
         context.add_output_metadata(
             {"path": dg.MetadataValue.path(result.file), "dagster/row_count": rows}
@@ -85,8 +113,10 @@ class Results(dg.IOManager):
         output, postgres = self._settings.output, self._settings.postgres
         if postgres and (output / CATALOGUE).is_file():
             try:
-                publish_to_postgres(output, postgres)
-            except PostgresError as error:
+                publish_to_postgres(self._settings, postgres, may_shrink=self._refresh.may_shrink)
+            except (PostgresError, ShrinkError) as error:
+                if postgres.required:
+                    raise
                 context.log.warning(str(error))
 
     def load_input(self, context: dg.InputContext) -> pl.LazyFrame:

@@ -21,6 +21,7 @@ from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from fleet_readiness.pipelines.ingest.register import read_register
 from fleet_readiness.pipelines.ingest.tables import MACHINES
 from fleet_readiness.pipelines.publish.output import publish
+from fleet_readiness.pipelines.publish.remote import RemoteOutput
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.clock import microseconds
 from fleet_readiness.transforms.forecasts import pools, recent, scores, together
@@ -81,6 +82,8 @@ def backtest_project(
         result = backtest(shards, machines, settings, split, every_hours, registered.to_list())
         store.put(BACKTEST_FORECASTS, result.forecasts)
         publish(store)
+        if "output" in settings.urls:
+            RemoteOutput(settings).store()
     return vars(result) | demand
 
 

@@ -8,25 +8,22 @@ import polars as pl
 
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.files import atomic_write
+from fleet_readiness.transforms.frames import NoFrameError, as_polars
 
 
 def as_lazy(frame: Any, asset: str) -> pl.LazyFrame:
-    """From Polars, pandas, or anything that gives an Arrow stream."""
-    if isinstance(frame, pl.DataFrame | pl.LazyFrame):
-        return frame.lazy()
-    if type(frame).__module__.partition(".")[0] == "pandas" and hasattr(frame, "columns"):
-        return pl.from_pandas(frame, include_index=any(frame.index.names)).lazy()
-    if hasattr(frame, "__arrow_c_stream__"):
-        return pl.DataFrame(frame).lazy()
-    raise ReadinessError(
-        f"The asset {asset} gave {type(frame).__name__}, which is no table. Return a Polars, "
-        "Arrow or pandas frame."
-    )
+    try:
+        return as_polars(frame)
+    except NoFrameError:
+        raise ReadinessError(
+            f"The asset {asset} gave {type(frame).__name__}, which is no table. Return a Polars, "
+            "Arrow or pandas frame."
+        ) from None
 
 
-def write_frame(frame: Any, asset: str, path: Path) -> None:
+def write_frame(frame: Any, asset: str, path: Path, metadata: dict[str, str]) -> None:
     with atomic_write(path) as temporary, temporary.open("wb") as file:
-        as_lazy(frame, asset).sink_parquet(file)
+        as_lazy(frame, asset).sink_parquet(file, metadata=metadata)
 
 
 def in_batches(scan: pl.LazyFrame, rows: int) -> Iterator[pl.LazyFrame]:

@@ -1,6 +1,6 @@
 """One refresh of a project: ingest, the stages, the checks, and publishing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.analyses.problems import PROBLEMS
+from fleet_readiness.pipelines.analyses.readiness import READINESS
 from fleet_readiness.pipelines.engine.runner import Runner
 from fleet_readiness.pipelines.engine.stage import Stage
 from fleet_readiness.pipelines.engine.store import Store
@@ -17,8 +18,14 @@ from fleet_readiness.pipelines.engine.workers import Workers
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.ingest.load import is_loaded, load_shards
 from fleet_readiness.pipelines.ingest.project import ingest
+from fleet_readiness.pipelines.progress import step
+from fleet_readiness.pipelines.publish.manifest import read_manifest
 from fleet_readiness.pipelines.publish.output import publish
+from fleet_readiness.pipelines.publish.remote import RemoteOutput
+from fleet_readiness.pipelines.publish.shrinking import counted_hours, refuse_shrinking
 from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.storage.inputs import fetch_inputs
+from fleet_readiness.pipelines.storage.warehouse import RemoteWarehouse
 from fleet_readiness.pipelines.warehouse import open_warehouse
 from fleet_readiness.transforms.problems.findings import located, some_of
 
@@ -26,37 +33,46 @@ LOST_INPUT = ("unreadable_file", "rejected_row")
 
 
 @contextmanager
-def refreshing(
-    settings: Settings, progress: Callable[[str], None] = lambda step: None, **flags: bool
-) -> Iterator["Refresh"]:
+def refreshing(settings: Settings, **flags: bool) -> Iterator["Refresh"]:
     store, workers = Store(settings), Workers(settings.compute.dask_scheduler)
-    with store.locked(lambda: progress("waiting for another run")), closing(workers):
-        yield Refresh(store, workers, progress, **flags)
+    with store.locked(), closing(workers):
+        fetch_inputs(settings)
+        yield Refresh(store, workers, **flags)
 
 
 @dataclass
 class Refresh:
     store: Store
     workers: Workers
-    progress: Callable[[str], None]
     full: bool = False
     prune: bool = False
     strict: bool = False
+    allow_shrink: bool = False
 
     def __post_init__(self) -> None:
         self.settings = self.store.settings
-        self._runner = Runner(
-            REGISTRY, self.store, self.workers, self._load, self.progress, self.full
-        )
+        self._runner = Runner(REGISTRY, self.store, self.workers, self._load, self.full)
+        self._remote: RemoteWarehouse | None = None
+
+    @property
+    def may_shrink(self) -> bool:
+        return self.allow_shrink or self.prune
 
     def ingest(self) -> None:
         """Read new and changed files into the warehouse, and lay its rows out in shards."""
-        self.progress("reading the logs")
-        cluster = self.workers.cluster()
-        with open_warehouse(self.settings.warehouse) as warehouse:
-            ingested = ingest(self.settings, warehouse, self.full, self.prune, cluster)
-            self.progress("raw_events")
-            load_shards(self.store, warehouse, ingested, full=self.full)
+        settings, cluster = self.settings, self.workers.cluster()
+        if url := settings.urls.get("warehouse"):
+            with step("fetching the warehouse"):
+                self._remote = RemoteWarehouse(url, settings.warehouse)
+                self._remote.fetch()
+        with open_warehouse(settings.warehouse) as warehouse:
+            with step("reading the logs"):
+                ingested = ingest(settings, warehouse, self.full, self.prune, cluster)
+            with step("raw_events"):
+                load_shards(self.store, warehouse, ingested, full=self.full)
+        if self._remote:
+            with step("storing the warehouse"):
+                self._remote.store()
         self._runner.current.clear()
 
     def update(self, stage: Stage) -> None:
@@ -92,11 +108,32 @@ class Refresh:
             self.update(stage)
         if self.strict:
             self._refuse_lost_input()
-        self.progress("publishing")
+        self._prepare_output()
         self.workers.close()  # Publishing needs their memory.
         stored = (name for stage in REGISTRY.stages.values() for name in stored_names(stage))
         self.store.keep_only({*REGISTRY.tables, *stored})
-        return publish(self.store, full=self.full)
+        with step("publishing"):
+            notes = publish(self.store, full=self.full)
+        self.store_output()
+        return notes
+
+    def store_output(self) -> None:
+        """After each change of the output folder, where that stands in for a bucket."""
+        if "output" in self.settings.urls:
+            if self._remote:
+                self._remote.require_newest()
+            with step("storing the output"):
+                RemoteOutput(self.settings).store()
+
+    def _prepare_output(self) -> None:
+        settings = self.settings
+        remote = RemoteOutput(settings) if "output" in settings.urls else None
+        held = remote.manifest if remote else read_manifest(settings.output)
+        if not self.may_shrink and held.get("settings") == settings.fingerprint:
+            hours = counted_hours(self.store.scan(READINESS))
+            refuse_shrinking(settings.place("output"), held.get("counted_hours"), hours)
+        if remote:
+            remote.fetch_results()
 
     def _load(self) -> None:
         if not is_loaded(self.store):

@@ -102,6 +102,11 @@ def _format_of(path: Path) -> int:
     except duckdb.Error as error:
         if "Could not set lock" in str(error) or "already open" in str(error):
             raise
+        if re.search("version number|newer version", str(error)):
+            raise ReadinessError(
+                f"{path} was written with a newer DuckDB than {duckdb.__version__}. It was left "
+                'untouched. Install that: pip install --upgrade "duckdb>=2".'
+            ) from None
         raise _damaged(path, error) from None
     if version > FORMAT_VERSION:
         raise ReadinessError(

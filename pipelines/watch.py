@@ -7,6 +7,8 @@ from pathlib import Path
 
 from fleet_readiness.pipelines.ingest.discover import find_files
 from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.pipelines.storage.bucket import Bucket
+from fleet_readiness.pipelines.storage.inputs import input_urls
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,13 @@ def _file_versions(settings: Settings) -> Iterator[tuple[str, str]]:
     formats = [source.format for source in settings.sources]
     for pattern in settings.input_patterns():
         yield from ((file.name, file.version) for file in find_files(settings, pattern, formats))
+    for url in input_urls(settings).values():
+        yield from ((own.url, own.version) for own in Bucket(url).listing(url).values())
+    copies = [getattr(settings, key) for key in settings.urls]
     databases = [source.database for source in settings.sources if source.database]
     # A database in use keeps its newest rows in a log beside it.
     logs = [Path(f"{path}{suffix}") for path in databases for suffix in ("-wal", ".wal")]
-    for path in [*settings.input_files(), *databases, *logs]:
+    for path in [*(own for own in settings.input_files() if own not in copies), *databases, *logs]:
         try:
             status = path.stat()
         except FileNotFoundError:

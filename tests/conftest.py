@@ -40,7 +40,7 @@ class Project:
         from fleet_readiness.pipelines.project import load_settings
         from fleet_readiness.pipelines.refresh import refreshing
 
-        with refreshing(load_settings(self.folder), **flags) as refresh:
+        with refreshing(load_settings(self.folder), **{"allow_shrink": True} | flags) as refresh:
             refresh.ingest()
             refresh.publish()
         return self

@@ -3,6 +3,7 @@
 import datetime as dt
 import warnings
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import polars as pl
 
@@ -14,9 +15,16 @@ from fleet_readiness.transforms.failures.intervals import (
     with_bounds,
 )
 from fleet_readiness.transforms.failures.times import failure_times
+from fleet_readiness.transforms.frames import as_polars
 from fleet_readiness.transforms.parsing.clock import localize
 from fleet_readiness.transforms.period_details import period_details
-from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST, PeriodKind
+from fleet_readiness.transforms.periods import (
+    KEY,
+    SHORTEST_FIRST,
+    PeriodKind,
+    fleets_days,
+    with_fleets_days,
+)
 from fleet_readiness.transforms.problems.hours import hour_problems
 from fleet_readiness.transforms.readiness import solve_periods, with_details
 from fleet_readiness.transforms.spans import with_instants
@@ -39,7 +47,7 @@ _NO_REGISTER = pl.DataFrame(
 
 
 def readiness_from_events(
-    events: pl.DataFrame | pl.LazyFrame,
+    events: Any,
     states: Mapping[str, Sequence[str]],
     *,
     periods: Sequence[PeriodKind] = ("month", "all"),
@@ -49,13 +57,14 @@ def readiness_from_events(
     since: dt.datetime | None = None,
     until: dt.datetime | None = None,
 ) -> pl.DataFrame:
-    """The table `readiness` of events with machine, state, started_at and perhaps ended_at.
+    """The table `readiness` of a Polars, pandas or Arrow frame with machine, state, started_at and
+    perhaps ended_at.
 
     `states` lists the states of each class, and the other arguments are the settings of the same
     names. Times without a zone are in `timezone`; one that a clock change makes unclear is an
     error. What the pipeline would list in `problems` comes as a warning.
     """
-    events = events.lazy().collect()
+    events = as_polars(events).collect()
     classing = _classing(states)
     rules = SourceRules("events", "ended_at" not in events.columns, gaps, tolerance_seconds)
     if rules.assumes_state and not classing.state_of(gaps):
@@ -80,14 +89,15 @@ def readiness_from_events(
         warnings.warn(message, stacklevel=2)
 
     pieces, kinds = stays.stay_pieces(timeline.spans), sorted(set(periods))
-    totals, _ = period_totals(pieces, kinds, Clock(timezone))
+    totals, blank = period_totals(pieces, kinds, Clock(timezone))
     notes = (timeline.noted_spans, timeline.unordered_time, timeline.added_failures)
     noted, unordered, added = map(with_instants, notes)
     details = period_details(pieces, noted, unordered, added, totals, kinds, Clock(timezone))
     failures = failure_times(pieces, unordered, added)
     scatter = period_scatter(pieces, failures, totals, kinds, Clock(timezone))
     readiness = with_details(solve_periods(totals)[1], details)
-    return with_bounds(readiness, scatter, borrowed_pools(scatter.lazy())).sort(KEY)
+    readiness = with_bounds(readiness, scatter, borrowed_pools(scatter.lazy())).sort(KEY)
+    return with_fleets_days(readiness, fleets_days(readiness.lazy(), blank.lazy()))
 
 
 def _classing(states: Mapping[str, Sequence[str]]) -> Classing:

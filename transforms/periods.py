@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, Self, get_args
+from typing import Literal, Self, TypeVar, get_args
 
 import numpy as np
 import polars as pl
@@ -14,6 +14,8 @@ from fleet_readiness.transforms.spans import END, LENGTH, START, extents
 PeriodKind = Literal["day", "week", "month", "quarter", "year", "all"]
 SHORTEST_FIRST = get_args(PeriodKind)
 KEY = ["machine", "period", "period_start", "period_end"]
+
+Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 
 STEPS = {"day": "1d", "week": "1w", "month": "1mo", "quarter": "1q", "year": "1y"}
 
@@ -121,3 +123,16 @@ def as_instants(spans: pl.DataFrame) -> pl.DataFrame:
 
 def period_name(kind: str, start: dt.date) -> str:
     return "its whole history" if kind == "all" else f"the {kind} from {start}"
+
+
+def fleets_days(*tables: pl.LazyFrame) -> tuple[dt.date | None, ...]:
+    """The first day of any machine's period `all`, and the day after the last."""
+    days = pl.concat(table.filter(period="all").select(KEY[2:]) for table in tables)
+    return days.select(pl.min("period_start"), pl.max("period_end")).collect().row(0)
+
+
+def with_fleets_days(rows: Frame, days: Sequence[dt.date | None]) -> Frame:
+    return rows.with_columns(
+        pl.when(period="all").then(pl.lit(day, pl.Date)).otherwise(name).alias(name)
+        for name, day in zip(KEY[2:], days, strict=True)
+    )

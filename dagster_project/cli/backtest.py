@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from fleet_readiness.dagster_project.cli import options
+from fleet_readiness.dagster_project.cli import options, progress
 from fleet_readiness.dagster_project.cli.printing import as_json, as_table
 
 _TITLES = {
@@ -43,17 +43,18 @@ def _hours(_ctx: Any, _option: Any, hours: float) -> float:
 )
 @options.form
 def command(
-    project: Path, out: Path | None, split: dt.datetime, every_hours: float, form: str
+    project: Path, out: str | None, split: dt.datetime, every_hours: float, form: str
 ) -> None:
     """Score the forecasts on the project's own history."""
     from fleet_readiness.pipelines.project import load_settings
 
     settings = load_settings(project, out)
-    from fleet_readiness.dagster_project.cli.summary import unreadable_files
+    from fleet_readiness.dagster_project.cli.status import unreadable_files
     from fleet_readiness.dagster_project.materialize import materialize
     from fleet_readiness.pipelines.backtest import backtest_project
 
-    materialize(settings)
+    with progress.shown():
+        materialize(settings)
     scores = backtest_project(settings, split, every_hours)
     forecasts = scores.pop("forecasts", None)
     if form == "json":
@@ -63,7 +64,9 @@ def command(
             f"{_TITLES[name]}\n\n{as_table(own)}" for name, own in scores.items() if len(own)
         ]
         if forecasts is not None:
-            sections.append(f"Published {len(forecasts):,} backtest_forecasts to {settings.output}")
+            sections.append(
+                f"Published {len(forecasts):,} backtest_forecasts to {settings.place('output')}"
+            )
         click.echo("\n\n".join(sections))
     if unreadable_files(settings.output):
         click.echo("Files that cannot be read are left out. See the table problems.", err=True)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fleet_readiness.dagster_project.cli import options
+from fleet_readiness.dagster_project.cli import options, progress
 from fleet_readiness.dagster_project.cli.printing import as_json, as_table, printable
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 @click.option("--cause", metavar="GLOB", help="Count only failures of this cause or subcause.")
 @options.form
 def command(
-    project: Path, out: Path | None, at: dt.datetime | None, by: str | None, form: str, **rest: Any
+    project: Path, out: str | None, at: dt.datetime | None, by: str | None, form: str, **rest: Any
 ) -> None:
     """Did the fix work? Which site fails more often?"""
     if (at is None) == (by is None):
@@ -44,11 +44,13 @@ def command(
     from fleet_readiness.pipelines.project import load_settings
 
     settings = load_settings(project, out)
-    from fleet_readiness.dagster_project.cli.summary import doubts, unreadable_files
+    from fleet_readiness.dagster_project.cli.status import unreadable_files
+    from fleet_readiness.dagster_project.cli.summary import doubts
     from fleet_readiness.dagster_project.materialize import materialize
     from fleet_readiness.pipelines.compare import Question, compare
 
-    materialize(settings)
+    with progress.shown():
+        materialize(settings)
     table, notes = compare(settings, Question(at=at, by=by, **rest))
     for note in [*doubts(settings.output), *(printable(f"Note: {note}") for note in notes)]:
         click.echo(note, err=True)

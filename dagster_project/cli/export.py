@@ -18,12 +18,11 @@ from fleet_readiness.dagster_project.cli import options
     help="A day in the period, if not in the latest.",
 )
 def command(
-    machine: str, project: Path, out: Path | None, period: str, on: dt.datetime | None
+    machine: str, project: Path, out: str | None, period: str, on: dt.datetime | None
 ) -> None:
     """Print a machine's model as a model file, to edit and solve."""
     from fleet_readiness.pipelines.models.states.export import export_model
-    from fleet_readiness.pipelines.project import load_settings
 
-    output = out or load_settings(project).output
+    output = options.published_folder(project, out, ".parquet")
     # As bytes, since a model file is UTF-8 whatever the terminal's encoding.
     click.echo(export_model(output, machine, period, on.date() if on else None).encode(), nl=False)

@@ -8,7 +8,7 @@ from fleet_readiness.dagster_project.cli import options
 @click.command("report")
 @options.project
 @options.out
-def command(project: Path, out: Path | None) -> None:
+def command(project: Path, out: str | None) -> None:
     """Write report.html, one page that opens offline.
 
     PROJECT is a folder with readiness.toml. The page shows what the last run published; if there
@@ -25,5 +25,5 @@ def command(project: Path, out: Path | None) -> None:
         click.echo("The tables are not published yet: refreshing first.", err=True)
         materialize(settings)
     # A run that is under way would replace some tables while others are being read.
-    with Store(settings).locked(lambda: click.echo("Waiting for another run.", err=True)):
+    with Store(settings).locked():
         click.echo(f"The report is in {write_report(settings)}")

@@ -1,11 +1,12 @@
+import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
-from fleet_readiness.dagster_project.cli import options
+from fleet_readiness.dagster_project.cli import options, progress
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.progress import step
 
 
 @click.command("run")
@@ -15,46 +16,55 @@ from fleet_readiness.dagster_project.cli import options
 @click.option("--prune", is_flag=True, help="Forget the rows that the logs no longer have.")
 @click.option("--strict", is_flag=True, help="Publish nothing if a file or row cannot be read.")
 @click.option(
+    "--allow-shrink", is_flag=True, help="Publish even if under half of the counted hours are left."
+)
+@click.option(
     "--fail-on",
     type=click.Choice(["error", "caution"]),
     help="Publish, but exit with 1 if a problem is this severe or worse.",
 )
+@options.form
+@click.option("--quiet", "-q", is_flag=True, help="Print only errors, cautions and warnings.")
+@click.option("--verbose", "-v", is_flag=True, help="Also print the time of each step.")
 def command(
-    project: Path, out: Path | None, full: bool, prune: bool, strict: bool, fail_on: str | None
+    project: Path,
+    out: str | None,
+    fail_on: str | None,
+    form: str,
+    quiet: bool,
+    verbose: bool,
+    **flags: bool,
 ) -> None:
     """Refresh a project, and sum up its readiness.
 
     PROJECT is a folder with readiness.toml.
     """
-    with _progress() as progress:
-        progress("starting")
-        from fleet_readiness.pipelines.project import load_settings
-
-        settings = load_settings(project, out)
-        from fleet_readiness.dagster_project.cli.summary import (
-            has_problems,
-            summary,
-            unreadable_files,
-        )
-        from fleet_readiness.dagster_project.materialize import materialize
-
-        notes = materialize(settings, progress, full=full, prune=prune, strict=strict)
-    click.echo(summary(settings, has_warnings=bool(notes)))
-    for note in notes:
-        click.echo(f"Warning: {note}", err=True)
-    if unreadable_files(settings.output) or (fail_on and has_problems(settings.output, fail_on)):
-        sys.exit(1)
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[str], None]]:
-    """One line on a terminal that names the step under way, and is gone at the end."""
-
-    def show(text: str) -> None:
-        if sys.stderr.isatty():
-            click.echo(f"\r\x1b[K{text}", err=True, nl=False)
-
     try:
-        yield lambda step: show(f"Refreshing: {step} …")
-    finally:
-        show("")
+        with progress.shown(quiet=quiet, verbose=verbose):
+            with step("starting"):
+                from fleet_readiness.pipelines.project import load_settings
+
+                settings = load_settings(project, out)
+                from fleet_readiness.dagster_project.cli import status, summary
+                from fleet_readiness.dagster_project.materialize import materialize
+            outcome = materialize(settings, **flags)
+    except (ReadinessError, OSError) as error:
+        if form == "json":
+            code = getattr(error, "exit_code", 1)
+            click.echo(json.dumps({"status": "failed", "exit_code": code, "error": str(error)}))
+        raise
+
+    exit_code = status.exit_code(settings, outcome, fail_on)
+    notes = [f"Warning: {note}" for note in outcome.notes]
+    if failure := outcome.postgres_error:
+        notes.append(f"{'Error' if status.fails_run(settings, failure) else 'Warning'}: {failure}")
+    if form == "json":
+        click.echo(json.dumps(status.as_object(settings, outcome, exit_code), indent=2))
+    elif quiet:
+        notes = [*summary.doubts(settings.output), *notes]
+    else:
+        click.echo(summary.summary(settings, has_warnings=bool(notes)))
+    for note in notes:
+        click.echo(note, err=True)
+    if exit_code:
+        sys.exit(exit_code)

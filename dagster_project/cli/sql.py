@@ -12,10 +12,12 @@ _FORMATS = {"table": printing.as_table, "csv": printing.as_csv, "json": printing
 @click.option("--project", type=options.PATH, default=".", help="The project's folder.")
 @options.out
 @click.option("--format", "form", type=click.Choice(list(_FORMATS)), default="table")
-def command(query: str, project: Path, out: Path | None, form: str) -> None:
+def command(query: str, project: Path, out: str | None, form: str) -> None:
     """Query the published tables and views. SHOW TABLES lists them."""
-    from fleet_readiness.pipelines.project import load_settings
     from fleet_readiness.pipelines.publish.reading import read_query
 
     # Without color, click would strip what looks like a terminal's codes from users' text.
-    click.echo(_FORMATS[form](read_query(out or load_settings(project).output, query)), color=True)
+    click.echo(
+        _FORMATS[form](read_query(options.published_folder(project, out, ".duckdb"), query)),
+        color=True,
+    )

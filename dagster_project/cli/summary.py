@@ -38,7 +38,9 @@ def summary(settings: Settings, has_warnings: bool) -> str:
         *_fleet(timed(readiness).collect(), scan_published(output, "blank_periods")),
         *_instants(instants_only(readiness)),
     ]
-    report = f"\nReport: {output / 'report.html'}" if settings.report.enabled else ""
+    place = settings.place("output")
+    page = f"{place}/report.html" if "output" in settings.urls else output / "report.html"
+    report = f"\nReport: {page}" if settings.report.enabled else ""
     sections = [
         *figures[:1],
         *doubts(output),
@@ -49,19 +51,10 @@ def summary(settings: Settings, has_warnings: bool) -> str:
         *_forecast(_read(output, "fleet_forecast")),
         *_plant(_read(output, "count_availability"), _read(output, "system_availability")),
         *_notes(problems, has_warnings),
-        f"{_files(_read(output, 'source_files'))}Published to {output}{report}",
+        f"{_files(_read(output, 'source_files'))}Published to {place}{report}",
         *_advice(output),
     ]
     return "\n\n".join(sections)
-
-
-def unreadable_files(output: Path) -> int:
-    return _read(output, "problems").filter(kind="unreadable_file").height
-
-
-def has_problems(output: Path, least: str) -> bool:
-    """Whether any is an error or, if `least` is caution, one of those."""
-    return _read(output, "problems")["severity"].is_in(["error", least]).any()
 
 
 def _read(output: Path, table: str) -> pl.DataFrame:

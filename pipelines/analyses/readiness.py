@@ -45,6 +45,11 @@ _DETAILS = (
     col.count("untimed_failures", "The failures whose length is unknown."),
 )
 
+_DAYS = (
+    col.day("first_day", "The period's first day; for all, that of the machine's own history."),
+    col.day("last_day", "Its last day, likewise."),
+)
+
 PERIOD_DETAILS = Table(
     "period_details",
     "The columns of readiness that need no model.",
@@ -127,6 +132,7 @@ READINESS = Table(
     col.hours("mtbf_hours_high", "Its upper end; null without a failure."),
     col.hours("mttr_hours_low", "The lower end of MTTR's 95% interval; null for totals."),
     col.hours("mttr_hours_high", "Its upper end."),
+    *_DAYS,
     order=col.KEY_ORDER,
 )
 

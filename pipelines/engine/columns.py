@@ -29,7 +29,7 @@ hours, minutes = partial(number, unit="hours"), partial(number, unit="minutes")
 MACHINE = text("machine", "The machine's name, trimmed and otherwise as in the log.")
 PERIOD = (
     text("period", "The kind of period: day, week, month, quarter, year or all."),
-    day("period_start", "The period's first day; for all, that of the history."),
+    day("period_start", "The period's first day; for all, that of the fleet's history."),
     day("period_end", "The first day after the period."),
 )
 KEY = (MACHINE, *PERIOD)

@@ -10,6 +10,7 @@ from fleet_readiness.pipelines.engine.tasks import Task, run_task, stored_names
 from fleet_readiness.pipelines.engine.workers import Workers
 from fleet_readiness.pipelines.fingerprints import fingerprint
 from fleet_readiness.pipelines.processes import ParallelMap, free_cores
+from fleet_readiness.pipelines.progress import counted, step
 
 # So few rows are computed sooner than processes start.
 _FEW_ROWS = 200_000
@@ -23,7 +24,6 @@ class Runner:
     store: Store
     workers: Workers
     load: Callable[[], None]
-    progress: Callable[[str], None]
     full: bool
     current: set[str] = field(default_factory=set)
 
@@ -42,8 +42,8 @@ class Runner:
                     self.update(maker)
                 else:
                     self.load()
-            self.progress(stage.name)
-            self._compute(stage)
+            with step(stage.name):
+                self._compute(stage)
         self.current.add(stage.name)
 
     def _compute(self, stage: Stage) -> None:
@@ -51,7 +51,7 @@ class Runner:
         tasks = [self._task(stage, shard) for shard in shards]
         done = {task.shard: task.earlier for task in tasks if task.is_done}
         if todo := [task for task in tasks if not task.is_done]:
-            results = self._map_for(todo)(run_task, todo)
+            results = counted(self._map_for(todo)(run_task, todo), len(todo), stage.name, "shards")
             done |= zip((task.shard for task in todo), results, strict=True)
         self.store.commit({name: [done[s][name] for s in shards] for name in stored_names(stage)})
 

@@ -8,7 +8,7 @@ before a run trusts it, so none need be flushed to the disk.
 import hashlib
 import json
 import shutil
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +21,7 @@ from xxhash import xxh3_128
 
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.files import atomic_write
+from fleet_readiness.pipelines.progress import LOG
 from fleet_readiness.pipelines.settings.project import Settings
 
 # A usual shard is one row group, which is read in one piece.
@@ -98,14 +99,14 @@ class Store:
         self._files: dict[str, list[TableFile]] = {}
 
     @contextmanager
-    def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
+    def locked(self) -> Iterator[None]:
         """Runs wait here for each other. The system frees the lock of one that dies."""
         self.settings.warehouse.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.settings.warehouse / "run.lock", thread_local=False)
         try:
             lock.acquire(timeout=0)
         except Timeout:
-            on_wait()
+            LOG.warning("Waiting for another run.")
             lock.acquire()
         try:
             self._files = self._read_index()

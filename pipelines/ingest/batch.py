@@ -18,6 +18,7 @@ from fleet_readiness.pipelines.ingest.events import Events
 from fleet_readiness.pipelines.ingest.opening import Opener
 from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem, placed
 from fleet_readiness.pipelines.ingest.scan import Fragment, Scanner
+from fleet_readiness.pipelines.progress import counted
 from fleet_readiness.pipelines.readers.delimited import Lines
 from fleet_readiness.pipelines.settings.sources import Source
 
@@ -92,7 +93,7 @@ def _chunks(attempts: list[Attempt], opener: Opener) -> Iterator[tuple[list[Frag
     """
     chunk: list[Fragment] = []
     filled = 0.0
-    for attempt in attempts:
+    for attempt in counted(attempts, len(attempts), "reading the logs", "files"):
         own = 0.0
         for fragment in opener.fragments(attempt):
             if own >= 1:

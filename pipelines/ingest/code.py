@@ -5,16 +5,17 @@ from importlib.metadata import version
 
 from fleet_readiness.pipelines.fingerprints import code_fingerprint, digest
 from fleet_readiness.pipelines.ingest import batch
+from fleet_readiness.pipelines.ingest.discover import Found
 from fleet_readiness.pipelines.ingest.unpack import is_packed
 from fleet_readiness.pipelines.queries import SQL_DIR
 from fleet_readiness.pipelines.readers import reader_by_suffix, reader_modules
 from fleet_readiness.pipelines.settings.sources import Source
 
 
-def reading_code(source: Source, path: str) -> str:
-    if source.path is None:
+def reading_code(source: Source, file: Found) -> str:
+    if source.path is None or file.is_delta:
         return _with_readers("parquet")
-    reader = None if is_packed(path) else reader_by_suffix(path)
+    reader = None if is_packed(file.path) else reader_by_suffix(file.path)
     if name := source.format or (reader and reader.name):
         return _with_readers(name)
     # Only opening the file would tell its format.

@@ -11,49 +11,102 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.ingest import delta
 from fleet_readiness.pipelines.ingest.unpack import is_clutter, is_packed
 from fleet_readiness.pipelines.readers import is_log_in_folder
 from fleet_readiness.pipelines.settings.project import SETTINGS_FILE, Settings
+from fleet_readiness.pipelines.settings.urls import is_url
+from fleet_readiness.pipelines.storage.bucket import Bucket
 
 # A folder that holds one of these is some project's output or warehouse.
 _OUR_FILES = ("readiness.duckdb", "warehouse.duckdb")
 
 
 class Found(NamedTuple):
-    """`version` changes whenever the file does."""
+    """`version` changes whenever the file does. `path` may be a URL, and a Delta table's is that of
+    its folder.
+    """
 
     name: str
     path: str
     size: int
     version: str
+    is_delta: bool = False
 
 
 def find_files(
     settings: Settings, pattern: str, formats: Container[str | None] = ()
 ) -> list[Found]:
     """Sorted by name: relative to the project, unless an absolute pattern leads outside it."""
+    if is_url(pattern):
+        return sorted(_objects(settings, pattern, formats))
     inputs = [settings.folder / SETTINGS_FILE, *settings.input_files()]
     ours = {str(path.resolve()) for path in (settings.output, settings.warehouse, *inputs)}
-    inside = os.path.join(settings.folder, "")
+    whole = os.path.normpath(settings.folder / Path(pattern).expanduser())
+    paths = matching_paths(settings.folder, pattern, ours, formats)
+    is_table = cache(lambda folder: os.path.isdir(os.path.join(folder, delta.LOG)))
     found = {}
-    for path in matching_paths(settings.folder, pattern, ours, formats):
-        if path.startswith(inside):
-            name = path.removeprefix(inside)
-        else:
-            is_absolute = Path(pattern).expanduser().is_absolute()
-            name = path if is_absolute else os.path.relpath(path, inside)
-        name = (
-            name.replace(os.sep, "/")
-            .encode(errors="surrogateescape")
-            .decode(errors="backslashreplace")
-        )
+    for path, is_delta in delta.with_tables(paths, whole, is_table, os.sep).items():
+        name = _name(settings, pattern, path)
         try:
-            stat = os.stat(path)
+            stat = os.stat(_newest_commit(path) if is_delta else path)
             version = f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
-            found[name] = Found(name, path, stat.st_size, version)
+            found[name] = Found(name, path, stat.st_size, version, is_delta)
         except FileNotFoundError:  # It has just been moved away.
             continue
     return sorted(found.values())
+
+
+def _name(settings: Settings, pattern: str, path: str) -> str:
+    inside = os.path.join(settings.folder, "")
+    if path.startswith(inside):
+        name = path.removeprefix(inside)
+    else:
+        name = path if Path(pattern).expanduser().is_absolute() else os.path.relpath(path, inside)
+    raw = name.replace(os.sep, "/").encode(errors="surrogateescape")
+    return raw.decode(errors="backslashreplace")
+
+
+def _newest_commit(table: str) -> str:
+    log = os.path.join(table, delta.LOG)
+    return os.path.join(log, delta.newest_commit(entry.name for entry in _entries(log)))
+
+
+def _objects(settings: Settings, pattern: str, formats: Container[str | None]) -> Iterator[Found]:
+    """By a listing alone, from the last folder that has no wildcard."""
+    parts = pattern.split("/")
+    fixed = next((n for n, part in enumerate(parts) if re.search(r"[*?[]", part)), len(parts))
+    folder, steps = "/".join(parts[:fixed]), tuple(parts[fixed:])
+    bucket = Bucket(folder)
+    listed = bucket.listing(folder, None if not steps or "**" in steps else len(steps))
+    ours = tuple(f"{url}/" for url in settings.urls.values())
+
+    def is_meant(name: str) -> bool:
+        if any(map(is_clutter, name.split("/"))) or f"{listed[name].url}/".startswith(ours):
+            return False
+        if steps:
+            return _fits(
+                (*steps, "*") if steps[-1] == "**" else steps, tuple(name.split("/")), whole=True
+            )
+        return not name or is_packed(name) or is_log_in_folder(name, formats)
+
+    logs = {own.url.rpartition(f"/{delta.LOG}/")[0] for own in listed.values()}
+    is_listed = not steps or "**" in steps
+
+    @cache
+    def is_table(url: str) -> bool:
+        if url.count("/") < 2 or (is_listed and url.startswith(folder)):
+            return bool(url) and url in logs
+        return bucket.exists(f"{url}/{delta.LOG}")
+
+    meant = {listed[name].url: listed[name] for name in listed if is_meant(name)}
+    for url, is_delta in delta.with_tables(meant, pattern, is_table, "/").items():
+        if is_delta:
+            log = bucket.listing(f"{url}/{delta.LOG}", depth=1)
+            commit = delta.newest_commit(log)
+            yield Found(url, url, 0, f"{commit} {log[commit].version if commit else ''}", True)
+        else:
+            yield Found(url, url, meant[url].size, meant[url].version)
 
 
 def matching_paths(
@@ -76,20 +129,23 @@ def matching_paths(
 
 def could_match(settings: Settings, pattern: str, name: str) -> bool:
     """Whether the pattern would find this file, if it were there."""
-
-    def fits(steps: tuple[str, ...], parts: tuple[str, ...]) -> bool:
-        if not steps or not parts:
-            return not steps
-        if steps[0] == "**":
-            return fits(steps[1:], parts) or fits(steps, parts[1:])
-        fit = steps[0] == parts[0] or _regex(steps[0]).match(parts[0])
-        return bool(fit) and fits(steps[1:], parts[1:])
-
     steps, parts = (
-        PurePath(os.path.normpath(settings.folder / Path(p).expanduser())).parts
+        tuple(p.split("/"))
+        if is_url(p)
+        else PurePath(os.path.normpath(settings.folder / Path(p).expanduser())).parts
         for p in (pattern, name)
     )
-    return fits(steps, parts)
+    return _fits(steps, parts)
+
+
+def _fits(steps: tuple[str, ...], parts: tuple[str, ...], whole: bool = False) -> bool:
+    """Unless the `whole` path must fit, it may lie in a folder that does."""
+    if not steps or not parts:
+        return not steps and not (whole and parts)
+    if steps[0] == "**":
+        return _fits(steps[1:], parts, whole) or _fits(steps, parts[1:], whole)
+    fit = steps[0] == parts[0] or _regex(steps[0]).match(parts[0])
+    return bool(fit) and _fits(steps[1:], parts[1:], whole)
 
 
 def _walk(folder: str, steps: tuple[str, ...], ours: set[str]) -> Iterator[str]:

@@ -9,8 +9,20 @@ from fleet_readiness.pipelines.ingest.discover import could_match
 from fleet_readiness.pipelines.ingest.readings import Reading
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.pipelines.settings.urls import is_url
+from fleet_readiness.pipelines.storage.bucket import Bucket
 
-_NOT_FOR_READING = {"path", "name", "asset", "table", "database", "database_env", "timezone"}
+_NOT_FOR_READING = {
+    "path",
+    "name",
+    "asset",
+    "table",
+    "database",
+    "database_env",
+    "timezone",
+    "cursor",
+    "lookback_hours",
+}
 _AFTER_READING = {
     "instants",
     "open_rows",
@@ -75,7 +87,7 @@ def assign(
         ):
             owned[key][file] = reading
             continue
-        is_gone = reading.format != "table" and not (settings.folder / file).exists()
+        is_gone = reading.format != "table" and not _is_there(settings, file)
         if is_gone and reading.file_fingerprint:
             homeless[reading.file_id] = reading
         for source in settings.sources:
@@ -88,3 +100,15 @@ def assign(
             owned[key][reading.file] = replace(reading, source=key)
             placed.add(file_id)
     return owned, [reading for file_id, reading in homeless.items() if file_id not in placed]
+
+
+def _is_there(settings: Settings, file: str) -> bool:
+    """Of a file that no source has found. A bucket is asked only where no listing has told."""
+    if not is_url(file):
+        return (settings.folder / file).exists()
+    paths = [source.path for source in settings.sources if is_url(source.path)]
+    if any(could_match(settings, str(path), file) for path in paths):
+        return False
+    # The project may no longer have the credentials for a bucket that it has left.
+    is_in_use = any(str(path).split("/")[:3] == file.split("/")[:3] for path in paths)
+    return is_in_use and Bucket(file).exists(file)

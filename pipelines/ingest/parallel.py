@@ -11,6 +11,7 @@ import polars as pl
 from fleet_readiness.pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
 from fleet_readiness.pipelines.ingest.readings import Attempt
 from fleet_readiness.pipelines.processes import ParallelMap, free_cores, on_processes
+from fleet_readiness.pipelines.progress import counted
 from fleet_readiness.pipelines.readers import reader_by_suffix
 
 Keeper = Callable[[pl.DataFrame], None]
@@ -29,7 +30,8 @@ def read_files(batch: Batch, store: Keeper, cluster: ParallelMap | None) -> list
     if parallel_map is None:
         with _behind(store) as store_behind:
             return read_batch(batch, store_behind)
-    return _gather(parallel_map(read_batch_to_parquet, _divided(batch)), store)
+    results = _gather(parallel_map(read_batch_to_parquet, _divided(batch)), store)
+    return list(counted(results, len(batch.attempts), "reading the logs", "files"))
 
 
 @contextmanager
@@ -47,14 +49,12 @@ def _behind(store: Keeper) -> Iterator[Keeper]:
         last.result()
 
 
-def _gather(results: Iterable[Any], store: Keeper) -> list[Attempt]:
-    attempts = []
+def _gather(results: Iterable[Any], store: Keeper) -> Iterator[Attempt]:
     for own, paths in results:
-        attempts += own
         for path in paths:
             store(pl.read_parquet(path, glob=False, hive_partitioning=False))
             path.unlink()
-    return attempts
+        yield from own
 
 
 def _format(batch: Batch, attempt: Attempt) -> str:

@@ -3,27 +3,29 @@
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import duckdb
 import polars as pl
 
-from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
+from fleet_readiness.pipelines.errors import ReadinessError, SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.ingest.across_files import (
     mixed_currencies,
     shared_sheets,
     year_first,
 )
+from fleet_readiness.pipelines.ingest.cursor import copy_table
 from fleet_readiness.pipelines.ingest.discover import Found, find_files
+from fleet_readiness.pipelines.ingest.fetching import Fetcher
 from fleet_readiness.pipelines.ingest.ownership import assign, settings_fingerprint
 from fleet_readiness.pipelines.ingest.readings import Reading
-from fleet_readiness.pipelines.ingest.snapshots import snapshot
+from fleet_readiness.pipelines.ingest.snapshots import deliveries, snapshot
 from fleet_readiness.pipelines.ingest.source import Update, Updater
 from fleet_readiness.pipelines.ingest.tables import INGEST_PROBLEMS, INGESTED_FILES
 from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
 from fleet_readiness.pipelines.processes import ParallelMap
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.pipelines.settings.urls import is_url
 from fleet_readiness.transforms.problems.findings import ProblemRow, problem_rows
 
 MAX_UNCLASSED_LABELS = 1000
@@ -54,7 +56,7 @@ def ingest(
     scratch.mkdir(parents=True)
     writer = WarehouseWriter(connection)
     try:
-        return _ingest(Updater(settings, writer, scratch, cluster, full, prune))
+        return _ingest(Updater(settings, writer, scratch, cluster, full, prune, Fetcher(scratch)))
     finally:
         writer.abandon()
         shutil.rmtree(scratch, ignore_errors=True)
@@ -62,14 +64,23 @@ def ingest(
 
 def _ingest(updater: Updater) -> Ingested:
     settings, writer, prune = updater.settings, updater.writer, updater.prune
-    found, failures = _look(settings, updater.scratch)
+    found, failures = _look(updater)
     present = {key: {f.name for f in files} | set(failures[key]) for key, files in found.items()}
     owned, orphans = assign(settings, writer.readings(), present)
     for source in settings.sources:
         here, stored = present[source.key], owned[source.key]
+        # An earlier release read a Delta table's files one by one.
+        tables = tuple(f"{file.name}/" for file in found[source.key] if file.is_delta)
         owned[source.key] = {
-            n: r for n, r in stored.items() if n in here or (r.file_fingerprint and not prune)
+            n: r
+            for n, r in stored.items()
+            if n in here or (r.file_fingerprint and not prune and not n.startswith(tables))
         }
+        if not here and is_url(source.path):
+            raise ReadinessError(
+                f"{source.path}: the listing has no such object, so nothing was published. Check "
+                "the path, and that the logs have arrived."
+            )
         if not here and not owned[source.key]:
             raise SettingsError(
                 f"The path {source.path!r} matches no file. Correct it: it is relative to "
@@ -101,19 +112,21 @@ def _ingest(updater: Updater) -> Ingested:
     return Ingested(files, problems.sort(problems.columns))
 
 
-def _look(
-    settings: Settings, scratch: Path
-) -> tuple[dict[str, list[Found]], dict[str, dict[str, str]]]:
+def _look(updater: Updater) -> tuple[dict[str, list[Found]], dict[str, dict[str, str]]]:
     """Each source's files, and its table with the cause, if that cannot be fetched."""
+    settings = updater.settings
     found: dict[str, list[Found]] = {source.key: [] for source in settings.sources}
     failures: dict[str, dict[str, str]] = {key: {} for key in found}
     for number, source in enumerate(settings.sources):
         try:
-            found[source.key] = (
-                find_files(settings, source.path, [source.format])
-                if source.path
-                else [snapshot(settings, source, scratch / f"table{number}.parquet")]
-            )
+            if source.path:
+                found[source.key] = find_files(settings, source.path, [source.format])
+            elif source.asset:
+                found[source.key] = deliveries(settings, source)
+            else:
+                path = updater.scratch / f"table{number}.parquet"
+                copy_table(source, path, updater)
+                found[source.key] = [snapshot(str(source.table), path)]
         except UnreadableFileError as error:
             failures[source.key][str(source.table)] = str(error)
     return found, failures

@@ -26,9 +26,9 @@ def side_table(
     try:
         yield SideTable(settings, path, required, optional)
     except UnreadableFileError as error:
-        raise SettingsError(f"{path}: {error}") from None
+        raise SettingsError(f"{settings.place(key)}: {error}") from None
     except OSError as error:
-        raise SettingsError(f"{path}: {error.strerror}. Correct {key}.") from None
+        raise SettingsError(f"{settings.place(key)}: {error.strerror}. Correct {key}.") from None
 
 
 class SideTable:

@@ -1,146 +1,66 @@
-"""Sources that are no files: an upstream asset, or a table in a database. Each becomes Parquet."""
+"""Sources that are no files, as Parquet: an upstream asset's deliveries, and a database's table."""
 
 import hashlib
-import os
-import sqlite3
-from contextlib import closing
-from pathlib import Path, PurePath
-from urllib.parse import quote
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
-import duckdb
 import polars as pl
 
-from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
-from fleet_readiness.pipelines.files import NO_ROOM
+from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.frames import write_frame
 from fleet_readiness.pipelines.ingest.discover import Found
-from fleet_readiness.pipelines.queries import connect, identifier, literal, query, with_timeout
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
 
-_SESSION = (
-    "TimeZone = 'UTC'",
-    "DateStyle = ISO",
-    "IntervalStyle = postgres",
-    "client_encoding = 'UTF8'",
-)
+_PARTITION_KEY = "fleet_readiness.partition"
 
 
-def asset_file(settings: Settings, source: Source) -> Path:
-    """Where the Dagster layer leaves the frame of the source's upstream asset."""
-    name = hashlib.sha256(str(source.asset).encode()).hexdigest()[:16]
-    return settings.warehouse / "assets" / f"{name}.parquet"
+def deliver(settings: Settings, source: Source, given: Any) -> None:
+    """Keep what the source's asset has given: a frame, or one for each partition by its key."""
+    whole, earlier = _asset_file(settings, source), set(_delivered(settings, source))
+    frames = given if isinstance(given, Mapping) else {"": given}
+    for key, frame in frames.items():
+        path = whole.with_suffix(f".{_short(str(key))}.parquet") if key else whole
+        write_frame(frame, str(source.asset), path, {_PARTITION_KEY: str(key)})
+        earlier.discard(path)
+    for path in earlier:
+        path.unlink()
 
 
-def snapshot(settings: Settings, source: Source, temporary: Path) -> Found:
+def deliveries(settings: Settings, source: Source) -> list[Found]:
+    """Each partition is a file."""
+    if not (paths := _delivered(settings, source)):
+        raise SettingsError(
+            f"The source {source.key!r} is the asset {source.asset!r}, which has not been "
+            "delivered yet. Materialize it together with raw_events in Dagster, in a code "
+            "location that has both; after that, `readiness run` uses its last delivery."
+        )
+    return sorted(
+        snapshot(f"{source.asset}/{_partition(path)}".rstrip("/"), path) for path in paths
+    )
+
+
+def snapshot(name: str, path: Path) -> Found:
     """Its version is a digest of its content, since it is written anew for every run."""
-    if source.asset:
-        path = asset_file(settings, source)
-        if not path.is_file():
-            raise SettingsError(
-                f"The source {source.key!r} is the asset {source.asset!r}, which has not been "
-                "delivered yet. Materialize it together with raw_events in Dagster, in a code "
-                "location that has both; after that, `readiness run` uses its last delivery."
-            )
-    else:
-        path = temporary
-        _copy_table(source, path)
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
-    return Found(source.asset or str(source.table), str(path), path.stat().st_size, digest)
+    return Found(name, str(path), path.stat().st_size, digest)
 
 
-def _copy_table(source: Source, path: Path) -> None:
-    table = ".".join(map(identifier, str(source.table).split(".")))
-    if source.database is None:
-        _from_postgres(str(source.database_env), table, path)
-        return
-    try:
-        with source.database.open("rb") as file:
-            copy = _from_sqlite if file.read(6) == b"SQLite" else _from_duckdb
-    except OSError as error:
-        raise UnreadableFileError(f"{source.database}: {error.strerror}. Check database.") from None
-    try:
-        copy(source.database, table, path)
-    except (duckdb.Error, sqlite3.Error) as error:
-        raise UnreadableFileError(
-            f"{source.database.name}: {str(error).splitlines()[0]} Check table, and that no "
-            "program is writing to the database."
-        ) from None
+def _asset_file(settings: Settings, source: Source) -> Path:
+    return settings.warehouse / "assets" / f"{_short(str(source.asset))}.parquet"
 
 
-def _from_duckdb(database: Path, table: str, path: Path) -> None:
-    with connect(memory_limit="512MiB", temp_directory=str(path.parent)) as connection:
-        connection.execute(f"ATTACH {literal(database)} AS logs (READ_ONLY, TYPE duckdb); USE logs")
-        rows = connection.sql(f"FROM {table}")
-        columns = ", ".join(
-            f"{identifier(name)}{'::VARCHAR' * (str(kind) in ('UUID', 'INTERVAL'))} AS "
-            f"{identifier(name)}"
-            for name, kind in zip(rows.columns, rows.types, strict=True)
-        )
-        connection.execute(
-            f"COPY (SELECT {columns} FROM {table}) TO {literal(path)} (FORMAT parquet)"
-        )
+def _delivered(settings: Settings, source: Source) -> list[Path]:
+    whole = _asset_file(settings, source)
+    return list(whole.parent.glob(f"{whole.stem}*.parquet"))
 
 
-def sqlite_uri(path: PurePath) -> str:
-    """Read-only. SQLite takes no host, so a Windows share's server goes into the path."""
-    text = path.as_posix()
-    return f"file://{quote(text if text.startswith('/') else f'/{text}', safe='/:')}?mode=ro"
+def _partition(path: Path) -> str:
+    with path.open("rb") as file:
+        return pl.read_parquet_metadata(file).get(_PARTITION_KEY, "") if path.suffixes[1:] else ""
 
 
-def _from_sqlite(database: Path, table: str, path: Path) -> None:
-    import pyarrow.parquet as pq
-
-    with closing(sqlite3.connect(sqlite_uri(database.resolve()), uri=True)) as connection:
-        names = [column[0] for column in connection.execute(f"SELECT * FROM {table}").description]
-        texts = ", ".join(f"CAST({identifier(name)} AS TEXT)" for name in names)
-        cursor = connection.execute(f"SELECT {texts} FROM {table}")
-        schema = dict.fromkeys(names, pl.String)
-        with pq.ParquetWriter(path, pl.DataFrame(schema=schema).to_arrow().schema) as writer:
-            while rows := cursor.fetchmany(100_000):
-                writer.write_table(pl.DataFrame(rows, schema, orient="row").to_arrow())
-
-
-def _from_postgres(variable: str, table: str, path: Path) -> None:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    try:
-        from adbc_driver_postgresql import dbapi
-    except ImportError:
-        raise SettingsError(
-            'database_env needs the extra "postgres" of fleet-readiness. Install it.'
-        ) from None
-    if not os.environ.get(variable):
-        raise SettingsError(
-            f"database_env: {variable} is not set. Set it to the database's address, such as "
-            "postgresql://user@host/database."
-        )
-    # The driver's messages quote parts of the address, so none of them is passed on.
-    failure = f"the database at {variable} cannot be reached, or refuses the login. Check both."
-    try:
-        with (
-            dbapi.connect(with_timeout(os.environ[variable].strip())) as connection,
-            connection.cursor() as cursor,
-        ):
-            failure = f"the database at {variable} shows this user no such table. Mind its case."
-            for setting in _SESSION:
-                cursor.execute(f"SET {setting}")
-            cursor.execute(query("postgres/readable_columns").format(table=literal(table)))
-            if not (names := [identifier(name) for (name,) in cursor.fetchall()]):
-                raise UnreadableFileError(
-                    f"the user at {variable} may read none of its columns. Grant them."
-                )
-            failure = (
-                f"the database at {variable} failed, or the connection broke, while it gave the "
-                f"rows. Run again; if it recurs, see the server's log."
-            )
-            cursor.execute(f"SELECT {', '.join(f'{name}::text' for name in names)} FROM {table}")
-            batches = cursor.fetch_record_batch()
-            with pq.ParquetWriter(path, batches.schema) as writer:
-                for batch in batches:
-                    writer.write_batch(batch)
-    except (dbapi.Error, pa.ArrowException, OSError) as error:
-        if getattr(error, "errno", None) in NO_ROOM:
-            raise
-        raise UnreadableFileError(failure) from None
+def _short(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

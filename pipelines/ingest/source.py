@@ -9,6 +9,7 @@ from fleet_readiness.pipelines.ingest import day_order
 from fleet_readiness.pipelines.ingest.batch import Batch
 from fleet_readiness.pipelines.ingest.code import reading_code
 from fleet_readiness.pipelines.ingest.discover import Found
+from fleet_readiness.pipelines.ingest.fetching import Fetcher
 from fleet_readiness.pipelines.ingest.history import keep_vanished
 from fleet_readiness.pipelines.ingest.ownership import cause_fingerprint, settings_fingerprint
 from fleet_readiness.pipelines.ingest.parallel import read_files
@@ -40,6 +41,7 @@ class Updater:
     cluster: ParallelMap | None
     full: bool
     prune: bool
+    fetcher: Fetcher
 
     def update(
         self, source: Source, files: Sequence[Found], stored: Mapping[str, Reading]
@@ -49,17 +51,19 @@ class Updater:
         found = {file.name: file for file in files}
         # SQL that reads the clock may give other rows at any time.
         now = f"@{time.time_ns()}" if source.reads_clock else ""
-        fingerprints = {f.name: f"{f.version} {reading_code(source, f.path)}{now}" for f in files}
+        fingerprints = {f.name: f"{f.version} {reading_code(source, f)}{now}" for f in files}
 
-        def attempt_at(name: str, day_first: bool | None) -> Attempt:
+        def attempt_at(file: Found, day_first: bool | None) -> Attempt:
+            name = file.name
             reading = Reading(
                 self.writer.new_id(), source.key, name, None, fingerprints[name], keys
             )
             reading.cause_fingerprint = causes
-            return Attempt(reading, found[name].path, found[name].size, day_first)
+            return Attempt(reading, file.path, file.size, day_first)
 
         def read(orders: Mapping[str, bool | None], likely: bool | None) -> dict[str, Attempt]:
-            attempts = [attempt_at(name, order) for name, order in orders.items()]
+            local = self.fetcher.local([found[name] for name in orders])
+            attempts = [attempt_at(file, orders[file.name]) for file in local]
             timezone = source.timezone or self.settings.timezone
             batch = Batch(source, timezone, attempts, likely is not False, self.scratch)
             return {a.reading.file: a for a in read_files(batch, self.writer.store, self.cluster)}
@@ -81,8 +85,9 @@ class Updater:
             attempts |= read(orders, None)
 
         update = Update(dict(stored), errors)
-        is_guarded = not (self.prune or source.keep_history or source.asset)
+        may_shrink = self.prune or source.keep_history or source.asset
         for name, attempt in attempts.items():
+            is_guarded = not (may_shrink or found[name].is_delta)
             if error := errors.get(name) or attempt.error:
                 update.errors[name] = error
                 if name not in stored:

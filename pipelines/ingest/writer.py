@@ -89,6 +89,14 @@ class WarehouseWriter:
         self._begin()
         self._connection.execute(query(name), parameters)
 
+    def rows(self, sql: str) -> pl.DataFrame:
+        """Of a statement that leaves the warehouse as it is."""
+        return pl.DataFrame(self._connection.execute(sql).to_arrow_table())
+
+    def run(self, sql: str) -> None:
+        self._begin()
+        self._connection.execute(sql)
+
     def _begin(self) -> None:
         if not self._is_writing:
             use_threads(self._connection, 0.5)  # The other cores go on reading.

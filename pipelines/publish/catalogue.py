@@ -32,5 +32,6 @@ def write_catalogue(path: Path, tables: Sequence[Published]) -> None:
             create = f"CREATE TABLE {identifier(each.name)} AS FROM {rows}"
             duck.execute(";".join([create, *each.comments()]))
         for view in views_over(tables):
-            duck.execute(view.sql)
+            columns = duck.execute(f"{view.sql}; FROM {view.name} LIMIT 0").description
+            duck.execute(";".join(view.comments(column[0] for column in columns)))
         duck.execute("COMMIT; CHECKPOINT")

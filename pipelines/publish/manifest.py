@@ -1,35 +1,81 @@
-"""What each published file was made from, so that a run rewrites only those that are stale."""
+"""`manifest.json`: the files of one run, so that a reader can tell whether it has just those."""
 
+import hashlib
 import json
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
-from fleet_readiness.pipelines.engine.store import Store
+import polars as pl
+
 from fleet_readiness.pipelines.files import atomic_write, file_version
+from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
+from fleet_readiness.pipelines.publish.contents import own_tables, scan_published, users_results
+from fleet_readiness.pipelines.publish.shrinking import counted_hours
+from fleet_readiness.pipelines.settings.project import Settings
+
+MANIFEST = "manifest.json"
+
+Manifest = dict[str, Any]
 
 
-class Manifest:
-    def __init__(self, store: Store) -> None:
-        self._path = store.folder / "published.json"
-        self._expected: dict[Path, str] = {}
-        try:
-            self._saved: dict[str, str] = dict(json.loads(self._path.read_text(encoding="utf-8")))
-        except (FileNotFoundError, ValueError, TypeError):
-            self._saved = {}
-
-    def is_current(self, file: Path, fingerprint: str) -> bool:
-        """Whether we made the file from this, and nobody has touched it since."""
-        return file.is_file() and self._saved.get(str(file)) == _entry(file, fingerprint)
-
-    def expect(self, file: Path, fingerprint: str) -> None:
-        self._expected[file] = fingerprint
-
-    def save(self) -> None:
-        """Once the expected files are in place."""
-        if self._expected:
-            self._saved |= {str(file): _entry(file, of) for file, of in self._expected.items()}
-            with atomic_write(self._path) as path:
-                path.write_text(json.dumps(self._saved), encoding="utf-8")
+def parsed(content: bytes) -> Manifest:
+    """One that is damaged lists nothing."""
+    try:
+        manifest = dict(json.loads(content))
+        return manifest | {"files": {name: dict(own) for name, own in manifest["files"].items()}}
+    except (ValueError, TypeError, KeyError, AttributeError):
+        return {"files": {}}
 
 
-def _entry(file: Path, fingerprint: str) -> str:
-    return f"{fingerprint} {file_version(file)}"
+def read_manifest(output: Path) -> Manifest:
+    path = output / MANIFEST
+    return parsed(path.read_bytes() if path.is_file() else b"")
+
+
+def write_manifest(settings: Settings, *reports: Path, is_refreshed: bool = False) -> None:
+    """Once the files are in place. Reports are listed until the tables that they show change."""
+    output, earlier = settings.output, read_manifest(settings.output)
+    tables = [*own_tables(output), *users_results(output)]
+    if not (output / CATALOGUE).is_file() or not all(each.file.is_file() for each in tables):
+        return
+    files = _entries(settings, [*(each.file for each in tables), output / CATALOGUE])
+    for each in tables:
+        files[each.file.name] |= {"asset": each.asset} if each.asset else {}
+    if files.items() <= earlier["files"].items():
+        kept = (output / name for name in earlier["files"] if name.startswith("report."))
+        reports = (*filter(Path.is_file, kept), *reports)
+    manifest = {
+        "settings": settings.fingerprint if is_refreshed else earlier.get("settings"),
+        "counted_hours": counted_hours(scan_published(output, "readiness")),
+        "files": dict(sorted((files | _entries(settings, list(reports))).items())),
+    }
+    if manifest != earlier:
+        with atomic_write(output / MANIFEST) as path:
+            path.write_text(json.dumps(manifest, indent=2), encoding="utf-8")
+
+
+def _entries(settings: Settings, files: list[Path]) -> dict[str, dict[str, Any]]:
+    """A file is hashed once for as long as it stays as it is."""
+    path = settings.warehouse / "tables" / "hashes.json"
+    known = parsed(path.read_bytes() if path.is_file() else b"")["files"]
+    versions = {str(file): file_version(file) for file in files}
+    if new := [name for name in versions if known.get(name, {}).get("version") != versions[name]]:
+        with ThreadPoolExecutor() as threads:
+            for name, entry in zip(new, threads.map(_entry, map(Path, new)), strict=True):
+                known[name] = {"version": versions[name], "entry": entry}
+        with atomic_write(path) as temporary:
+            temporary.write_text(json.dumps({"files": known}), encoding="utf-8")
+    return {file.name: dict(known[str(file)]["entry"]) for file in files}
+
+
+def _entry(file: Path) -> dict[str, Any]:
+    with file.open("rb") as opened:
+        is_table = file.suffix == ".parquet"
+        rows = pl.scan_parquet(opened).select(pl.len()).collect().item() if is_table else None
+    return {"rows": rows, "bytes": file.stat().st_size, "sha256": sha256_of(file)}
+
+
+def sha256_of(file: Path) -> str:
+    with file.open("rb") as opened:
+        return hashlib.file_digest(opened, "sha256").hexdigest()

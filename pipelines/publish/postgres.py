@@ -9,24 +9,34 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.files import file_version
 from fleet_readiness.pipelines.frames import in_batches
-from fleet_readiness.pipelines.publish.contents import Published, own_tables, users_results
+from fleet_readiness.pipelines.publish.contents import (
+    Published,
+    own_tables,
+    scan_published,
+    users_results,
+)
+from fleet_readiness.pipelines.publish.manifest import read_manifest
 from fleet_readiness.pipelines.publish.names import RESERVED, free_name
 from fleet_readiness.pipelines.publish.postgres_types import column_types, for_loading
-from fleet_readiness.pipelines.publish.views import views_over
+from fleet_readiness.pipelines.publish.shrinking import counted_hours, refuse_shrinking
+from fleet_readiness.pipelines.publish.views import VIEWS, View, views_over
 from fleet_readiness.pipelines.queries import identifier, literal, query, with_timeout
 from fleet_readiness.pipelines.settings.operations import Postgres
+from fleet_readiness.pipelines.settings.project import Settings
 
 _LOCK_SECONDS = 120
 _ROWS_AT_ONCE = 250_000
+_SETTINGS = "_settings"  # The row of _receipts that is no table's.
 
 
 class PostgresError(ReadinessError):
+    exit_code = 3
+
     def __init__(self, cause: str) -> None:
         super().__init__(
             f"PostgreSQL was not updated: {cause} The files are published, and the next run "
@@ -34,9 +44,9 @@ class PostgresError(ReadinessError):
         )
 
 
-def publish_to_postgres(output: Path, postgres: Postgres) -> list[str]:
+def publish_to_postgres(settings: Settings, postgres: Postgres, *, may_shrink: bool) -> list[str]:
     """The names of the tables that had changed."""
-    variable = postgres.database_env
+    output, variable = settings.output, postgres.database_env
     try:
         from adbc_driver_postgresql import dbapi
     except ImportError:
@@ -50,15 +60,20 @@ def publish_to_postgres(output: Path, postgres: Postgres) -> list[str]:
     # The driver quotes the address in its own errors. Only the server's are passed on, and from
     # outside the handler, so that no traceback has the driver's as its context.
     cause = f"the database at {variable} cannot be reached, or refuses the login. Check both."
-    connected = False
+    connected, made_with = False, str(read_manifest(output).get("settings"))
     try:
         with dbapi.connect(with_timeout(address)) as connection, connection.cursor() as cursor:
             connected = True
-            if _Schema(cursor, postgres.schema_name).prepare(tables):
+            schema = _Schema(cursor, postgres.schema_name)
+            if not may_shrink:
+                hours = counted_hours(scan_published(output, "readiness"))
+                held = schema.counted_hours(made_with)
+                refuse_shrinking(f"The schema {postgres.schema_name!r} of PostgreSQL", held, hours)
+            if schema.prepare(tables):
                 connection.commit()
             else:
                 connection.rollback()
-            changed = _Schema(cursor, postgres.schema_name).update(tables)
+            changed = _Schema(cursor, postgres.schema_name).update(tables, made_with)
             connection.commit()
             return changed
     except dbapi.Error as error:
@@ -83,6 +98,11 @@ def _statements(sql: str) -> list[str]:
     return [statement for statement in sql.split(";\n") if statement.strip()]
 
 
+def _machine_columns(tables: Sequence[Published]) -> list[str]:
+    machines = next(each for each in tables if each.name == "machines")
+    return list(column_types(machines.scan().collect_schema()))
+
+
 class _Schema:
     """Its manifest is its own table _receipts, so a new or restored database gets what it lacks."""
 
@@ -97,13 +117,18 @@ class _Schema:
         # CREATE SCHEMA IF NOT EXISTS would need the right to create one even if it does.
         if not self._rows(f"SELECT 1 FROM pg_namespace WHERE nspname = {literal(name)}"):
             self._run(f"CREATE SCHEMA {identifier(name)}")
-        self._columns: dict[str, dict[str, str]] = {}
-        for relation, column, kind in self._rows(query("postgres/columns")):
-            self._columns.setdefault(relation, {})[column] = kind
+        self._columns = self._relations()
         if "_receipts" not in self._columns:
             self._run(*_statements(query("postgres/manifest")))
         self._run("LOCK TABLE _receipts IN EXCLUSIVE MODE")
         self._manifest = dict(self._rows("SELECT name, content FROM _receipts"))
+        self._made_with = self._manifest.pop(_SETTINGS, None)
+
+    def counted_hours(self, made_with: str) -> float | None:
+        """Those that it holds, if they are from settings with this fingerprint."""
+        if made_with != self._made_with or "readiness" not in self._columns:
+            return None
+        return self._rows(query("postgres/counted_hours"))[0][0]
 
     def prepare(self, tables: Sequence[Published]) -> bool:
         """Make the changes that lock readers out, which must not wait for the load to commit.
@@ -126,14 +151,15 @@ class _Schema:
         self._run(*statements)
         return bool(statements)
 
-    def update(self, tables: Sequence[Published]) -> list[str]:
+    def update(self, tables: Sequence[Published], made_with: str) -> list[str]:
         taken = {name for name in self._columns if not self._owner(name)}
         taken |= {each.name for each in tables if each.asset}
         tables = [t if t.asset else replace(t, name=free_name(t.table.name, taken)) for t in tables]
-        views = views_over(tables, taken)
         owners = {each.name: each.table.name for each in tables if not each.asset}
-        owners |= {view.name: view.own_name for view in views}
+        owners |= {free_name(view, taken): view for view in VIEWS}
         self._follow_names(owners)
+        grants = self._let_go_of_attributes(tables, taken)
+        views = views_over(tables, taken, self._columns_to_view(tables))
 
         contents = {each.name: file_version(each.file) for each in tables}
         contents |= {view.name: hashlib.sha256(view.sql.encode()).hexdigest() for view in views}
@@ -153,9 +179,9 @@ class _Schema:
             self._load(each)
         for each in changed:  # Last, since it locks readers out until the commit.
             self._drop_old_columns(each)
-        for view in views:
-            if view.name in stale:
-                self._run(*_statements(view.sql))
+        self._create([view for view in views if view.name in stale])
+        self._run(*grants)
+        stale |= {} if made_with == self._made_with else {_SETTINGS: made_with}
         for name, content in stale.items():
             self._run(
                 f"INSERT INTO _receipts VALUES ({literal(name)}, {literal(content)}) "
@@ -164,6 +190,46 @@ class _Schema:
         for name in sorted(self._manifest.keys() - contents.keys()):
             self._withdraw(name)
         return [each.name for each in changed]
+
+    def _let_go_of_attributes(self, tables: Sequence[Published], taken: set[str]) -> list[str]:
+        """Our views with an attribute that has gone are dropped, unless a user's view needs them.
+
+        Returns the statements that give their grants back.
+        """
+        wanted = _machine_columns(tables)
+        if self._columns.get("machines", {}).keys() <= set(wanted):
+            return []
+        grants = []
+        for view in (view for view in views_over(tables, taken) if view.has_attributes):
+            grants += [
+                row[0]
+                for row in self._rows(query("postgres/grants").format(view=literal(view.name)))
+            ]
+            self._drop_unless_needed(f"DROP VIEW IF EXISTS {view.name}")
+        self._columns = self._relations()
+        return grants
+
+    def _columns_to_view(self, tables: Sequence[Published]) -> list[str]:
+        """A view cannot lose a column or change their order, so those that it has come first."""
+        held = [name for (name,) in self._rows(query("postgres/viewed_attributes"))]
+        present = [*self._columns.get("machines", {})]
+        wanted = _machine_columns(tables)
+        return [
+            *(n for n in present if n in held or n in wanted),
+            *(n for n in wanted if n not in present),
+        ]
+
+    def _create(self, views: Sequence[View]) -> None:
+        self._run(*(statement for view in views for statement in _statements(view.sql)))
+        columns = self._relations()
+        self._run(*(comment for view in views for comment in view.comments(columns[view.name])))
+
+    def _relations(self) -> dict[str, dict[str, str]]:
+        """The columns of each table and view, in their order, with their types."""
+        columns: dict[str, dict[str, str]] = {}
+        for relation, column, kind in self._rows(query("postgres/columns")):
+            columns.setdefault(relation, {})[column] = kind
+        return columns
 
     def _owner(self, name: str) -> str:
         """Which of our tables or views stands under a name that is not reserved, if any does."""

@@ -19,8 +19,9 @@ from fleet_readiness.pipelines.publish.contents import (
     result_metadata,
     users_results,
 )
-from fleet_readiness.pipelines.publish.manifest import Manifest
+from fleet_readiness.pipelines.publish.manifest import write_manifest
 from fleet_readiness.pipelines.publish.names import RESERVED
+from fleet_readiness.pipelines.publish.origins import Origins
 from fleet_readiness.pipelines.publish.output import add_catalogue
 from fleet_readiness.pipelines.publish.pending import pending_files
 
@@ -39,7 +40,7 @@ def publish_result(store: Store, asset: str, frame: Any, description: str = "") 
         raise ReadinessError(f"The asset {asset} gave a table without columns. Give it some.")
     rows = rows.select(_portable(pl.nth(n), dtype) for n, dtype in enumerate(schema.values()))
 
-    ours, manifest = own_tables(output, claimed=name), Manifest(store)
+    ours, origins = own_tables(output, claimed=name), Origins(store)
     with pending_files(output) as pending:
         for before, after in zip(own_tables(output), ours, strict=True):
             if before.file != after.file and before.file.is_file():
@@ -49,8 +50,9 @@ def publish_result(store: Store, asset: str, frame: Any, description: str = "") 
             rows.sink_parquet(file, compression="snappy", metadata=metadata)
         if all(pending.newest(each.file).is_file() for each in ours):
             others = [each for each in users_results(output) if each.file != result.file]
-            add_catalogue(pending, [*ours, *others, result], manifest)
-    manifest.save()
+            add_catalogue(pending, [*ours, *others, result], origins)
+    origins.save()
+    write_manifest(store.settings)
     return result
 
 

@@ -9,7 +9,8 @@ from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.files import atomic_write, file_version
 from fleet_readiness.pipelines.fingerprints import fingerprint
 from fleet_readiness.pipelines.publish.contents import Published, own_tables
-from fleet_readiness.pipelines.publish.manifest import Manifest
+from fleet_readiness.pipelines.publish.manifest import write_manifest
+from fleet_readiness.pipelines.publish.origins import Origins
 from fleet_readiness.pipelines.report.contents import contents, facts
 from fleet_readiness.pipelines.report.document import document, page_files
 from fleet_readiness.pipelines.settings.project import Settings
@@ -29,14 +30,19 @@ def write_report(settings: Settings, *, force: bool = False) -> Path:
     made_from = fingerprint(
         facts(settings), [file.is_file() and file_version(file) for file in files]
     )
-    manifest = Manifest(Store(settings))
-    if force or not manifest.is_current(path, made_from):
+    origins = Origins(Store(settings))
+    if force or not origins.is_current(path, made_from):
         tables = {each.table.name: _scan(each) for each in published}
         with atomic_write(path) as temporary:
-            temporary.write_bytes(document(settings.report.title, contents(tables, settings)))
-        manifest.expect(path, made_from)
-        manifest.save()
+            temporary.write_bytes(page_of(tables, settings))
+        origins.expect(path, made_from)
+        origins.save()
+    write_manifest(settings, path)
     return path
+
+
+def page_of(tables: dict[str, pl.LazyFrame], settings: Settings) -> bytes:
+    return document(settings.report.title, contents(tables, settings))
 
 
 def _scan(published: Published) -> pl.LazyFrame:

@@ -29,6 +29,7 @@ class Postgres(Section):
 
     database_env: str
     schema_name: str = Field(alias="schema")
+    required: bool = False
 
     @field_validator("database_env")
     @classmethod

@@ -1,10 +1,20 @@
 """The keys of `readiness.toml` that belong to no one analysis."""
 
 import datetime as dt
+import hashlib
+import json
 from pathlib import Path
 from typing import Any, Self, cast
 
-from pydantic import ConfigDict, Field, PrivateAttr, field_validator, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from fleet_readiness.pipelines.settings.calendars import Calendar, TimeOfDay
 from fleet_readiness.pipelines.settings.operations import Automation, Postgres
@@ -12,6 +22,7 @@ from fleet_readiness.pipelines.settings.report import Report
 from fleet_readiness.pipelines.settings.section import LocalPath, Section, TimeZone, suggestion
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.pipelines.settings.states import State, States
+from fleet_readiness.pipelines.settings.urls import stand_ins
 from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import PeriodKind
 from fleet_readiness.transforms.states import Classing, folded
@@ -19,6 +30,7 @@ from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 SETTINGS_FILE = "readiness.toml"
+_OF_DEPLOYMENT = ("output", "warehouse", "postgres", "report", "refresh", "compute")
 
 
 class Compute(Section):
@@ -50,6 +62,23 @@ class Settings(Section):
     compute: Compute = Compute()
 
     _folder: Path = PrivateAttr()
+    _urls: dict[str, str] = PrivateAttr()
+    _written: str = PrivateAttr()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_stand_ins(
+        cls, table: Any, validated: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        if not isinstance(table, dict):
+            return validated(table)
+        folder = (info.context or {}).get("folder", Path.cwd())
+        local, urls = stand_ins(table, folder)
+        settings = validated(local)
+        written = {key: value for key, value in table.items() if key not in _OF_DEPLOYMENT}
+        settings._folder, settings._urls = folder, urls
+        settings._written = json.dumps(written, sort_keys=True, default=str)
+        return settings
 
     @model_validator(mode="before")
     @classmethod
@@ -59,9 +88,6 @@ class Settings(Section):
             entries = "".join(f"\n  - {e}" for e in (todo if isinstance(todo, list) else [todo]))
             raise ValueError(f"todo: do each of these, and then delete its entry:{entries}")
         return table
-
-    def model_post_init(self, context: Any) -> None:
-        self._folder = (context or {}).get("folder", Path.cwd())
 
     @classmethod
     def of(cls, settings: "Settings") -> Self:
@@ -80,6 +106,20 @@ class Settings(Section):
     def folder(self) -> Path:
         """The project's folder, against which relative paths resolve."""
         return self._folder
+
+    @property
+    def urls(self) -> dict[str, str]:
+        """The keys that are URLs. As attributes, they name the local copies."""
+        return self._urls
+
+    @property
+    def fingerprint(self) -> str:
+        """Of the keys that may bear on the results. It is the same on any machine."""
+        return hashlib.sha256(self._written.encode()).hexdigest()[:32]
+
+    def place(self, key: str) -> str:
+        """What to call the file or folder of this key, in a message."""
+        return self._urls.get(key) or str(getattr(self, key))
 
     @property
     def clock(self) -> Clock:

@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.settings.urls import is_url
 from fleet_readiness.transforms.zones import zone_names
 
 
@@ -116,6 +117,12 @@ def _no_number(given: Any) -> Any:
     return given
 
 
+def _no_url(given: Any) -> Any:
+    if is_url(given):
+        raise ValueError("this key takes no URL. Name a file of this machine.")
+    return given
+
+
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     return (info.context or {}).get("folder", Path.cwd()) / path.expanduser()
 
@@ -123,4 +130,4 @@ def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
 Date = Annotated[dt.date, BeforeValidator(_no_number)]
 Moment = Annotated[dt.datetime, BeforeValidator(_no_number)]
 TimeZone = Annotated[str, AfterValidator(_known_timezone)]
-LocalPath = Annotated[Path, AfterValidator(_beside_the_file)]
+LocalPath = Annotated[Path, BeforeValidator(_no_url), AfterValidator(_beside_the_file)]

@@ -26,6 +26,7 @@ from fleet_readiness.pipelines.settings.section import (
     suggestion,
 )
 from fleet_readiness.pipelines.settings.shapes import UNPIVOTED, check_shape
+from fleet_readiness.pipelines.settings.urls import checked_place
 from fleet_readiness.transforms import zones
 from fleet_readiness.transforms.timeline.source_rules import OpenRows, SourceRules
 
@@ -108,11 +109,13 @@ def _reader_with_defaults(folder: Path | None, pattern: str) -> Reader | None:
 
 
 class Source(Section):
-    path: Name | None = None
+    path: Annotated[Name, AfterValidator(checked_place)] | None = None
     asset: Name | None = None
     table: Name | None = None
     database: LocalPath | None = None
     database_env: Name | None = None
+    cursor: Name | None = None
+    lookback_hours: float = Field(24, ge=0, le=1e6)
     name: str | None = None
 
     machine: SourceField = None
@@ -281,6 +284,10 @@ class Source(Section):
             raise ValueError("table goes with exactly one of database and database_env.")
         if self.database_env and not re.fullmatch(r"\w+", self.database_env):
             raise ValueError("database_env is the name of an environment variable, not its value.")
+        if (self.cursor or "lookback_hours" in self.model_fields_set) and not (
+            self.table and self.cursor
+        ):
+            raise ValueError("cursor goes with a table, and lookback_hours with a cursor.")
         return self
 
     @model_validator(mode="after")

@@ -21,3 +21,6 @@ ALTER TABLE raw_events ADD details STRUCT(
     total_seconds DOUBLE,
     is_dated BOOLEAN    -- true if start and end are the same bare date
 )[];
+
+-- For each source with a cursor, a table of that name with every row that was fetched, as it came.
+CREATE SCHEMA copies;

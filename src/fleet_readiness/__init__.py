@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fleet_readiness.dagster_project.component import ReadinessComponent
     from fleet_readiness.dagster_project.definitions import build_definitions
     from fleet_readiness.pipelines.errors import UnreadableFileError
+    from fleet_readiness.pipelines.notebook import analyse
     from fleet_readiness.pipelines.readers import Reader, Request, Sheet
     from fleet_readiness.reliability_ops.chains import (
         is_irreducible,
@@ -30,6 +31,7 @@ __all__ = [
     "Request",
     "Sheet",
     "UnreadableFileError",
+    "analyse",
     "build_definitions",
     "is_irreducible",
     "limit_probabilities",
@@ -41,6 +43,7 @@ _MODULES = {
     "dagster_project.component": ("ReadinessComponent",),
     "dagster_project.definitions": ("build_definitions",),
     "pipelines.errors": ("UnreadableFileError",),
+    "pipelines.notebook": ("analyse",),
     "pipelines.readers": ("Reader", "Request", "Sheet"),
     "reliability_ops.chains": ("is_irreducible", "limit_probabilities", "stationary"),
     "reliability_ops.laws": ("Law",),

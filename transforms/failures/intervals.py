@@ -27,7 +27,7 @@ _COLUMNS = (
     *("readiness", *BOUNDS[:2], "observed_readiness", "basis", "counted_hours", "coverage"),
     *("transitions", "failures", "mtbf_hours", "mttr_hours", "ready_hours", "failed_hours"),
     *("unknown_hours", "excluded_hours", "assumed_hours", "micro_stops", "micro_stop_hours"),
-    *("untimed_failures", "longest_spell_hours", *BOUNDS[2:]),
+    *("untimed_failures", "longest_spell_hours", *BOUNDS[2:], "first_day", "last_day"),
 )
 POOL = tuple(f"pool_{name}" for name in SUMS)
 
@@ -133,7 +133,10 @@ def with_bounds(
         *intervals.mttr_bounds(mttr, failures - untimed, repairs),
     )
     rows = readiness.with_columns(
-        longest_spell_hours=rows["spell_longest_hours"], **dict(zip(BOUNDS, bounds, strict=True))
+        first_day="period_start",
+        last_day=pl.col("period_end").dt.offset_by("-1d"),
+        longest_spell_hours=rows["spell_longest_hours"],
+        **dict(zip(BOUNDS, bounds, strict=True)),
     ).fill_nan(None)
     # Totals and instants tell no spell's length.
     of_spells = (

@@ -43,7 +43,7 @@ def _read(settings: Settings, path: Path) -> pl.DataFrame:
         return table.cells.select("machine", *optional).with_columns(
             started_at=start,
             ended_at=end,
-            file=pl.lit(Path(file).as_posix()),
+            file=pl.lit(settings.urls.get("corrections") or Path(file).as_posix()),
             row=table.rows,
             number=pl.int_range(pl.len()),
         )

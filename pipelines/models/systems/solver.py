@@ -132,8 +132,10 @@ def _with_parts(model: SystemModel, path: Path, project: Path | None) -> SystemM
     # Slow to import, and seldom needed.
     from fleet_readiness.pipelines.project import load_settings
     from fleet_readiness.pipelines.publish.contents import scan_published
+    from fleet_readiness.pipelines.publish.remote import fetch_output
 
-    laws = scan_published(load_settings(project).output, "part_lives").collect()
+    fetch_output(settings := load_settings(project), "part_lives.parquet")
+    laws = scan_published(settings.output, "part_lives").collect()
     try:
         return model.with_parts(laws.to_dicts())
     except NoLawError as error:
@@ -159,8 +161,10 @@ def _published_means(project: Path, model_path: Path) -> dict[str, tuple[float, 
     # Slow to import, and seldom needed.
     from fleet_readiness.pipelines.analyses.systems import SystemSettings
     from fleet_readiness.pipelines.project import load_settings
+    from fleet_readiness.pipelines.publish.remote import fetch_output
 
     settings = SystemSettings.of(load_settings(project))
+    fetch_output(settings, "system_components.parquet")
     path = settings.output / "system_components.parquet"
     if not path.is_file():
         return {}

@@ -1,0 +1,69 @@
+"""How a run that has published went, for a program: its exit code, and one JSON object."""
+
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from fleet_readiness.dagster_project.outputs import Outcome
+from fleet_readiness.pipelines.errors import ReadinessError
+from fleet_readiness.pipelines.publish.contents import scan_published
+from fleet_readiness.pipelines.publish.shrinking import ShrinkError
+from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.transforms.report.fleet import (
+    fleet_totals,
+    longest_kind,
+    machine_totals,
+    timed,
+)
+
+
+def unreadable_files(output: Path) -> int:
+    return scan_published(output, "problems").filter(kind="unreadable_file").collect().height
+
+
+def fails_run(settings: Settings, postgres_error: ReadinessError) -> bool:
+    is_required = bool(settings.postgres and settings.postgres.required)
+    return is_required or isinstance(postgres_error, ShrinkError)
+
+
+def exit_code(settings: Settings, outcome: Outcome, fail_on: str | None) -> int:
+    if (error := outcome.postgres_error) and fails_run(settings, error):
+        return error.exit_code
+    severities = scan_published(settings.output, "problems").collect()["severity"]
+    is_severe = bool(fail_on) and severities.is_in(["error", fail_on]).any()
+    return int(bool(unreadable_files(settings.output) or is_severe))
+
+
+def as_object(settings: Settings, outcome: Outcome, exit_code: int) -> dict[str, Any]:
+    def table(name: str) -> pl.LazyFrame:
+        return scan_published(settings.output, name)
+
+    kind, files = longest_kind(settings.periods), table("source_files").collect()
+    machines = machine_totals(timed(table("readiness")), kind)
+    fleet = fleet_totals(machines, table("blank_periods"), kind).row(0, named=True)
+    whole = table("readiness").filter(period=kind).collect()
+    severities = table("problems").collect()["severity"].to_list()
+    destinations: dict[str, dict[str, Any]] = {
+        "output": {"status": "published", "path": settings.place("output")}
+    }
+    if settings.postgres:
+        error = outcome.postgres_error
+        failure = "refused" if isinstance(error, ShrinkError) else "failed"
+        destinations["postgres"] = {
+            "status": failure if error else "published",
+            "error": error and str(error),
+        }
+    return {
+        "status": "partial" if exit_code or outcome.postgres_error else "ok",
+        "exit_code": exit_code,
+        "fleet_readiness": fleet["readiness"] if machines.height else None,
+        "machines": whole["machine"].n_unique(),
+        "counted_hours": whole["counted_hours"].sum(),
+        "failures": whole["failures"].sum() if whole["failures"].count() else None,
+        "files": files.height,
+        **{name: files[name].sum() for name in files.columns if name.startswith("rows_")},
+        "problems": {name: severities.count(name) for name in ("error", "caution", "note")},
+        "warnings": outcome.notes,
+        "destinations": destinations,
+    }

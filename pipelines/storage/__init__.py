@@ -1,0 +1,1 @@
+"""Object storage. A run works on local copies, which are fetched before it and stored after."""
