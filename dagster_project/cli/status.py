@@ -10,12 +10,7 @@ from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.publish.contents import scan_published
 from fleet_readiness.pipelines.publish.shrinking import ShrinkError
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.transforms.report.fleet import (
-    fleet_totals,
-    longest_kind,
-    machine_totals,
-    timed,
-)
+from fleet_readiness.transforms.report.fleet import fleet_totals, longest_kind
 
 
 def unreadable_files(output: Path) -> int:
@@ -40,9 +35,7 @@ def as_object(settings: Settings, outcome: Outcome, exit_code: int) -> dict[str,
         return scan_published(settings.output, name)
 
     kind, files = longest_kind(settings.periods), table("source_files").collect()
-    machines = machine_totals(timed(table("readiness")), kind)
-    fleet = fleet_totals(machines, table("blank_periods"), kind).row(0, named=True)
-    whole = table("readiness").filter(period=kind).collect()
+    fleet = fleet_totals(table("readiness"), table("blank_periods"), kind)
     severities = table("problems").collect()["severity"].to_list()
     destinations: dict[str, dict[str, Any]] = {
         "output": {"status": "published", "path": settings.place("output")}
@@ -57,10 +50,8 @@ def as_object(settings: Settings, outcome: Outcome, exit_code: int) -> dict[str,
     return {
         "status": "partial" if exit_code or outcome.postgres_error else "ok",
         "exit_code": exit_code,
-        "fleet_readiness": fleet["readiness"] if machines.height else None,
-        "machines": whole["machine"].n_unique(),
-        "counted_hours": whole["counted_hours"].sum(),
-        "failures": whole["failures"].sum() if whole["failures"].count() else None,
+        "fleet_readiness": fleet["readiness"],
+        **{name: fleet[name] for name in ("machines", "counted_hours", "failures")},
         "files": files.height,
         **{name: files[name].sum() for name in files.columns if name.startswith("rows_")},
         "problems": {name: severities.count(name) for name in ("error", "caution", "note")},

@@ -14,10 +14,10 @@ from fleet_readiness.transforms.maintenance.advice import worth_doing
 from fleet_readiness.transforms.periods import period_name
 from fleet_readiness.transforms.problems.alerts import getting_worse
 from fleet_readiness.transforms.problems.findings import located
-from fleet_readiness.transforms.problems.severity import IS_SERIOUS, worst_of_each
+from fleet_readiness.transforms.problems.severity import IS_SERIOUS
+from fleet_readiness.transforms.report import quality
 from fleet_readiness.transforms.report.fleet import (
     fleet_totals,
-    instants_only,
     longest_kind,
     machine_totals,
     timed,
@@ -34,9 +34,12 @@ def summary(settings: Settings, has_warnings: bool) -> str:
     output = settings.output
     readiness = scan_published(output, "readiness")
     problems = _read(output, "problems")
+    kind = longest_kind(settings.periods)
+    machines = machine_totals(readiness, kind)
+    fleet = fleet_totals(timed(readiness), scan_published(output, "blank_periods"), kind)
     figures = [
-        *_fleet(timed(readiness).collect(), scan_published(output, "blank_periods")),
-        *_instants(instants_only(readiness)),
+        *_fleet(fleet, machines.drop_nulls("readiness")),
+        *_instants(machines.filter(pl.col("readiness").is_null())),
     ]
     place = settings.place("output")
     page = f"{place}/report.html" if "output" in settings.urls else output / "report.html"
@@ -45,7 +48,7 @@ def summary(settings: Settings, has_warnings: bool) -> str:
         *figures[:1],
         *doubts(output),
         *figures[1:],
-        *_causes(scan_published(output, "causes"), longest_kind(settings.periods)),
+        *_causes(scan_published(output, "causes"), kind),
         *_worsening(_read(output, "failure_trends"), settings.timezone),
         *_breaches(_read(output, "contract_availability"), _read(output, "machines"), settings),
         *_forecast(_read(output, "fleet_forecast")),
@@ -87,12 +90,9 @@ def _table(rows: Iterable[dict[str, Any]]) -> str:
     return as_table(pl.DataFrame(list(rows)))
 
 
-def _fleet(readiness: pl.DataFrame, blank_periods: pl.LazyFrame) -> Iterator[str]:
-    if readiness.is_empty():
+def _fleet(fleet: Mapping[str, Any], machines: pl.DataFrame) -> Iterator[str]:
+    if machines.is_empty():
         return
-    kind = longest_kind(readiness["period"].unique())
-    machines = machine_totals(readiness.lazy(), kind)
-    fleet = fleet_totals(machines, blank_periods, kind).row(0, named=True)
     counted = fleet["counted_hours"]
     yield (
         f"Fleet readiness {_percent(fleet['readiness'])}: {_count(machines.height, 'machine')}, "
@@ -210,7 +210,8 @@ def _plant(counts: pl.DataFrame, systems: pl.DataFrame) -> Iterator[str]:
 def doubts(output: Path) -> Iterator[str]:
     """A line for each kind of error or caution."""
     lines = []
-    for row in worst_of_each(scan_published(output, "problems")).iter_rows(named=True):
+    tables = (scan_published(output, name) for name in ("problems", "source_files"))
+    for row in quality.doubts(*tables).iter_rows(named=True):
         more = f"; and {row['of'] - 1:,} more" if row["of"] > 1 else ""
         message = located(row["file"], row["row"], row["message"])
         lines.append(printable(f"{row['severity'].title()}: {message} ({row['kind']}{more})"))
@@ -234,8 +235,7 @@ def _notes(problems: pl.DataFrame, has_warnings: bool) -> Iterator[str]:
 
 
 def _advice(output: Path) -> Iterator[str]:
-    tables = ("renewal_plans", "part_lives", "parts_due", "cause_levers")
-    if sentences := worth_doing(*(_read(output, table) for table in tables)):
+    if sentences := worth_doing(lambda table: _read(output, table)):
         yield "\n".join(["Most worth doing:", *(printable(f"- {each}") for each in sentences)])
 
 

@@ -62,14 +62,14 @@ def _entries(settings: Settings, files: list[Path]) -> dict[str, dict[str, Any]]
     versions = {str(file): file_version(file) for file in files}
     if new := [name for name in versions if known.get(name, {}).get("version") != versions[name]]:
         with ThreadPoolExecutor() as threads:
-            for name, entry in zip(new, threads.map(_entry, map(Path, new)), strict=True):
+            for name, entry in zip(new, threads.map(entry_of, map(Path, new)), strict=True):
                 known[name] = {"version": versions[name], "entry": entry}
         with atomic_write(path) as temporary:
             temporary.write_text(json.dumps({"files": known}), encoding="utf-8")
     return {file.name: dict(known[str(file)]["entry"]) for file in files}
 
 
-def _entry(file: Path) -> dict[str, Any]:
+def entry_of(file: Path) -> dict[str, Any]:
     with file.open("rb") as opened:
         is_table = file.suffix == ".parquet"
         rows = pl.scan_parquet(opened).select(pl.len()).collect().item() if is_table else None

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.files import atomic_write
@@ -10,6 +12,7 @@ from fleet_readiness.pipelines.publish.contents import users_results
 from fleet_readiness.pipelines.publish.manifest import (
     MANIFEST,
     Manifest,
+    entry_of,
     parsed,
     read_manifest,
     sha256_of,
@@ -53,9 +56,17 @@ class RemoteOutput:
 
     def store(self) -> None:
         """The files that differ, and last the manifest, which notes each object's `version`."""
-        manifest, stored = read_manifest(self._folder), self.manifest["files"]
+        manifest = read_manifest(self._folder)
         versions = {name: own.version for name, own in self._objects.items()}
         files = {n: own | {"version": versions.get(n)} for n, own in manifest["files"].items()}
+        self._store(manifest, files)
+
+    def store_beside(self, file: Path) -> None:
+        """One more file of the run that is there."""
+        self._store(self.manifest, self.manifest["files"] | {file.name: entry_of(file)})
+
+    def _store(self, manifest: Manifest, files: dict[str, Any]) -> None:
+        stored = self.manifest["files"]
         changed = [name for name, entry in files.items() if entry != stored.get(name)]
         for name in counted(changed, len(changed), "storing the output", "files"):
             self._bucket.store(self._folder / name, f"{self._url}/{name}")
@@ -70,3 +81,11 @@ def fetch_output(settings: Settings, *suffixes: str) -> None:
     """For a command that reads what was published, perhaps by another machine."""
     if "output" in settings.urls:
         RemoteOutput(settings).fetch(lambda name: name.endswith(suffixes))
+
+
+def store_report(settings: Settings, file: Path) -> str:
+    """Returns where users find it."""
+    if "output" not in settings.urls:
+        return str(file)
+    RemoteOutput(settings).store_beside(file)
+    return f"{settings.urls['output']}/{file.name}"

@@ -1,5 +1,7 @@
-"""report.html: contents.py gathers what it shows, and document.py packs that with page/."""
+"""The review: contents.py gathers what the page shows, and document.py packs that with page/.
+workbook.py makes the same tables a spreadsheet.
+"""
 
-from fleet_readiness.pipelines.report.write import is_published, write_report
+from fleet_readiness.pipelines.report.write import is_published, write_report, write_workbook
 
-__all__ = ["is_published", "write_report"]
+__all__ = ["is_published", "write_report", "write_workbook"]

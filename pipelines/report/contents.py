@@ -1,20 +1,30 @@
 """The frames that the page shows, under the names by which its scripts know them."""
 
-from collections.abc import Mapping
 from itertools import chain
 
 import polars as pl
 
 from fleet_readiness.pipelines.analyses.fits import FitSettings
-from fleet_readiness.pipelines.analyses.forecasts import ForecastSettings
 from fleet_readiness.pipelines.analyses.model_checks import ModelCheckSettings
+from fleet_readiness.pipelines.analyses.parts.settings import PartSettings
 from fleet_readiness.pipelines.frames import in_batches
+from fleet_readiness.pipelines.report.choice import Choice, Tables
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.transforms.report import fleet, machines, plant, quality, stays
+from fleet_readiness.transforms.maintenance.advice import worth_doing
+from fleet_readiness.transforms.report import (
+    fleet,
+    machines,
+    outlook,
+    plant,
+    quality,
+    review,
+    stays,
+)
+from fleet_readiness.transforms.report.scopes import Scopes, with_logged_days
 
-Tables = Mapping[str, pl.LazyFrame]
 Frames = dict[str, pl.DataFrame]
 
+_POOLS_BY_AGE = 4
 _STAYS_IN_A_BATCH = 8 * 122_880  # Whole row groups.
 
 
@@ -23,58 +33,89 @@ def facts(settings: Settings) -> dict[str, object]:
     return {
         "title": settings.report.title,
         "timezone": settings.timezone,
+        "day_starts_ms": 1000 * (3600 * settings.day_starts.hour + 60 * settings.day_starts.minute),
         "fitted_kind": _fitted_kind(settings),
         "fits_enabled": FitSettings.of(settings).fits.enabled,
         "model_checks_enabled": ModelCheckSettings.of(settings).model_checks.enabled,
-        "forecasts_enabled": ForecastSettings.of(settings).forecasts.enabled,
     }
 
 
-def contents(tables: Tables, settings: Settings) -> Frames:
-    instants = fleet.instants_only(tables["readiness"])
+def contents(tables: Tables, settings: Settings, choice: Choice) -> Frames:
+    scopes, period, group = choice.among(tables, settings)
+    opening = facts(settings) | {"period": period, "group": group}
     readiness = fleet.timed(tables["readiness"])
-    tables = {**tables, "readiness": readiness}
-    periods = fleet.period_kinds(readiness)
-    kind = fleet.longest_kind(periods["period"])
+    kind = fleet.longest_kind(scopes.kinds)
     ranking = fleet.machine_totals(readiness, kind)
     models = machines.models(readiness, tables["transition_counts"], ranking, kind)
-    shown = fleet.trend_periods(periods, models.height)
     return {
-        "facts": pl.DataFrame([facts(settings)]),
-        "fleet": fleet.fleet_totals(ranking, tables["blank_periods"], kind),
-        "machines": ranking,
-        "models": models,
-        "trend_periods": shown,
-        **_fleet(tables, kind, shown),
-        **_machines(tables, models, shown, settings.timezone),
-        **_stays(tables, models, settings),
+        "facts": pl.DataFrame([opening]),
+        "models": machines.with_logged_days(models, tables["machines"], settings.clock),
+        **_review(tables, scopes.that_fit(period, group), settings),
+        **_outlook(tables, settings),
+        **_fleet(tables, kind),
+        **_machines(tables, models, settings.timezone),
+        **_stays({**tables, "readiness": readiness}, models, settings),
         **_plant(tables),
-        "instants": instants.with_columns(of=pl.len(), all_failures=pl.col("failures").sum()).head(
-            plant.MOST_COUNTED_MACHINES
-        ),
         "files": quality.file_totals(tables["source_files"]),
-        "doubts": quality.doubts(tables["problems"]),
-        "machine_doubts": quality.doubts(
+        "doubts": quality.doubts(tables["problems"], tables["source_files"]),
+        "machine_doubts": quality.machine_doubts(
             machines.of_machines(
                 quality.by_machine(tables["problems"], tables["source_files"], tables["machines"]),
                 models,
-            ),
-            "machine",
+            )
         ),
-        "problems": quality.first_problems(tables["problems"]),
-        "uncounted": quality.uncounted(
-            tables["machines"], pl.concat([ranking["machine"], instants["machine"]])
+        "problems": quality.first_problems(tables["problems"], tables["source_files"]),
+        "uncounted": quality.uncounted(tables["machines"], tables["readiness"]),
+    }
+
+
+def _review(tables: Tables, scopes: Scopes, settings: Settings) -> Frames:
+    causes, subcauses = review.pareto(scopes, tables["causes"])
+    groups = scopes.groups.drop_nulls("attribute").group_by("group", "attribute", "value")
+    stops = review.longest_stops(tables["stops"], settings.timezone)
+    return {
+        "periods": with_logged_days(scopes.periods, tables["project"].collect(), settings.clock),
+        "groups": groups.agg(machines="machine").sort("attribute", "value", nulls_last=True),
+        "totals": review.group_totals(scopes, tables["readiness"], tables["blank_periods"]),
+        "machines": review.machine_totals(scopes, tables["readiness"]),
+        "causes": review.bounded(causes),
+        "subcauses": review.bounded(subcauses),
+        "stops": stops,
+        "all_stops": tables["stops"].select(pl.len()).collect(),
+        "contracts": review.contracts(scopes, tables["contract_availability"]),
+        "shifts": review.shifts(scopes, tables["shifts"]),
+    }
+
+
+def _outlook(tables: Tables, settings: Settings) -> Frames:
+    costs = {p.name: (p.renewal_cost, p.failure_cost) for p in PartSettings.of(settings).parts}
+    return {
+        "advice": pl.DataFrame({"sentence": advice(tables)}, {"sentence": pl.String}),
+        "worsening": outlook.worsening(
+            tables["failure_trends"], tables["stops"], settings.timezone
+        ),
+        "parts": outlook.parts(
+            tables["part_lives"], tables["renewal_plans"], tables["lives"], costs
+        ),
+        **_collected(
+            by_age=tables["failures_by_age"].filter(pl.col("pool").rank("dense") <= _POOLS_BY_AGE),
+            cause_levers=tables["cause_levers"].head(fleet.MOST_BARS // 2),
+            due=outlook.due(tables["parts_due"]),
+            spares=outlook.spares(tables["demand"]),
         ),
     }
+
+
+def advice(tables: Tables) -> list[str]:
+    return worth_doing(lambda name: tables[name].collect())
 
 
 def _collected(**frames: pl.LazyFrame) -> Frames:
     return {name: frame.collect() for name, frame in frames.items()}
 
 
-def _fleet(tables: Tables, kind: str, shown: pl.DataFrame) -> Frames:
+def _fleet(tables: Tables, kind: str) -> Frames:
     return _collected(
-        trend=fleet.trend(tables["readiness"], shown),
         downtime=fleet.downtime(tables["state_probabilities"], kind),
         levers=fleet.levers(tables["levers"], kind),
         memory=fleet.memory(tables["model_checks"], kind),
@@ -83,10 +124,9 @@ def _fleet(tables: Tables, kind: str, shown: pl.DataFrame) -> Frames:
     )
 
 
-def _machines(tables: Tables, models: pl.DataFrame, shown: pl.DataFrame, timezone: str) -> Frames:
+def _machines(tables: Tables, models: pl.DataFrame, timezone: str) -> Frames:
     return _collected(
         attributes=machines.attributes(tables["machine_attributes"], models),
-        periods=machines.periods(tables["readiness"], shown, models),
         states=machines.states(tables["state_probabilities"], models),
         transitions=machines.transitions(
             tables["transition_counts"], tables["conditional_sojourns"], models

@@ -1,6 +1,6 @@
 """The few things most worth doing, as plain sentences."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -11,13 +11,10 @@ _MOST = 4
 _LONGEST_NAME = 60
 
 
-def worth_doing(
-    renewal_plans: pl.DataFrame,
-    part_lives: pl.DataFrame,
-    parts_due: pl.DataFrame,
-    cause_levers: pl.DataFrame,
-) -> list[str]:
+def worth_doing(table: Callable[[str], pl.DataFrame]) -> list[str]:
     """By what they save in a year, and else by hours. A cause has only its better lever."""
+    names = ("renewal_plans", "part_lives", "parts_due", "cause_levers")
+    renewal_plans, part_lives, parts_due, cause_levers = map(table, names)
     plans = renewal_plans.filter(pl.col("saving_per_year") > 0)
     plans = plans.join(
         part_lives["part", "clock", "oldest_hours"], on="part", maintain_order="left"

@@ -1,18 +1,21 @@
 """The fleet as a whole. Machines and periods weigh by their counted hours."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import polars as pl
 
+from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import SHORTEST_FIRST
 from fleet_readiness.transforms.spans import steady_sum
 
-MOST_PERIODS = 400
-MOST_HEAT_MAP_CELLS = 100_000
 MOST_BARS = 12
 
-_PERIODS_AT_A_GLANCE = 120
 _HOURS = pl.col("counted_hours")
+MACHINES = pl.col("machine").filter(_HOURS.is_not_null()).n_unique().alias("machines")
+# A mean over periods has no interval.
+SINGLE = pl.when(pl.len() == 1).then(pl.col("readiness_low", "readiness_high", "basis").first())
+WORST_FIRST = ("readiness", "mtbf_hours", "machine")
 # With two states, both levers gain the same but for rounding; the plainer one then leads.
 BEST_LEVER_FIRST = (
     -pl.col("hours_gained").round_sig_figs(6),
@@ -26,17 +29,25 @@ def first_few(rows: pl.LazyFrame, group: str, most: int) -> pl.LazyFrame:
     return rows.filter(pl.int_range(pl.len()).over(group) < most)
 
 
-def _totals() -> list[pl.Expr]:
-    hours = pl.col("counted_hours", "ready_hours", "failed_hours", "unknown_hours")
-    stopped = (_HOURS - pl.col("ready_hours") - pl.col("failed_hours")).round(8)
+def sums() -> list[pl.Expr]:
+    """As the view fleet_readiness has them: instants give no readiness, and totals may give no
+    count of failures.
+    """
+    is_timed, is_counted = (pl.col(name).is_not_null() for name in ("readiness", "failures"))
+    ready, failed, failures = pl.col("ready_hours"), pl.col("failed_hours"), pl.col("failures")
+    timed, of_counted = (
+        lambda hours, which=which: steady_sum(pl.when(which).then(hours))
+        for which in (is_timed, is_counted)
+    )
+    repairs = (failures - pl.col("untimed_failures")).sum()
     return [
-        steady_sum(hours),
-        steady_sum(stopped).alias("stopped_hours"),
-        (steady_sum(pl.col("readiness") * _HOURS) / steady_sum(_HOURS)).alias("readiness"),
-        pl.when(~pl.col("failures").has_nulls()).then(pl.col("failures").sum()),
-        pl.col("untimed_failures").sum(),
-        pl.col("period_start").min(),
-        pl.col("period_end").max(),
+        (timed(pl.col("readiness") * _HOURS) / timed(_HOURS)).fill_nan(None),
+        *(timed(hours) for hours in (_HOURS, ready, failed)),
+        timed((_HOURS - ready - failed).round(8)).alias("stopped_hours"),
+        steady_sum(pl.col("unknown_hours")),
+        pl.when(is_counted.any()).then(failures.sum()),
+        pl.when(failures.sum() > 0).then(of_counted(ready) / failures.sum()).alias("mtbf_hours"),
+        pl.when(repairs > 0).then(of_counted(failed) / repairs).alias("mttr_hours"),
     ]
 
 
@@ -51,15 +62,14 @@ def longest_kind(kinds: Iterable[str]) -> str:
 
 
 def machine_totals(readiness: pl.LazyFrame, kind: str) -> pl.DataFrame:
-    """Each machine's whole history, least ready first. Only a single period has an interval."""
-    single = pl.col("readiness_low", "readiness_high", "basis").first()
-    return (
-        readiness.filter(period=kind)
-        .group_by("machine")
-        .agg(*_totals(), pl.when(pl.len() == 1).then(single))
-        .sort("readiness", "machine")
-        .collect()
-    )
+    """Each machine's whole history: least ready first, and then those that fail most often."""
+    totals = readiness.filter(period=kind).group_by("machine").agg(*sums(), SINGLE)
+    return totals.sort(WORST_FIRST, nulls_last=True).collect()
+
+
+def fleet_totals(readiness: pl.LazyFrame, blank_periods: pl.LazyFrame, kind: str) -> dict[str, Any]:
+    rows = pl.concat([readiness, blank_periods], how="diagonal").filter(period=kind)
+    return rows.select(*sums(), MACHINES).collect().row(0, named=True)
 
 
 def timed(readiness: pl.LazyFrame) -> pl.LazyFrame:
@@ -67,51 +77,16 @@ def timed(readiness: pl.LazyFrame) -> pl.LazyFrame:
     return readiness.filter(pl.col("basis") != "instants")
 
 
-def instants_only(readiness: pl.LazyFrame) -> pl.DataFrame:
-    """The machines that are known only by when they failed, those that do so most often first."""
-    rows = readiness.filter(basis="instants")
-    return (
-        rows.filter(period=longest_kind(period_kinds(rows)["period"]))
-        .group_by("machine")
-        .agg(pl.col("failures").sum(), steady_sum(pl.col("ready_hours")))
-        .with_columns(
-            mtbf_hours=pl.when(pl.col("failures") > 0).then(
-                pl.col("ready_hours") / pl.col("failures")
-            )
-        )
-        .sort("mtbf_hours", "machine", nulls_last=True)
-        .collect()
+def logged_days(rows: pl.DataFrame, clock: Clock) -> pl.DataFrame:
+    """Rows of periods get the `first_day` and the `last_day` that lie in their window."""
+    first, last = (
+        clock.days_of(pl.col(f"window_{edge}") - pl.duration(microseconds=back))
+        for edge, back in (("start", 0), ("end", 1))
     )
-
-
-def fleet_totals(machines: pl.DataFrame, blank_periods: pl.LazyFrame, kind: str) -> pl.DataFrame:
-    """One row, or none for a project without logs."""
-    unknown = pl.col("unknown_hours")
-    blank = blank_periods.filter(period=kind).select(steady_sum(unknown)).collect().item()
-    fleet = machines.select(*_totals(), machines=pl.len()).with_columns(unknown + blank)
-    return fleet.filter(pl.col("machines") > 0)
-
-
-def trend_periods(periods: pl.DataFrame, machines: int) -> pl.DataFrame:
-    """The latest periods of the shortest kind that the eye can take in, else of the longest."""
-    periods = periods.filter(pl.col("period") != "all").with_columns(of=pl.len().over("period"))
-    few = periods.filter(pl.col("of") <= _PERIODS_AT_A_GLANCE)["period"]
-    kind = min(few, key=SHORTEST_FIRST.index, default=longest_kind(periods["period"]))
-    most = min(MOST_PERIODS, MOST_HEAT_MAP_CELLS // max(machines, 1))
-    return periods.filter(period=kind).tail(most)
-
-
-def within(table: pl.LazyFrame, periods: pl.DataFrame) -> pl.LazyFrame:
-    """The rows of a table by period that lie in `trend_periods`."""
-    if periods.is_empty():
-        return table.clear()
-    kind, first_day = periods.select("period", "period_start").row(0)
-    return table.filter(pl.col("period_start") >= first_day, period=kind)
-
-
-def trend(readiness: pl.LazyFrame, periods: pl.DataFrame) -> pl.LazyFrame:
-    by_period = within(readiness, periods).group_by(day="period_start")
-    return by_period.agg(*_totals(), machines=pl.len()).drop("day").sort("period_start")
+    return rows.with_columns(
+        first_day=pl.max_horizontal("period_start", first),
+        last_day=pl.min_horizontal(pl.col("period_end").dt.offset_by("-1d"), last),
+    ).drop("window_start", "window_end")
 
 
 def downtime(state_probabilities: pl.LazyFrame, kind: str) -> pl.LazyFrame:

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from fleet_readiness.transforms.report.fleet import BEST_LEVER_FIRST, first_few, within
+from fleet_readiness.transforms.clock import Clock
+from fleet_readiness.transforms.report.fleet import BEST_LEVER_FIRST, first_few, logged_days
 from fleet_readiness.transforms.zones import on_the_clock
 
 MOST_MACHINES = 1000
@@ -52,16 +53,17 @@ def of_models(table: pl.LazyFrame, models: pl.DataFrame) -> pl.LazyFrame:
     return rows.drop("period", "period_start", "period_end")
 
 
-def periods(readiness: pl.LazyFrame, shown: pl.DataFrame, models: pl.DataFrame) -> pl.LazyFrame:
-    return of_machines(within(readiness, shown), models).select(
-        "machine",
-        "period_start",
-        "readiness",
-        pl.col("readiness_low", "readiness_high").round(6),
-        "basis",
-        pl.col("counted_hours").round_sig_figs(4),
-        "failures",
+def with_logged_days(models: pl.DataFrame, machines: pl.LazyFrame, clock: Clock) -> pl.DataFrame:
+    """The few columns that the page needs, and the days that each machine's log speaks of."""
+    windows = machines.select("machine", "window_start", "window_end").collect()
+    own = models.select(
+        *MODEL[:2],
+        *("basis", "readiness", "observed_readiness", "transitions", "coverage"),
+        *("counted_hours", "unknown_hours"),
+        period_start="first_day",
+        period_end=pl.col("last_day").dt.offset_by("1d"),
     )
+    return logged_days(own.join(windows, on="machine", maintain_order="left"), clock)
 
 
 def checks(model_checks: pl.LazyFrame, models: pl.DataFrame) -> pl.LazyFrame:

@@ -2,14 +2,10 @@
 
 import polars as pl
 
-from fleet_readiness.transforms.report.fleet import (
-    first_few,
-    longest_kind,
-    period_kinds,
-    trend_periods,
-    within,
-)
+from fleet_readiness.transforms.periods import SHORTEST_FIRST
+from fleet_readiness.transforms.report.fleet import first_few, longest_kind, period_kinds
 
+_PERIODS_AT_A_GLANCE, _MOST_PERIODS = 120, 400
 MOST_SYSTEMS = 12
 MOST_COUNTED_MACHINES = 50
 _COMPONENTS_A_SYSTEM = 12
@@ -33,7 +29,7 @@ def least_available(table: pl.LazyFrame, name: str, most: int) -> pl.DataFrame:
 
 
 def by_period(table: pl.LazyFrame, name: str, shown: pl.DataFrame) -> pl.DataFrame:
-    rows = within(table, trend_periods(period_kinds(table), shown.height))
+    rows = within(table, trend_periods(period_kinds(table)))
     return rows.filter(pl.col(name).is_in(shown[name].implode())).collect()
 
 
@@ -47,3 +43,19 @@ def components(system_components: pl.LazyFrame, systems: pl.DataFrame) -> pl.Dat
         .pipe(first_few, "system", _COMPONENTS_A_SYSTEM)
         .collect()
     )
+
+
+def trend_periods(periods: pl.DataFrame) -> pl.DataFrame:
+    """The latest periods of the shortest kind that the eye can take in, else of the longest."""
+    periods = periods.filter(pl.col("period") != "all").with_columns(of=pl.len().over("period"))
+    few = periods.filter(pl.col("of") <= _PERIODS_AT_A_GLANCE)["period"]
+    kind = min(few, key=SHORTEST_FIRST.index, default=longest_kind(periods["period"]))
+    return periods.filter(period=kind).tail(_MOST_PERIODS)
+
+
+def within(table: pl.LazyFrame, periods: pl.DataFrame) -> pl.LazyFrame:
+    """The rows of a table by period that lie in `trend_periods`."""
+    if periods.is_empty():
+        return table.clear()
+    kind, first_day = periods.select("period", "period_start").row(0)
+    return table.filter(pl.col("period_start") >= first_day, period=kind)

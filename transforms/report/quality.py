@@ -19,20 +19,30 @@ def file_totals(source_files: pl.LazyFrame) -> pl.DataFrame:
     return source_files.select(pl.col("^rows_.*$").sum(), files=pl.col("file").n_unique()).collect()
 
 
-def first_problems(problems: pl.LazyFrame) -> pl.DataFrame:
+def first_problems(problems: pl.LazyFrame, source_files: pl.LazyFrame) -> pl.DataFrame:
     """The first few of each kind, with the count `of` that kind."""
     return (
         problems.group_by("kind", maintain_order=True)
         .agg(pl.col("file", "row", "message").head(_PROBLEMS_OF_A_KIND), of=pl.len())
         .explode("file", "row", "message")
-        .with_columns(_SHORTENED)
+        .with_columns(_SHORTENED, _with_all_rejected(source_files))
         .collect()
     )
 
 
-def doubts(problems: pl.LazyFrame, *by: str) -> pl.DataFrame:
+def doubts(problems: pl.LazyFrame, source_files: pl.LazyFrame) -> pl.DataFrame:
     """The worst error or caution of each kind."""
-    return worst_of_each(problems, *by).with_columns(_SHORTENED)
+    return worst_of_each(problems).with_columns(_SHORTENED, _with_all_rejected(source_files))
+
+
+def machine_doubts(problems: pl.LazyFrame) -> pl.DataFrame:
+    return worst_of_each(problems, "machine").with_columns(_SHORTENED)
+
+
+def _with_all_rejected(source_files: pl.LazyFrame) -> pl.Expr:
+    """The table problems lists only so many of a file's rejected rows."""
+    rejected = source_files.select(pl.col("rows_rejected").sum()).collect().item()
+    return pl.when(kind="rejected_row").then(rejected).otherwise("of").alias("of")
 
 
 def by_machine(
@@ -51,7 +61,9 @@ def by_machine(
     return pl.concat([problems.drop_nulls("machine"), touched], how="diagonal")
 
 
-def uncounted(machines: pl.LazyFrame, counted: pl.Series) -> pl.DataFrame:
+def uncounted(machines: pl.LazyFrame, readiness: pl.LazyFrame) -> pl.DataFrame:
     """The first few machines that have no counted time, with the count `of` them."""
-    names = machines.select("machine").filter(~pl.col("machine").is_in(counted.implode()))
+    names = machines.select("machine").join(
+        readiness, on="machine", how="anti", maintain_order="left"
+    )
     return names.with_columns(of=pl.len()).head(_NAMES).collect()

@@ -16,7 +16,7 @@ function shortened(text, most) {
   return plain(`${letters.slice(0, most - end - 1).join("")}…${letters.slice(-end).join("")}`);
 }
 
-/** `plan(width)` gives {traces, layout, onClick}. */
+/** `plan(width)` gives {traces, layout, onClick, onZoom}. */
 function chart(description, height, plan) {
   const style = `height: ${height}px`;
   const element = h("div", { className: "chart", role: "img", ariaLabel: description, style });
@@ -25,10 +25,11 @@ function chart(description, height, plan) {
     const width = element.clientWidth;
     if (width === 0 || width === drawnWidth) return;
     drawnWidth = width;
-    const { traces, layout, onClick } = plan(width);
+    const { traces, layout, onClick, onZoom } = plan(width);
     const options = { displayModeBar: false, showTips: false, typesetMath: false };
     Plotly.newPlot(element, traces, styled({ ...layout, width, height }), options);
     if (onClick) element.on("plotly_click", (event) => onClick(event.points[0]));
+    if (onZoom) element.on("plotly_relayout", () => onZoom(element.layout.xaxis.range));
   });
   widthWatcher.observe(element);
   return element;
@@ -40,6 +41,7 @@ function drawCharts() {
       draw();
     } else {
       drawers.delete(element);
+      widthWatcher.unobserve(element);
       Plotly.purge(element);
     }
   }
@@ -63,7 +65,7 @@ function styled(layout) {
     dragmode: false,
     hovermode: "closest",
     hoverlabel: {
-      bgcolor: "white",
+      bgcolor: colour("paper"),
       bordercolor: colour("faint"),
       font: { family, color: colour("ink") },
       align: "left",
@@ -84,17 +86,37 @@ function tooltips(list, lines) {
 function laneAxis(names, width) {
   return {
     tickvals: names.map((_, i) => i),
-    ticktext: names.map((name) => shortened(name, width < 500 ? 16 : 24)),
+    ticktext: laneLabels(names, width < 500 ? 16 : 24),
     range: [names.length - 0.5, -0.5],
     showgrid: false,
   };
 }
 
-// Paper is narrower than the screen, and the browser lays it out before any observer is told.
-function layOutForPaper(onPaper) {
-  document.body.classList.toggle("on-paper", onPaper);
-  drawCharts();
+/** Shortened, yet each unlike the others: names that differ in the middle show their middles. */
+function laneLabels(names, most) {
+  const labels = names.map((name) => shortened(name, most));
+  return labels.map((label, i) => {
+    const twins = names.filter((_, j) => j !== i && labels[j] === label).map((name) => [...name]);
+    if (twins.length === 0) return label;
+    const letters = [...names[i]];
+    const from = greatest(twins.map((twin) => letters.findIndex((letter, at) => letter !== twin[at])));
+    const start = Math.max(from - Math.floor(most / 2), 0);
+    return plain(`${start ? "…" : ""}${letters.slice(start, start + most - 2).join("")}…`);
+  });
 }
 
-addEventListener("beforeprint", () => layOutForPaper(true));
-addEventListener("afterprint", () => layOutForPaper(false));
+/** Marked at round values only. `margin` is in powers of ten. */
+function logAxis(title, values, margin) {
+  const [low, high] = [Math.log10(least(values)) - margin, Math.log10(greatest(values)) + margin];
+  const powers = Array.from({ length: Math.ceil(high - low) + 2 }, (_, i) => 10 ** (Math.floor(low) + i));
+  const tickvals = powers.flatMap((power) => (high - low > 3 ? [power] : [power, 2 * power, 5 * power]));
+  const ticktext = tickvals.map((value) => Number(value.toPrecision(1)).toLocaleString("en", { maximumFractionDigits: 9 }));
+  return { type: "log", range: [low, high], tickvals, ticktext, title: { text: title } };
+}
+
+/** A dotted line across a chart, at this value of the `axis`. */
+function guide(axis, value) {
+  const other = axis === "x" ? "y" : "x";
+  const across = { [`${other}ref`]: "paper", [`${other}0`]: 0, [`${other}1`]: 1 };
+  return { type: "line", [`${axis}0`]: value, [`${axis}1`]: value, ...across, line: { color: colour("faint"), width: 1.5, dash: "dot" } };
+}

@@ -11,16 +11,15 @@ function basisCheck(model) {
   const title = "Does the model agree with the hours observed?";
   if (model.basis === "model") {
     const figures = `It gives ${percent(model.readiness)}, and ${percent(model.observed_readiness)} was observed`;
-    const few = model.readiness_low === null ? " There are too few stops for an interval." : "";
     return {
       title,
       verdict: "passed",
-      text: `${figures}, over ${count(model.transitions, "change")} of state.${few}`,
+      text: `${figures}, over ${count(model.transitions, "change")} of state.`,
     };
   }
   const text =
     `With ${count(model.transitions, "change")} of state, the history is too short or too broken ` +
-    "for a model. Readiness is the share observed, and has no interval.";
+    "for a model. Readiness is the share observed.";
   return { title, verdict: "doubtful", text, caution: model.period === "all" && text };
 }
 

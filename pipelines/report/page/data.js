@@ -19,11 +19,17 @@ function rows(name) {
   return Object.values(frames[name])[0].map((_, index) => rowAt(frames[name], index));
 }
 
+// By frame and column: where each value stands.
+const indexes = new Map();
+
 function rowsOf(name, value, column = "machine") {
-  const frame = frames[name];
-  const found = [];
-  frame[column].forEach((each, index) => each === value && found.push(rowAt(frame, index)));
-  return found;
+  const [frame, key] = [frames[name], `${name}.${column}`];
+  if (!indexes.has(key)) {
+    const places = new Map();
+    frame[column].forEach((each, i) => places.get(each)?.push(i) ?? places.set(each, [i]));
+    indexes.set(key, places);
+  }
+  return (indexes.get(key).get(value) ?? []).map((index) => rowAt(frame, index));
 }
 
 const find = (name, machine) => rowsOf(name, machine)[0];

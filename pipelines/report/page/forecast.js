@@ -1,7 +1,5 @@
 // The forecast, of the fleet and of a machine.
 
-const FORECASTS_OFF =
-  "Forecasts are turned off in the project’s settings, and with them the estimates of what would help.";
 const NO_FORECAST = {
   unknown_state: "its log ends in unknown time",
   stale_log: "its log ended long before the others",
@@ -17,12 +15,7 @@ function nearestToADay(list) {
 
 function fleetForecastSection() {
   const list = rows("fleet_forecast").filter((row) => row.machines > 0);
-  if (list.length === 0) {
-    const why = facts().forecasts_enabled
-      ? "There is no forecast: no machine’s log ends in a recent, known state."
-      : FORECASTS_OFF;
-    return section("forecast", "Forecast", false, note(why));
-  }
+  if (list.length === 0) return false;
   const next = nearestToADay(list);
   const others = count(next.machines_without_forecast, "machine");
   const leftOut =
@@ -50,7 +43,7 @@ function fleetForecastSection() {
       ["95% range", (row) => aside(interval(row.ready_low, row.ready_high, number))],
     ]),
     note(
-      "Counted hours from the end of each machine’s log, if machines fail independently.",
+      "Of the whole fleet, in counted hours from the end of each machine’s log.",
       leftOut,
     ),
     atRisk(),
@@ -84,9 +77,9 @@ function chance(probability) {
 
 function machineForecastSection(name) {
   const list = rowsOf("forecasts", name);
-  if (list.length === 0 || list[0].reason) {
-    const reason = NO_FORECAST[list[0]?.reason] ?? list[0]?.reason;
-    const why = reason ? `There is no forecast: ${reason}.` : FORECASTS_OFF;
+  if (list.length === 0) return false;
+  if (list[0].reason) {
+    const why = `There is no forecast: ${NO_FORECAST[list[0].reason]}.`;
     return section("machine-forecast", "Forecast", false, note(why));
   }
   const next = nearestToADay(list);

@@ -1,7 +1,7 @@
 // A machine's view.
 
-function machineView(name) {
-  const [whole, model] = [find("machines", name), find("models", name)];
+function machineView(name, scope) {
+  const model = find("models", name);
   const states = descending(rowsOf("states", name), "hours");
   const timeline = find("timelines", name);
   const classes = new Map([
@@ -11,10 +11,12 @@ function machineView(name) {
   const classOf = (state) => classes.get(state) ?? "faint";
   const checks = modelChecks(model);
   return [
-    h("header", {}, machineHeader(whole, model, checks)),
-    historySection(whole),
-    timeline && timelineSection(timeline),
+    h("header", {}, machineHeader(model, scope, checks)),
+    historySection(name, scope.period),
+    machineStopsSection(name, scope.period),
+    timeline && timelineSection(timeline, scope.period),
     machineForecastSection(name),
+    h("p", { className: "divider" }, `The model, from ${dateRange(model)}`),
     statesSection(model, states),
     leverSection("machine-levers", rowsOf("machine_levers", name), model),
     graphSection(rowsOf("transitions", name), states, classOf),
@@ -25,65 +27,78 @@ function machineView(name) {
   ];
 }
 
-function machineHeader(whole, model, checks) {
-  const name = whole.machine;
+function machineHeader(model, scope, checks) {
+  const [name, { period }] = [model.machine, scope];
+  const own = rowsOf("machines", name).find(({ key }) => key === period.key);
   const attributes = rowsOf("attributes", name).map((row) => `${row.attribute}: ${row.value}`);
-  const range = interval(whole.readiness_low, whole.readiness_high);
+  const head = [
+    masthead(...attributes, dateRange(period.period === model.period && period.key === "all" ? model : period)),
+    neighbours(name, scope),
+    choosers(periodChooser(scope)),
+  ];
+  const doubts = cautions(doubtItems(rowsOf("machine_doubts", name)));
+  if (!own) return [head, h("h1", {}, named(name), ` has no counted time${inPeriod(period)}.`), doubts];
+  const range = interval(own.readiness_low, own.readiness_high);
+  const worse = find("worsening", name);
   return [
-    masthead(...attributes, dateRange(whole)),
-    neighbours(name),
-    h("h1", {}, named(name), " was ready ", h("em", {}, percent(whole.readiness)), " of the time."),
-    cautions(doubtItems(rowsOf("machine_doubts", name))),
-    h(
-      "p",
-      { className: "lede" },
-      range && `In the long run, expect ${range} (a 95% interval). `,
-      model.period === "all" && leverSentence(rowsOf("machine_levers", name), model),
+    head,
+    h("h1", {}, named(name), " was ready ", h("em", {}, percent(own.readiness)), ` of the time${inPeriod(period)}.`),
+    doubts,
+    lede(
+      range && `If it goes on like this, expect ${range} in the long run (a 95% interval).`,
+      worse && `It has failed more often since about ${day(worse.since)}.`,
     ),
-    hoursByClass(whole),
-    keyFigures(whole),
-    cautions([coverageCaution(whole), ...checks.map((check) => check.caution)]),
+    hoursByClass(own),
+    keyFigures(own),
+    cautions([coverageCaution(own), ...checks.map((check) => check.caution)]),
   ];
 }
 
-function neighbours(name) {
-  const names = frames.models.machine;
+/** As they rank in the review that the reader came from. */
+function neighbours(name, scope) {
+  const ranked = rowsOf("machines", scope.period.key, "key").filter((row) => row.readiness !== null && scope.has(row.machine));
+  const names = ranked.map((row) => row.machine);
   const place = names.indexOf(name);
-  const link = (other, text) =>
-    other !== undefined && h("a", { href: machineAddress(other) }, text);
+  const withPages = new Set(frames.models.machine);
+  const other = (among, text) => {
+    const next = place >= 0 && among.find((each) => withPages.has(each));
+    return next && keyed(text, link(machineAddress(next), text));
+  };
   return h(
     "nav",
     {},
-    h("a", { href: "#", className: "back" }, "← The fleet"),
-    link(names[place - 1], "Previous"),
-    aside(`${number(place + 1)} of ${number(frames.machines.machine.length)}, least ready first`),
-    link(names[place + 1], "Next"),
+    h("a", { href: page(""), className: "back" }, "← The fleet"),
+    other(names.slice(0, place).reverse(), "Previous"),
+    place >= 0 && aside(`${number(place + 1)} of ${number(names.length)}, least ready first`),
+    other(names.slice(place + 1), "Next"),
   );
 }
 
-function historySection(whole) {
-  const list = rowsOf("periods", whole.machine);
+function historySection(name, period) {
+  const list = inPeriods(periodsAround(period), rowsOf("machines", name));
   if (list.length < 2) return false;
-  const periods = rows("trend_periods");
-  const kind = periods[0].period;
+  const kind = list[0].period;
   const ranked = descending(list, "readiness");
-  const at = (row) => `${percent(row.readiness)} ${during(kind, row.period_start)}`;
-  const hollow = (row) => row.basis === "observed";
+  const at = (row) => `${percent(row.readiness)}${inPeriod(row)}`;
+  const hollow = thinAmong(list);
   const line = { list, share: "readiness", low: "readiness_low", high: "readiness_high", hollow };
   return section(
     "machine-trend",
     `By ${kind}`,
-    `Readiness was ${at(list.at(-1))}${soFar(kind, list.at(-1).period_start, whole)}.` +
-      (ranked.at(-1).readiness < list.at(-1).readiness
-        ? ` Its lowest was ${at(ranked.at(-1))}.`
-        : ""),
-    periodChart(kind, [{ ...line, tooltip: periodLines }]),
+    `Readiness ranged from ${at(ranked.at(-1))} to ${at(ranked[0])}.`,
+    periodChart(kind, [{ ...line, tooltip: periodLines }], 220, period),
     note(
       list.some((row) => row.readiness_low !== null) && "Bands are 95% intervals. ",
-      list.some(hollow) && "A hollow dot is the share observed, where no sound model exists.",
-      latestOnly(periods),
+      list.some(hollow) && `A hollow dot rests on under a quarter of the fullest ${kind}’s hours.`,
+      latestOnly(list[0]),
     ),
   );
+}
+
+function machineStopsSection(name, period) {
+  const why = (row) => [causeName(row.cause), row.subcause && aside(" ", named(row.subcause))];
+  const content = stopsTable(rowsOf("stops", name), period, ["Cause", why, "name"]);
+  return content[0] && section("machine-stops", "Stops", false, content);
 }
 
 function statesSection(model, states) {

@@ -17,18 +17,19 @@ function hoursByClass(row) {
   ];
 }
 
-const perFailure = (time, failures) => hoursLong(failures > 0 ? time / failures : null);
-
 function keyFigures(row) {
   return figures([
     [row.failures === 1 ? "Failure" : "Failures", number(row.failures)],
-    ["Ready time per failure (MTBF)", perFailure(row.ready_hours, row.failures)],
-    [
-      "Failed time per failure (MTTR)",
-      perFailure(row.failed_hours, row.failures - row.untimed_failures),
-    ],
+    ["Ready time per failure (MTBF)", hoursLong(row.mtbf_hours)],
+    ["Failed time per failure (MTTR)", hoursLong(row.mttr_hours)],
     ["Time that the logs cover", percent(coverage(row))],
   ]);
+}
+
+/** Each of the `lines` that says anything stands by itself. */
+function lede(...lines) {
+  const said = lines.map((line) => h("span", { className: "sentence" }, line));
+  return h("p", { className: "lede" }, said.filter((line) => line.textContent.trim()));
 }
 
 function coverageCaution(row) {
@@ -83,10 +84,31 @@ function leverSection(id, levers, span) {
   );
 }
 
-function latestOnly(periods) {
-  const { period, of } = periods[0];
-  return (
-    of > periods.length &&
-    ` Only the latest ${number(periods.length)} of ${count(of, period)} are shown.`
+/** Says so if the periods that a chart shows, from this one on, are not all that there were. */
+function latestOnly(first) {
+  const isCut = periodsOf(first.period)[0].period_start > periodsOf("all")[0].first_day;
+  return isCut && ` This report has only the latest ${count(periodsOf(first.period).length, first.period)}.`;
+}
+
+function masthead(...details) {
+  const title = h("strong", {}, named(facts().title));
+  return h(
+    "p",
+    { className: "masthead" },
+    title,
+    h("span", {}, details.filter(Boolean).join(" · ")),
+  );
+}
+
+function footer() {
+  return h(
+    "footer",
+    {},
+    note(
+      "Readiness is the share of counted time spent in a ready state. Stopped is not ready, though ",
+      "nothing is broken. Excluded time, such as nights off, and unknown time are not counted. A stay ",
+      `is one unbroken spell in a state. Times are in ${facts().timezone}. Written by fleet-readiness `,
+      "from its published tables, which hold every figure in full.",
+    ),
   );
 }

@@ -13,8 +13,9 @@ function periodAxis(kind, starts, width) {
   return { tickvals, ticktext, tickangle: 0, range: [-0.5, starts.length - 0.5] };
 }
 
-/** Shares by period. Lines are {list, share, low, high, hollow, dotted, tooltip}. */
-function periodChart(kind, lines, height = 220) {
+/** Shares by period. Lines are {list, share, low, high, hollow, dotted, tooltip}.
+ * With a `chosen` period, that is marked, and a click chooses another. */
+function periodChart(kind, lines, height = 220, chosen = null) {
   const starts = everyPeriod(
     kind,
     lines.flatMap((line) => line.list),
@@ -33,7 +34,7 @@ function periodChart(kind, lines, height = 220) {
       line: { color: tone, width: 1.75, dash: dotted ? "dot" : "solid" },
       marker: {
         size: starts.length > 40 ? 4 : 8,
-        color: slots.map((row) => (row && hollow?.(row) ? "white" : tone)),
+        color: slots.map((row) => (row && hollow?.(row) ? colour("paper") : tone)),
         line: { color: tone, width: 1.5 },
       },
       error_y: { ...bars, visible: Boolean(low), width: 0, thickness: starts.length > 40 ? 2 : 5 },
@@ -47,14 +48,24 @@ function periodChart(kind, lines, height = 220) {
   const lows = all("low").map((low) => low && Math.max(low, floor));
   const [from, to] = scaleOf([...all("share"), ...lows, ...all("high")]);
   const range = [from - (to - from) / 25, to + (to - from) / 25];
+  const place = chosen?.period === kind ? starts.indexOf(chosen.period_start) : -1;
+  const keyAt = (x) => lines[0].list.find((row) => row.period_start === starts[x]).key;
   return chart(`By ${kind}`, height, (width) => ({
     traces,
     layout: {
       margin: { l: 8, r: 28, t: 8, b: 8 },
       xaxis: periodAxis(kind, starts, width - 70),
       yaxis: { tickformat: ".4~%", nticks: 6, range },
+      shapes: place < 0 ? [] : [guide("x", place)],
     },
+    onClick: chosen && ((point) => go(changed({ period: keyAt(point.x), ...AFRESH }))),
   }));
+}
+
+/** Whether a row rests on under a quarter of the hours of the fullest of these. */
+function thinAmong(list) {
+  const most = greatest(list.map((row) => row.counted_hours));
+  return (row) => row.counted_hours < most / 4;
 }
 
 /** The periods' first days from the first row's to the last's. A long gap shrinks to one null. */
@@ -76,11 +87,13 @@ function nextPeriod(kind, start) {
   return date.toISOString().slice(0, 10);
 }
 
-function heatMap(machines) {
-  const periods = rows("trend_periods");
+function heatMap(machines, period) {
+  const periods = periodsAround(period);
   const histories = machines
-    .map((row) => rowsOf("periods", row.machine))
+    .map((row) => inPeriods(periods, rowsOf("machines", row.machine)))
     .filter((list) => list.length);
+  // A few minutes of log would pass for a perfect month.
+  const thin = new Set(histories.flatMap((list) => list.filter((row) => row.counted_hours < greatest(list.map((each) => each.counted_hours)) / 20)));
   if (periods.length < 2 || histories.length === 0) return false;
   const kind = periods[0].period;
   const starts = everyPeriod(kind, periods);
@@ -91,6 +104,7 @@ function heatMap(machines) {
   const names = histories.map(([row]) => row.machine);
   const shares = histories
     .flat()
+    .filter((row) => !thin.has(row))
     .map((row) => row.readiness)
     .sort((a, b) => a - b);
   // A few dreadful periods would otherwise leave all the others equally pale.
@@ -102,18 +116,18 @@ function heatMap(machines) {
   const hasFigures = (width) => (width - 110) / starts.length > 48;
   const lines = (row) => [row.machine, periodPhrase(kind, row.period_start), ...periodLines(row)];
   const figure = (row) =>
-    row ? percent(row.readiness) + (row.basis === "observed" ? "*" : "") : "";
+    !row ? "" : thin.has(row) ? `(${hoursLong(row.counted_hours)})` : percent(row.readiness);
 
   const plan = (width) => ({
     traces: [
       {
         type: "heatmap",
-        z: cells.map((line) => line.map((row) => row?.readiness ?? null)),
+        z: cells.map((line) => line.map((row) => (thin.has(row) ? null : (row?.readiness ?? null)))),
         zmin: darkest,
         zmax: palest,
         colorscale: [
-          [0, hasFigures(width) ? "#8496ab" : "#2c3e54"],
-          [1, "#f1f3f6"],
+          [0, colour(hasFigures(width) ? "heat" : "heat-strong")],
+          [1, colour("heat-none")],
         ],
         showscale: false,
         xgap: width / starts.length > 8 ? 2 : 0,
@@ -131,10 +145,10 @@ function heatMap(machines) {
       xaxis: periodAxis(kind, starts, width - 90),
       yaxis: laneAxis(names, width),
     },
-    onClick: (point) => (location.hash = machineAddress(names[point.y])),
+    onClick: ({ x, y }) => find("models", names[y]) && go(machineAddress(names[y], { period: cells[y][x].key })),
   });
   const beyond = shares[0] < darkest ? " or less" : "";
-  const scale = `Darker is less ready: from ${percent(palest)} to ${percent(Math.max(darkest, 0))}${beyond}.`;
+  const scale = `A stronger shade is less ready: from ${percent(palest)} to ${percent(Math.max(darkest, 0))}${beyond}.`;
   return h(
     "figure",
     {},
@@ -143,10 +157,8 @@ function heatMap(machines) {
     note(
       scale,
       cells.flat().includes(undefined) && " A blank has no counted time.",
-      histories.flat().some((row) => row.basis === "observed") &&
-        starts.length <= 12 &&
-        " A * marks a share as observed, where no sound model exists.",
-      latestOnly(periods),
+      thin.size > 0 && ` A ${kind} with under a twentieth of the machine’s usual hours has no shade or share.`,
+      latestOnly(periods[0]),
     ),
   );
 }

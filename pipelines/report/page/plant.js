@@ -2,23 +2,21 @@
 
 const COUNT_CHARTS = 6;
 
-function instantsSection() {
-  const list = rows("instants");
-  if (list.length === 0) return false;
-  const [{ of, all_failures }] = list;
+function instantsSection(machines) {
+  if (machines.length === 0) return false;
+  const [list, more] = firstOf(machines, MACHINES_A_SCREEN, "instants");
+  const failures = sum(machines.map((row) => row.failures));
   return section(
     "instants",
     "Failures of unknown length",
-    `${count(of, "machine")} had ${count(all_failures, "failure")}.`,
+    `${count(machines.length, "machine")} had ${count(failures, "failure")}.`,
     table(list, [
       ["Machine", (row) => named(row.machine), "name"],
       ["Failures", (row) => number(row.failures)],
       ["MTBF", (row) => hoursLong(row.mtbf_hours)],
     ]),
-    note(
-      "The logs do not say how long a stop lasts, so these machines have no readiness. ",
-      of > list.length && `The ${list.length} that fail most often.`,
-    ),
+    more,
+    note("The logs do not say how long a stop lasts, so these machines have no readiness."),
   );
 }
 

@@ -11,20 +11,19 @@ const problemsOf = (kind) => rowsOf("problems", kind, "kind");
 
 /** Errors and cautions, one of each kind, to stand under a headline. */
 function doubtItems(list = rows("doubts")) {
-  return list.map(({ severity, file, row, message, of }) => [
-    h("strong", {}, severity === "error" ? "Input was lost. " : "In doubt. "),
-    file && [named(file), row !== null && `, row ${row}`, ": "],
-    message,
-    of > 1 && [" ", h("a", { href: "#data" }, `And ${number(of - 1)} more like it.`)],
+  return list.map(({ of, ...problem }) => [
+    h("strong", {}, problem.severity === "error" ? "Input was lost. " : "In doubt. "),
+    problem.file && [placeIn(problem), ": "],
+    message(problem.message),
+    of > 1 && [" ", sectionLink("data", `And ${number(of - 1)} more like it.`)],
   ]);
 }
 
 function assumedTimeCaution() {
-  const link = h("a", { href: "#data" }, "See how much.");
   return (
     problemsOf("assumed_time").length > 0 && [
       "Time before machines’ first rows and after their last is assumed, not logged. ",
-      link,
+      sectionLink("data", "See how much."),
     ]
   );
 }
@@ -63,20 +62,15 @@ function uncountedSentence() {
   return h("p", {}, "With no counted time, and so in no figure above: ", names, more, ".");
 }
 
-// Paper cannot be clicked.
-addEventListener("beforeprint", () => {
-  for (const list of document.querySelectorAll("#data details")) list.open = true;
-});
-
 function problemList(list) {
   const [{ kind, of }] = list;
-  const place = ({ file, row }) => file && aside(named(file), row !== null && `, row ${row}`, ":");
-  const items = list.map((problem) => h("li", {}, place(problem), h("p", {}, problem.message)));
+  const place = (problem) => problem.file && aside(placeIn(problem), ":");
+  const items = list.map((problem) => h("li", {}, place(problem), h("p", {}, message(problem.message))));
   const title = kind[0].toUpperCase() + kind.slice(1).replaceAll("_", " ");
   const details = folded(
     [`${title} `, aside(number(of))],
     h("ul", { className: "problems" }, items),
-    of > list.length && note(`And ${number(of - list.length)} more, in the table problems.`),
+    of > list.length && note(`And ${number(of - list.length)} more. The table problems has up to 10,000 of a file.`),
   );
-  return Object.assign(details, { open: of <= 3 });
+  return Object.assign(details, { open: of <= 3 || isOnPaper });
 }

@@ -2,48 +2,61 @@
 
 const MACHINES_A_SCREEN = 20;
 
-function rankingSection(machines) {
+function rankingSection(machines, { period }) {
   const screen = h("div", {});
   const search = h("input", {
     type: "search",
     placeholder: "Find a machine",
     ariaLabel: "Find a machine",
+    value: view().find ?? "",
+    oninput: () => turnTo({ find: search.value || undefined, from: undefined }),
   });
-  search.oninput = () => show(0);
 
-  function show(first) {
-    const wanted = search.value.trim().toLowerCase();
-    const found = machines.filter((row) => row.machine.toLowerCase().includes(wanted));
-    const shown = found.slice(first, first + MACHINES_A_SCREEN);
-    if (shown.length === 0) return fill(screen, note("No machine has that in its name."));
-    const paged = found.length > shown.length && pager(first, shown.length, found.length, show);
-    fill(screen, rankingTable(shown), paged, rankingNote(shown, machines), heatMap(shown));
+  function turnTo(keys) {
+    const focus = focusedSelector();
+    remember(keys);
+    show();
+    focusOn(focus, "#to-Previous", "#to-Next");
   }
 
-  show(0);
+  function show() {
+    const wanted = (view().find ?? "").trim();
+    const found = machines.filter((row) => row.machine.toLowerCase().includes(wanted.toLowerCase()));
+    if (found.length === 0) return fill(screen, note("No machine has ", quoted(wanted), " in its name."));
+    const from = Math.floor(Number(view().from));
+    const first = from > 0 && from < found.length ? from : 0;
+    const shown = found.slice(first, first + MACHINES_A_SCREEN);
+    // Paper cannot be paged through.
+    const listed = isOnPaper ? found : shown;
+    fill(
+      screen,
+      wanted && note(`Only the ${number(found.length)} of ${count(machines.length, "machine")} with `, quoted(wanted), " in their name."),
+      rankingTable(listed),
+      found.length > listed.length && pager(first, shown.length, found.length, turnTo),
+      rankingNote(listed, machines),
+      heatMap(shown, period),
+    );
+  }
+
+  show();
   const [worst, best] = [machines[0], machines.at(-1)];
   const finding = worst.readiness < best.readiness && [
     `From ${percent(worst.readiness)} to ${percent(best.readiness)}, least ready first. `,
     h("span", { className: "on-screen" }, "An underlined name leads to its own page."),
   ];
-  return section(
-    "machines",
-    "Machines",
-    finding,
-    machines.length > MACHINES_A_SCREEN && search,
-    screen,
-  );
+  const isSearched = machines.length > MACHINES_A_SCREEN || search.value;
+  return section("machines", "Machines", finding, isSearched && keyed("find", search), screen);
 }
 
-function pager(first, shown, total, show) {
-  const button = (text, to) =>
-    h("button", { disabled: to < 0 || to >= total, onclick: () => show(to) }, text);
+function pager(first, shown, total, turnTo) {
+  const button = (text, to, disabled) =>
+    keyed(text, h("button", { disabled, onclick: () => turnTo({ from: to > 0 ? to : undefined }) }, text));
   return h(
     "p",
     { className: "controls" },
     aside(`${number(first + 1)} to ${number(first + shown)} of ${number(total)}`),
-    button("Previous", first - MACHINES_A_SCREEN),
-    button("Next", first + MACHINES_A_SCREEN),
+    button("Previous", first - MACHINES_A_SCREEN, first === 0),
+    button("Next", first + shown, first + shown >= total),
   );
 }
 
@@ -65,9 +78,9 @@ function rankingTable(list) {
     [scaleTitle(scale), plot, "plot"],
     ["Ready", (row) => percent(row.readiness)],
     ["95% interval", range, "wide"],
-    ["Failures", (row) => number(row.failures)],
+    ["Failures", (row) => number(row.failures), hasGaps ? "wide" : ""],
     ["Hours", (row) => amount(row.counted_hours), "wide"],
-    hasGaps && ["Covered", (row) => percent(coverage(row)), "wide"],
+    hasGaps && ["Covered", (row) => percent(coverage(row))],
   ]);
 }
 
@@ -80,6 +93,6 @@ function rankingNote(shown, machines) {
     shown.some((row) => row.basis === null) &&
       "Means over periods have no interval: add “all” to the project’s periods for one. ",
     withPages < machines.length &&
-      `Only the ${number(withPages)} least ready machines have a page and a row in the heat map.`,
+      `Only the ${number(withPages)} machines that were least ready over the whole history have a page.`,
   );
 }

@@ -26,12 +26,19 @@ function lanesOf({ states, classes }) {
   return { names: order.map((state) => states[state]), laneOf: (state) => order.indexOf(state) };
 }
 
-function timelineSection(timeline) {
+function timelineSection(timeline, period) {
   const stays = unpackStays(timeline);
   const { names, laneOf } = lanesOf(timeline);
   const clock = (time) => new Date(time).toISOString().slice(0, -1);
   const since = (start) => [clock(start), clock(stays.at(-1).end)];
   const latest = since(stays.at(-Math.min(stays.length, STAYS_AT_FIRST_SIGHT)).start);
+  const [opens, closes] = [period.period_start, period.period_end].map((date) => Date.parse(date) + facts().day_starts_ms);
+  const isHeld = period.key !== "all" && opens < stays.at(-1).end && closes > stays[0].start;
+  function shownRange() {
+    const zoomed = view().zoom?.split("/") ?? [];
+    if (zoomed.length === 2 && zoomed.every((time) => Date.parse(time))) return zoomed;
+    return isHeld ? [clock(opens), clock(closes)] : [...latest];
+  }
   const colours = timeline.classes.map(colour);
   const tones = stays.map((stay) => colours[stay.state]);
   const trace = {
@@ -61,7 +68,7 @@ function timelineSection(timeline) {
       dragmode: matchMedia("(pointer: fine)").matches && "zoom",
       xaxis: {
         type: "date",
-        range: [...latest],
+        range: shownRange(),
         fixedrange: false,
         showgrid: true,
         tickangle: 0,
@@ -74,6 +81,7 @@ function timelineSection(timeline) {
       },
       yaxis: laneAxis(names, width),
     },
+    onZoom: (range) => remember({ zoom: range.join("/").replaceAll(" ", "T") }),
   }));
   const zoom = (text, range) =>
     h("button", { onclick: () => Plotly.relayout(drawing, { "xaxis.range": [...range] }) }, text);
@@ -101,6 +109,7 @@ function timelineSection(timeline) {
     note(
       isCut &&
         `This report holds the latest ${number(stays.length)} of its ${count(timeline.of, "stay")}. `,
+      period.key !== "all" && !isHeld && `It has no stay here${inPeriod(period)}, so the latest are shown. `,
       "Where every lane is blank, time is unknown or excluded. ",
       stays.some((stay) => stay.paused) && "A pale stay runs on across excluded time. ",
       h("span", { className: "on-screen wide" }, "Drag to look closer."),

@@ -73,11 +73,16 @@ function day(time) {
 }
 
 const moment = (time) => `${day(time)}, ${new Date(time).toISOString().slice(11, 16)}`;
-const daysIn = (row) => (Date.parse(row.period_end) - Date.parse(row.period_start)) / DAY_MS;
+
+/** A row's days: those that the logs speak of, where it says so, and else its period's. */
+function daysOf({ first_day, last_day, period_start, period_end }) {
+  return [Date.parse(first_day ?? period_start), last_day ? Date.parse(last_day) : Date.parse(period_end) - DAY_MS];
+}
+
+const daysIn = (row) => (daysOf(row)[1] - daysOf(row)[0]) / DAY_MS + 1;
 
 function dateRange(row) {
-  const last = day(Date.parse(row.period_end) - DAY_MS);
-  return daysIn(row) === 1 ? last : `${day(row.period_start)} to ${last}`;
+  return [...new Set(daysOf(row).map(day))].join(" to ");
 }
 
 function periodName(kind, start) {
@@ -92,11 +97,6 @@ function periodPhrase(kind, start) {
   if (kind === "all") return "the whole history";
   if (kind === "month") return `${MONTHS[new Date(start).getUTCMonth()]} ${start.slice(0, 4)}`;
   return (kind === "week" ? "the week of " : "") + periodName(kind, start);
-}
-
-/** For a period that the history, `span`, does not fill. */
-function soFar(kind, start, span) {
-  return nextPeriod(kind, start) > span.period_end ? ", as far as the logs go" : "";
 }
 
 const during = (kind, start) => `${kind === "day" ? "on" : "in"} ${periodPhrase(kind, start)}`;

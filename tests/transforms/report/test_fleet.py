@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from fleet_readiness.pipelines.analyses import REGISTRY
-from fleet_readiness.transforms.report import fleet, machines
+from fleet_readiness.transforms.report import fleet, machines, plant
 
 
 def months(machine, *readiness_and_hours):
@@ -37,8 +37,8 @@ def test_hours_weigh_and_a_mean_over_periods_has_no_interval():
         ("b", approx(0.2), 0.1),
         ("a", approx(0.6), None),
     ]
-    totals = fleet.fleet_totals(ranking, REGISTRY.tables["blank_periods"].empty().lazy(), "month")
-    assert totals["readiness", "failures"].row(0) == (approx(0.52), 3)
+    totals = fleet.fleet_totals(READINESS, REGISTRY.tables["blank_periods"].empty().lazy(), "month")
+    assert (totals["readiness"], totals["failures"]) == (approx(0.52), 3)
 
 
 def test_a_steady_sum_is_the_same_in_any_order():
@@ -50,22 +50,21 @@ def test_a_steady_sum_is_the_same_in_any_order():
 
 
 @pytest.mark.parametrize(
-    ("kinds", "machine_count", "kind", "shown"),
+    ("kinds", "kind", "shown"),
     [
-        ({"all": 1, "day": 90, "month": 3}, 10, "day", 90),
-        ({"day": 365, "month": 12, "year": 1}, 10, "month", 12),
-        ({"day": 3650}, 10, "day", 400),
-        ({"day": 3650, "week": 520}, 1000, "week", 100),
-        ({"all": 1}, 10, "all", 0),
+        ({"all": 1, "day": 90, "month": 3}, "day", 90),
+        ({"day": 365, "month": 12, "year": 1}, "month", 12),
+        ({"day": 3650}, "day", 400),
+        ({"all": 1}, "all", 0),
     ],
 )
-def test_the_trend_takes_the_latest_periods_that_fit(kinds, machine_count, kind, shown):
+def test_a_plants_trend_takes_the_latest_periods_that_fit(kinds, kind, shown):
     periods = pl.DataFrame(
         {"period": name, "period_start": dt.date(2015, 1, 1) + dt.timedelta(number)}
         for name, count in kinds.items()
         for number in range(count)
     )
-    chosen = fleet.trend_periods(periods, machine_count)
+    chosen = plant.trend_periods(periods)
     assert chosen.drop("of").equals(periods.filter(period=kind).tail(shown))
 
 

@@ -1,0 +1,59 @@
+// The address holds the whole view, so that reload, Back and a mailed link show the same:
+//   #?period=2025-03&group=site%3DNorth&cause=Seal   the review
+//   #machine/NAME?period=2025-03                     a machine
+//   #model                                           the fleet's model
+
+const MACHINE_PATH = "machine/";
+
+/** {path, …keys}, with the period and the group that the report opens on for those not given. */
+function view() {
+  const [, path, query] = /^#?([^?]*)\??(.*)$/s.exec(location.hash);
+  const { period, group } = facts();
+  return { period, group, ...Object.fromEntries(new URLSearchParams(query)), path };
+}
+
+function addressOf({ path, ...keys }) {
+  const given = Object.entries(keys).filter(([, value]) => value !== undefined);
+  return `#${path}?${new URLSearchParams(given)}`;
+}
+
+/** The present view, but for these keys. */
+const changed = (keys) => addressOf({ ...view(), ...keys });
+
+/** Another page, of the same period and group. */
+function page(path, keys) {
+  const { period, group } = view();
+  return addressOf({ path, period, group, ...keys });
+}
+
+const machineAddress = (name, keys) => page(MACHINE_PATH + encodeURIComponent(name), keys);
+
+function machineIn(path) {
+  try {
+    return path.startsWith(MACHINE_PATH) ? decodeURIComponent(path.slice(MACHINE_PATH.length)) : null;
+  } catch {
+    return null;
+  }
+}
+
+// In a notebook's frame, a bare #… would be relative to the notebook.
+const absolute = (address) => location.href.split("#")[0] + address;
+
+/** A change that is no step of the history. */
+function remember(keys) {
+  history.replaceState(history.state, "", absolute(changed(keys)));
+}
+
+const link = (address, ...text) => h("a", { href: address }, text);
+const sectionLink = (id, ...text) =>
+  h("a", { href: view().path ? page("", { at: id }) : changed({ at: id }), className: "jump" }, text);
+
+/** Its focus survives a change of the view. */
+const keyed = (key, element) => Object.assign(element, { id: `to-${key}` });
+
+function machineLink(name, keys) {
+  if (!find("models", name)) return named(name);
+  const anchor = link(machineAddress(name, keys), named(name));
+  anchor.dataset.machine = name;
+  return anchor;
+}

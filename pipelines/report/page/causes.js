@@ -1,0 +1,134 @@
+// Why machines stopped: the Pareto chart, down to subcauses and single stops, and the jack-knife plot.
+
+const CAUSES_AT_FIRST_SIGHT = 12;
+const STOPS_AT_FIRST_SIGHT = 20;
+
+const causeText = (name) => name ?? "(none given)";
+const causeName = (name) => named(causeText(name));
+
+function causeSentence(scope) {
+  const [first] = scope.rows("causes");
+  if (!first) return false;
+  const cause = quoted(causeText(first.cause));
+  if (!first.hours) return ["The commonest cause was ", cause, `, with ${count(first.stops, "stop")}.`];
+  const share = first.of > 1 ? `, ${percent(first.share)} of the downtime` : "";
+  return [cause, ` took ${hours(first.hours)}${share}.`];
+}
+
+function causesSection(scope) {
+  const list = scope.rows("causes");
+  if (list.length === 0) return false;
+  const cause = list.find((row) => (row.cause ?? "") === view().cause);
+  return section(
+    "causes",
+    "Causes",
+    causeSentence(scope),
+    pareto(list, "cause", cause, { subcause: undefined }),
+    cause ? causeDetail(scope, cause) : note(h("span", { className: "on-screen" }, "Choose a cause for its subcauses and stops.")),
+    jackKnife(list),
+  );
+}
+
+/** The first few of a list, until the reader asks for `more` of this `name`. */
+function firstOf(list, most, name) {
+  const opened = view().more?.split(",") ?? [];
+  if (list.length <= most || opened.includes(name)) return [list, false];
+  const more = keyed(`more-${name}`, link(changed({ more: [...opened, name].join() }), `Show ${number(list.length - most)} more`));
+  return [list.slice(0, most), h("p", { className: "controls" }, aside(`${most} of ${number(list.length)}`), more)];
+}
+
+/** `field` is cause or subcause. Choosing the `chosen` row again lets go of it. */
+function pareto(list, field, chosen, keys) {
+  const measure = list[0].hours ? "hours" : "stops";
+  const [shown, more] = firstOf(list, CAUSES_AT_FIRST_SIGHT, field);
+  const running = (row) => Number(sum(list.slice(0, row.rank).map((each) => each.share)).toFixed(6));
+  function name(row) {
+    const address = changed({ [field]: row === chosen ? undefined : (row[field] ?? ""), ...keys });
+    const anchor = keyed(`${field}-${row.rank}`, link(address, causeName(row[field])));
+    return Object.assign(anchor, { ariaExpanded: String(row === chosen) });
+  }
+  const isTimed = measure === "hours";
+  return [
+    table(shown, [
+      [field === "cause" ? "Cause" : "Subcause", name, "name"],
+      ["", (row) => bar((row[measure] ?? 0) / list[0][measure], row.is_failed ? "failed" : "stopped"), "plot"],
+      isTimed && ["Hours", (row) => amount(row.hours)],
+      ["Stops", (row) => number(row.stops)],
+      isTimed && ["Share", (row) => percent(row.share), "wide"],
+      isTimed && ["Running share", (row) => percent(running(row)), "wide"],
+      list.some((row) => row.cost !== null) && ["Cost", (row) => number(row.cost), "wide"],
+    ]),
+    more,
+    list[0].of > list.length && note(`This report has the first ${list.length} of ${count(list[0].of, field)}.`),
+  ];
+}
+
+function causeDetail(scope, cause) {
+  const subcauses = scope.rows("subcauses").filter((row) => row.cause === cause.cause);
+  const subcause = subcauses.find((row) => (row.subcause ?? "") === view().subcause);
+  const stops = rowsOf("stops", cause.cause, "cause").filter(
+    (row) => scope.has(row.machine) && (!subcause || row.subcause === subcause.subcause),
+  );
+  const title = [quoted(causeText(cause.cause)), subcause && [", ", quoted(causeText(subcause.subcause))]];
+  return h(
+    "div",
+    { className: "detail" },
+    subcauses.length > 0 && h("figure", { id: "subcauses" }, h("h3", {}, "The subcauses of ", title[0]), pareto(subcauses, "subcause", subcause)),
+    h("figure", { id: "stops" }, h("h3", {}, "The stops for ", title), stopsTable(stops, scope.period, ["Machine", (row) => machineLink(row.machine), "name"])),
+  );
+}
+
+/** Those of the stops that touch the period, longest first. */
+function stopsTable(stops, period, firstColumn) {
+  const [opens, closes] = [period.opens / 1000, period.closes / 1000];
+  const list = stops.filter((row) => row.opens < closes && (row.opens >= opens || row.closes > opens));
+  const [shown, more] = firstOf(list, STOPS_AT_FIRST_SIGHT, "stops");
+  const [{ len }] = rows("all_stops");
+  return [
+    shown.length > 0 &&
+      table(shown, [
+        firstColumn,
+        ["Began", (row) => moment(row.started_at), "name"],
+        ["Hours", (row) => amount(row.hours)],
+        list.some((row) => row.cost !== null) && ["Cost", (row) => number(row.cost), "wide"],
+        ["File and row", (row) => (row.file ? aside(placeIn(row)) : aside("a gap in the log")), "name"],
+      ]),
+    more,
+    note(
+      "Longest first, each with all its hours, also those outside the period. ",
+      len > frames.stops.machine.length && `Of the fleet’s ${count(len, "stop")}, this report has only the longest of each cause and month; the table stops has all.`,
+    ),
+  ];
+}
+
+function jackKnife(causes) {
+  const list = causes.filter((row) => row.stops > 0 && row.mean_hours > 0);
+  if (list.length < 3) return false;
+  const [{ usual_stops, usual_hours }] = list;
+  const trace = {
+    x: list.map((row) => row.stops),
+    y: list.map((row) => row.mean_hours),
+    mode: "markers+text",
+    text: list.map((row, i) => (i < 6 ? shortened(causeText(row.cause), 22) : "")),
+    textposition: list.map((row, i) => (i % 2 ? "bottom center" : "top center")),
+    textfont: { color: colour("ink") },
+    cliponaxis: false,
+    marker: { size: 9, color: list.map((row) => colour(row.is_failed ? "failed" : "stopped")) },
+    ...tooltips(list, (row) => [causeText(row.cause), `${count(row.stops, "stop")} of ${hoursLong(row.mean_hours)}`]),
+  };
+  const corner = (text, x, y) => ({ text, x, y, xref: "paper", yref: "paper", showarrow: false });
+  const layout = {
+    margin: { l: 8, r: 24, t: 8, b: 8 },
+    xaxis: logAxis("Stops", [...trace.x, usual_stops], 0.25),
+    yaxis: logAxis("Hours a stop", [...trace.y, usual_hours], 0.25),
+    shapes: [guide("x", usual_stops), guide("y", usual_hours)],
+    annotations: [corner("Acute: long", 0, 1), corner("Both", 1, 1), corner("Chronic: frequent", 1, 0)],
+  };
+  return h(
+    "figure",
+    { id: "jack-knife" },
+    h("h3", {}, "Long or frequent?"),
+    chart("Each cause’s number of stops against their mean length", 300, () => ({ traces: [trace], layout })),
+    note("The lines mark the mean cause’s stops and the mean stop’s length. Shorten what lies above, and prevent what lies to the right."),
+  );
+}

@@ -1,0 +1,109 @@
+"""What a review shows of each group and period: readiness, causes, contracts and shifts."""
+
+import polars as pl
+
+from fleet_readiness.transforms.contracts import judged
+from fleet_readiness.transforms.report import fleet
+from fleet_readiness.transforms.report.scopes import Scopes
+from fleet_readiness.transforms.spans import steady_sum, sum_if_any
+from fleet_readiness.transforms.zones import on_the_clock
+
+MOST_CAUSE_ROWS = 150_000
+MOST_STOPS = 50_000
+
+_SCOPE = ("group", "key")
+_HOURS, _COUNTED = pl.col("hours"), pl.col("counted_hours")
+
+
+def group_totals(
+    scopes: Scopes, readiness: pl.LazyFrame, blank_periods: pl.LazyFrame
+) -> pl.DataFrame:
+    rows = scopes.by_group(pl.concat([readiness, blank_periods], how="diagonal"))
+    totals = rows.group_by(_SCOPE).agg(*fleet.sums(), fleet.MACHINES)
+    return totals.filter(pl.col("machines") > 0).sort(_SCOPE).collect()
+
+
+def machine_totals(scopes: Scopes, readiness: pl.LazyFrame) -> pl.DataFrame:
+    """Least ready first."""
+    totals = scopes.by_period(readiness).group_by("key", "machine").agg(*fleet.sums(), fleet.SINGLE)
+    return totals.sort("key", *fleet.WORST_FIRST, nulls_last=True).collect()
+
+
+def pareto(scopes: Scopes, causes: pl.LazyFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The causes and the subcauses of each scope, ranked as in the views."""
+    sums = (pl.col("stops", "untimed_stops").sum(), sum_if_any(_HOURS), sum_if_any(pl.col("cost")))
+    is_failed = (pl.col("state_class") == "failed").any().alias("is_failed")
+    subcauses = (
+        scopes.by_group(causes)
+        .group_by(*_SCOPE, "cause", "subcause")
+        .agg(*sums, is_failed)
+        .collect()
+    )
+    totals = subcauses.group_by(*_SCOPE, "cause").agg(*sums, pl.col("is_failed").any())
+    has_detail = pl.col("subcause").is_not_null().any().over(*_SCOPE, "cause")
+    return _ranked(totals, "cause"), _ranked(subcauses.filter(has_detail), "subcause", "cause")
+
+
+def _ranked(rows: pl.DataFrame, name: str, *within: str) -> pl.DataFrame:
+    """The first of each scope, with the count `of` all, and the limits of their jack-knife plot."""
+    scope, timed = [*_SCOPE, *within], pl.col("stops") - pl.col("untimed_stops")
+    rows = rows.sort(*scope, -_HOURS, -pl.col("stops"), name, nulls_last=True).with_columns(
+        rank=pl.int_range(1, pl.len() + 1).over(scope),
+        of=pl.len().over(scope),
+        share=_HOURS / steady_sum(_HOURS).over(scope),
+        mean_hours=pl.when(timed > 0).then(_HOURS / timed),
+        usual_hours=pl.when(timed.sum() > 0).then(steady_sum(_HOURS) / timed.sum()).over(scope),
+        usual_stops=pl.col("stops").mean().over(scope),
+    )
+    return rows.fill_nan(None).drop("untimed_stops")
+
+
+def bounded(ranked: pl.DataFrame) -> pl.DataFrame:
+    """As many ranks as the page has room for."""
+    ranks = ranked["rank"].sort()
+    most = ranks[MOST_CAUSE_ROWS] - 1 if len(ranks) > MOST_CAUSE_ROWS else 100
+    return ranked.filter(pl.col("rank") <= min(max(most, 1), 100))
+
+
+def longest_stops(stops: pl.LazyFrame, timezone: str) -> pl.DataFrame:
+    """All stops, or else the longest of each cause, subcause and month. Longest first."""
+    started = pl.col("started_at")
+    rows = stops.select(
+        "machine", "cause", "subcause", started, "ended_at", "hours", "cost", "file", "row"
+    ).collect()
+    if rows.height > MOST_STOPS:
+        turn = _HOURS.fill_null(0).rank("ordinal", descending=True)
+        turn = turn.over("cause", "subcause", started.dt.truncate("1mo"))
+        rows = rows.with_columns(turn=turn).bottom_k(
+            MOST_STOPS, by=["turn", -_HOURS.fill_null(0), "machine", started]
+        )
+        rows = rows.drop("turn")
+    rows = rows.sort(-_HOURS, pl.exclude("hours"), nulls_last=True)
+    return rows.with_columns(
+        opens=started.dt.epoch("ms"),
+        closes=pl.col("ended_at").dt.epoch("ms"),
+        started_at=on_the_clock(started, timezone).dt.epoch("ms"),
+    ).drop("ended_at")
+
+
+def contracts(scopes: Scopes, contract_availability: pl.LazyFrame) -> pl.DataFrame:
+    hours = steady_sum(pl.col("counted_hours", "ready_hours", "excused_hours"))
+    rows = scopes.by_group(contract_availability.drop_nulls("counted_hours"))
+    by_contract = [*_SCOPE, "contract", "target", "excused_as"]
+    machines = judged(rows.group_by(*by_contract, "machine").agg(hours).collect())
+    sums = machines.group_by(by_contract).agg(
+        hours, machines=pl.len(), in_breach=pl.col("breach").sum()
+    )
+    return judged(sums).sort(by_contract)
+
+
+def shifts(scopes: Scopes, shifts: pl.LazyFrame) -> pl.DataFrame:
+    is_timed = pl.col("observed_readiness").is_not_null()
+    share = steady_sum(pl.when(is_timed).then("ready_hours")) / steady_sum(
+        pl.when(is_timed).then(_COUNTED)
+    )
+    rows = scopes.by_group(shifts).group_by(*_SCOPE, "shift")
+    sums = rows.agg(
+        steady_sum(_COUNTED), sum_if_any(pl.col("failures")), readiness=share.fill_nan(None)
+    )
+    return sums.sort(*_SCOPE, "shift").collect()
