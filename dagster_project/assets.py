@@ -17,7 +17,7 @@ from fleet_readiness.pipelines.settings.sources import Source
 def table_assets(names: Names, upstream: Sequence[Source] = ()) -> list[dg.AssetsDefinition]:
     """`upstream` are the sources whose assets Dagster can load."""
     stages = (stage for stage in REGISTRY.stages.values() if not stage.guards)
-    return [_ingested(names, upstream), *(_derived(names, stage) for stage in stages)]
+    return [ingest_asset(names, upstream), *(_derived(names, stage) for stage in stages)]
 
 
 def command_tables(names: Names) -> list[dg.AssetSpec]:
@@ -29,7 +29,7 @@ def command_tables(names: Names) -> list[dg.AssetSpec]:
     ]
 
 
-def _ingested(names: Names, upstream: Sequence[Source]) -> dg.AssetsDefinition:
+def ingest_asset(names: Names, upstream: Sequence[Source] = ()) -> dg.AssetsDefinition:
     by_asset = {source.asset: source for source in upstream}
     sources = {f"source_{number}": source for number, source in enumerate(by_asset.values(), 1)}
 

@@ -4,8 +4,7 @@ import datetime as dt
 
 import dagster as dg
 
-from fleet_readiness.dagster_project.assets import table_assets
-from fleet_readiness.dagster_project.checks import all_checks
+from fleet_readiness.dagster_project.assets import ingest_asset
 from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.dagster_project.outputs import Outcome, output_assets
 from fleet_readiness.dagster_project.resources import io_managers
@@ -18,17 +17,12 @@ _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 def materialize(settings: Settings, **flags: bool) -> Outcome:
     names, outcome = Names(), Outcome()
-    assets = [*table_assets(names), *output_assets(names, settings, outcome)]
+    # Publishing first updates every table and runs the blocking checks. A step for each of those
+    # would cost seconds, to fill an instance that nobody sees.
+    assets = [ingest_asset(names), *output_assets(names, settings, outcome)]
     with refreshing(settings, **flags) as refresh:
-        try:
-            dg.materialize(
-                [*assets, *all_checks(names, settings)],
-                resources={names.refresh: refresh, **io_managers(names)},
-                run_config=_QUIET,
-            )
-        except dg.DagsterError:
-            refresh.require_checks()  # Dagster has no public class for a failed blocking check.
-            raise
+        resources = {names.refresh: refresh, **io_managers(names)}
+        dg.materialize(assets, resources=resources, run_config=_QUIET)
         now = dt.datetime.now(dt.UTC)
         outcome.notes += [*stale_logs(refresh.store, now), *future_windows(refresh.store, now)]
     return outcome

@@ -21,6 +21,7 @@ COMMANDS = (
     "export",
     "simulate",
     "dbt-sources",
+    "superset",
     "dev",
 )
 

@@ -159,11 +159,12 @@ class _Schema:
         owners |= {free_name(view, taken): view for view in VIEWS}
         self._follow_names(owners)
         grants = self._let_go_of_attributes(tables, taken)
-        views = views_over(tables, taken, self._columns_to_view(tables))
+        views = views_over(tables, taken, self._columns_to_view(tables), self._manifest)
 
         contents = {each.name: file_version(each.file) for each in tables}
         contents |= {view.name: hashlib.sha256(view.sql.encode()).hexdigest() for view in views}
-        contents |= {n: f"{own}={contents[n]}" for n, own in owners.items() if own not in RESERVED}
+        later = {n: own for n, own in owners.items() if own not in RESERVED and n in contents}
+        contents |= {name: f"{own}={contents[name]}" for name, own in later.items()}
         if foreign := sorted(contents.keys() & self._columns.keys() - self._manifest.keys()):
             raise PostgresError(
                 f"the schema {self._name!r} has a {foreign[0]} that fleet-readiness did not make. "
@@ -200,7 +201,11 @@ class _Schema:
         if self._columns.get("machines", {}).keys() <= set(wanted):
             return []
         grants = []
-        for view in (view for view in views_over(tables, taken) if view.has_attributes):
+        for view in (
+            view
+            for view in views_over(tables, taken, present=self._manifest)
+            if view.has_attributes
+        ):
             grants += [
                 row[0]
                 for row in self._rows(query("postgres/grants").format(view=literal(view.name)))

@@ -1,5 +1,7 @@
 """What the views' columns mean, where a view's own SQL does not say."""
 
+from functools import cache
+
 from fleet_readiness.pipelines.analyses import REGISTRY
 
 # A column that has a name of these tables' means what it does in the last of them.
@@ -32,6 +34,7 @@ _OWN = {
 }
 
 
+@cache
 def meaning_in_views(column: str) -> str:
     of_tables = {c.name: c.description for name in _TABLES for c in REGISTRY.tables[name].columns}
     return (of_tables | _OWN)[column]

@@ -63,9 +63,11 @@ def views_over(
     tables: Sequence[Published],
     taken: Container[str] | None = None,
     machine_columns: Sequence[str] | None = None,
+    present: Container[str] = (),
 ) -> list[View]:
     """`taken` has the names of users' tables, by default those among `tables`, and
-    `machine_columns` those of `machines`, by default as in its file.
+    `machine_columns` those of `machines`, by default as in its file. A grain that the project lacks
+    has no views, unless they are `present` already.
     """
     taken = taken or {each.name for each in tables if each.asset}
     ours = {each.table.name: each for each in tables if not each.asset}
@@ -88,9 +90,15 @@ def views_over(
         "source",
         *(name for name in columns if name not in ours["machines"].table.schema),
     ]
+    kinds = {
+        "month",
+        "all",
+        *ours["readiness"].scan().select("period").unique().collect()["period"],
+    }
     for view, (table, period) in _GRAIN_VIEWS.items():
-        sql = _with_one_grain(names[view], ours[table], period, attributes)
-        views.append(View(view, names[view], sql))
+        if period in kinds or names[view] in present:
+            sql = _with_one_grain(names[view], ours[table], period, attributes)
+            views.append(View(view, names[view], sql))
     return views
 
 

@@ -79,7 +79,6 @@ class _Sheet:
     def __init__(self, book: Any, name: str) -> None:
         self._book, self._sheet, self.row = book, book.add_worksheet(name), 0
         self._bold = book.add_format({"bold": True})
-        self._head = book.add_format({"bold": True, "bottom": 1})
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
 
@@ -98,7 +97,9 @@ class _Sheet:
         """Returns the row of its header."""
         top, writers = self.row, [self._writer(column) for column in rows]
         for place, column in enumerate(rows):
-            self._text(top, place, column.name, self._head)
+            side = "right" if column.dtype.is_numeric() else "left"
+            head = self._book.add_format({"bold": True, "bottom": 1, "align": side})
+            self._text(top, place, column.name, head)
             longest = (
                 column.head(1000).cast(pl.String).str.len_chars().max()
                 if column.dtype in (pl.String, pl.Datetime)
@@ -122,6 +123,7 @@ class _Sheet:
         paint = {"line" if kind == "line" else "fill": {"color": colour}}
         chart.add_series({"categories": categories, "values": values, **paint})
         chart.set_title({"name": title, "name_font": {"size": 12}})
+        chart.set_y_axis({"num_format": "0.0%" if kind == "line" else "#,##0"})
         chart.set_legend({"none": True})
         self._sheet.insert_chart(top, 8, chart)
 

@@ -30,7 +30,9 @@ const machineAddress = (name, keys) => page(MACHINE_PATH + encodeURIComponent(na
 
 function machineIn(path) {
   try {
-    return path.startsWith(MACHINE_PATH) ? decodeURIComponent(path.slice(MACHINE_PATH.length)) : null;
+    return path.startsWith(MACHINE_PATH)
+      ? decodeURIComponent(path.slice(MACHINE_PATH.length))
+      : null;
   } catch {
     return null;
   }
@@ -46,7 +48,11 @@ function remember(keys) {
 
 const link = (address, ...text) => h("a", { href: address }, text);
 const sectionLink = (id, ...text) =>
-  h("a", { href: view().path ? page("", { at: id }) : changed({ at: id }), className: "jump" }, text);
+  h(
+    "a",
+    { href: view().path ? page("", { at: id }) : changed({ at: id }), className: "jump" },
+    text,
+  );
 
 /** Its focus survives a change of the view. */
 const keyed = (key, element) => Object.assign(element, { id: `to-${key}` });

@@ -10,7 +10,8 @@ function causeSentence(scope) {
   const [first] = scope.rows("causes");
   if (!first) return false;
   const cause = quoted(causeText(first.cause));
-  if (!first.hours) return ["The commonest cause was ", cause, `, with ${count(first.stops, "stop")}.`];
+  if (!first.hours)
+    return ["The commonest cause was ", cause, `, with ${count(first.stops, "stop")}.`];
   const share = first.of > 1 ? `, ${percent(first.share)} of the downtime` : "";
   return [cause, ` took ${hours(first.hours)}${share}.`];
 }
@@ -24,7 +25,9 @@ function causesSection(scope) {
     "Causes",
     causeSentence(scope),
     pareto(list, "cause", cause, { subcause: undefined }),
-    cause ? causeDetail(scope, cause) : note(h("span", { className: "on-screen" }, "Choose a cause for its subcauses and stops.")),
+    cause
+      ? causeDetail(scope, cause)
+      : note(h("span", { className: "on-screen" }, "Choose a cause for its subcauses and stops.")),
     jackKnife(list),
   );
 }
@@ -33,15 +36,22 @@ function causesSection(scope) {
 function firstOf(list, most, name) {
   const opened = view().more?.split(",") ?? [];
   if (list.length <= most || opened.includes(name)) return [list, false];
-  const more = keyed(`more-${name}`, link(changed({ more: [...opened, name].join() }), `Show ${number(list.length - most)} more`));
-  return [list.slice(0, most), h("p", { className: "controls" }, aside(`${most} of ${number(list.length)}`), more)];
+  const more = keyed(
+    `more-${name}`,
+    link(changed({ more: [...opened, name].join() }), `Show ${number(list.length - most)} more`),
+  );
+  return [
+    list.slice(0, most),
+    h("p", { className: "controls" }, aside(`${most} of ${number(list.length)}`), more),
+  ];
 }
 
 /** `field` is cause or subcause. Choosing the `chosen` row again lets go of it. */
 function pareto(list, field, chosen, keys) {
   const measure = list[0].hours ? "hours" : "stops";
   const [shown, more] = firstOf(list, CAUSES_AT_FIRST_SIGHT, field);
-  const running = (row) => Number(sum(list.slice(0, row.rank).map((each) => each.share)).toFixed(6));
+  const running = (row) =>
+    Number(sum(list.slice(0, row.rank).map((each) => each.share)).toFixed(6));
   function name(row) {
     const address = changed({ [field]: row === chosen ? undefined : (row[field] ?? ""), ...keys });
     const anchor = keyed(`${field}-${row.rank}`, link(address, causeName(row[field])));
@@ -51,7 +61,11 @@ function pareto(list, field, chosen, keys) {
   return [
     table(shown, [
       [field === "cause" ? "Cause" : "Subcause", name, "name"],
-      ["", (row) => bar((row[measure] ?? 0) / list[0][measure], row.is_failed ? "failed" : "stopped"), "plot"],
+      [
+        "",
+        (row) => bar((row[measure] ?? 0) / list[0][measure], row.is_failed ? "failed" : "stopped"),
+        "plot",
+      ],
       isTimed && ["Hours", (row) => amount(row.hours)],
       ["Stops", (row) => number(row.stops)],
       isTimed && ["Share", (row) => percent(row.share), "wide"],
@@ -59,7 +73,8 @@ function pareto(list, field, chosen, keys) {
       list.some((row) => row.cost !== null) && ["Cost", (row) => number(row.cost), "wide"],
     ]),
     more,
-    list[0].of > list.length && note(`This report has the first ${list.length} of ${count(list[0].of, field)}.`),
+    list[0].of > list.length &&
+      note(`This report has the first ${list.length} of ${count(list[0].of, field)}.`),
   ];
 }
 
@@ -69,19 +84,35 @@ function causeDetail(scope, cause) {
   const stops = rowsOf("stops", cause.cause, "cause").filter(
     (row) => scope.has(row.machine) && (!subcause || row.subcause === subcause.subcause),
   );
-  const title = [quoted(causeText(cause.cause)), subcause && [", ", quoted(causeText(subcause.subcause))]];
+  const title = [
+    quoted(causeText(cause.cause)),
+    subcause && [", ", quoted(causeText(subcause.subcause))],
+  ];
   return h(
     "div",
     { className: "detail" },
-    subcauses.length > 0 && h("figure", { id: "subcauses" }, h("h3", {}, "The subcauses of ", title[0]), pareto(subcauses, "subcause", subcause)),
-    h("figure", { id: "stops" }, h("h3", {}, "The stops for ", title), stopsTable(stops, scope.period, ["Machine", (row) => machineLink(row.machine), "name"])),
+    subcauses.length > 0 &&
+      h(
+        "figure",
+        { id: "subcauses" },
+        h("h3", {}, "The subcauses of ", quoted(causeText(cause.cause))),
+        pareto(subcauses, "subcause", subcause),
+      ),
+    h(
+      "figure",
+      { id: "stops" },
+      h("h3", {}, "The stops for ", title),
+      stopsTable(stops, scope.period, ["Machine", (row) => machineLink(row.machine), "name"]),
+    ),
   );
 }
 
 /** Those of the stops that touch the period, longest first. */
 function stopsTable(stops, period, firstColumn) {
   const [opens, closes] = [period.opens / 1000, period.closes / 1000];
-  const list = stops.filter((row) => row.opens < closes && (row.opens >= opens || row.closes > opens));
+  const list = stops.filter(
+    (row) => row.opens < closes && (row.opens >= opens || row.closes > opens),
+  );
   const [shown, more] = firstOf(list, STOPS_AT_FIRST_SIGHT, "stops");
   const [{ len }] = rows("all_stops");
   return [
@@ -91,12 +122,17 @@ function stopsTable(stops, period, firstColumn) {
         ["Began", (row) => moment(row.started_at), "name"],
         ["Hours", (row) => amount(row.hours)],
         list.some((row) => row.cost !== null) && ["Cost", (row) => number(row.cost), "wide"],
-        ["File and row", (row) => (row.file ? aside(placeIn(row)) : aside("a gap in the log")), "name"],
+        [
+          "File and row",
+          (row) => (row.file ? aside(placeIn(row)) : aside("a gap in the log")),
+          "name",
+        ],
       ]),
     more,
     note(
       "Longest first, each with all its hours, also those outside the period. ",
-      len > frames.stops.machine.length && `Of the fleet’s ${count(len, "stop")}, this report has only the longest of each cause and month; the table stops has all.`,
+      len > frames.stops.machine.length &&
+        `Of the fleet’s ${count(len, "stop")}, this report has only the longest of each cause and month; the table stops has all.`,
     ),
   ];
 }
@@ -109,12 +145,14 @@ function jackKnife(causes) {
     x: list.map((row) => row.stops),
     y: list.map((row) => row.mean_hours),
     mode: "markers+text",
-    text: list.map((row, i) => (i < 6 ? shortened(causeText(row.cause), 22) : "")),
-    textposition: list.map((row, i) => (i % 2 ? "bottom center" : "top center")),
+    textposition: "top center",
     textfont: { color: colour("ink") },
     cliponaxis: false,
     marker: { size: 9, color: list.map((row) => colour(row.is_failed ? "failed" : "stopped")) },
-    ...tooltips(list, (row) => [causeText(row.cause), `${count(row.stops, "stop")} of ${hoursLong(row.mean_hours)}`]),
+    ...tooltips(list, (row) => [
+      causeText(row.cause),
+      `${count(row.stops, "stop")} of ${hoursLong(row.mean_hours)}`,
+    ]),
   };
   const corner = (text, x, y) => ({ text, x, y, xref: "paper", yref: "paper", showarrow: false });
   const layout = {
@@ -122,13 +160,36 @@ function jackKnife(causes) {
     xaxis: logAxis("Stops", [...trace.x, usual_stops], 0.25),
     yaxis: logAxis("Hours a stop", [...trace.y, usual_hours], 0.25),
     shapes: [guide("x", usual_stops), guide("y", usual_hours)],
-    annotations: [corner("Acute: long", 0, 1), corner("Both", 1, 1), corner("Chronic: frequent", 1, 0)],
+    annotations: [
+      corner("Acute: long", 0, 1),
+      corner("Both", 1, 1),
+      corner("Chronic: frequent", 1, 0),
+    ],
   };
   return h(
     "figure",
     { id: "jack-knife" },
     h("h3", {}, "Long or frequent?"),
-    chart("Each cause’s number of stops against their mean length", 300, () => ({ traces: [trace], layout })),
-    note("The lines mark the mean cause’s stops and the mean stop’s length. Shorten what lies above, and prevent what lies to the right."),
+    chart("Each cause’s number of stops against their mean length", 300, (width) => ({
+      traces: [{ ...trace, text: sparseLabels(list, layout, width) }],
+      layout,
+    })),
+    note(
+      "The lines mark the mean cause’s stops and the mean stop’s length. Shorten what lies above, and prevent what lies to the right.",
+    ),
   );
+}
+
+/** The first causes' names, but for those that would run into an earlier one or into a dot. */
+function sparseLabels(list, { xaxis, yaxis }, width) {
+  const along = ({ range: [low, high] }, value) => (Math.log10(value) - low) / (high - low);
+  const dots = list.map((row) => ({ x: width * along(xaxis, row.stops), y: 240 * along(yaxis, row.mean_hours), reach: 4 }));
+  const labels = [];
+  return list.map((row, i) => {
+    const label = { x: dots[i].x, y: dots[i].y + 13, reach: 3.5 * Math.min(causeText(row.cause).length, 22) };
+    const collides = (other) => Math.abs(other.x - label.x) < other.reach + label.reach && Math.abs(other.y - label.y) < 11;
+    if (labels.length >= CAUSES_AT_FIRST_SIGHT || [...labels, ...dots].some(collides)) return "";
+    labels.push(label);
+    return shortened(causeText(row.cause), 22);
+  });
 }

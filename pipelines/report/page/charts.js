@@ -99,7 +99,9 @@ function laneLabels(names, most) {
     const twins = names.filter((_, j) => j !== i && labels[j] === label).map((name) => [...name]);
     if (twins.length === 0) return label;
     const letters = [...names[i]];
-    const from = greatest(twins.map((twin) => letters.findIndex((letter, at) => letter !== twin[at])));
+    const from = greatest(
+      twins.map((twin) => letters.findIndex((letter, at) => letter !== twin[at])),
+    );
     const start = Math.max(from - Math.floor(most / 2), 0);
     return plain(`${start ? "…" : ""}${letters.slice(start, start + most - 2).join("")}…`);
   });
@@ -108,9 +110,16 @@ function laneLabels(names, most) {
 /** Marked at round values only. `margin` is in powers of ten. */
 function logAxis(title, values, margin) {
   const [low, high] = [Math.log10(least(values)) - margin, Math.log10(greatest(values)) + margin];
-  const powers = Array.from({ length: Math.ceil(high - low) + 2 }, (_, i) => 10 ** (Math.floor(low) + i));
-  const tickvals = powers.flatMap((power) => (high - low > 3 ? [power] : [power, 2 * power, 5 * power]));
-  const ticktext = tickvals.map((value) => Number(value.toPrecision(1)).toLocaleString("en", { maximumFractionDigits: 9 }));
+  const powers = Array.from(
+    { length: Math.ceil(high - low) + 2 },
+    (_, i) => 10 ** (Math.floor(low) + i),
+  );
+  const tickvals = powers.flatMap((power) =>
+    high - low > 3 ? [power] : [power, 2 * power, 5 * power],
+  );
+  const ticktext = tickvals.map((value) =>
+    Number(value.toPrecision(1)).toLocaleString("en", { maximumFractionDigits: 9 }),
+  );
   return { type: "log", range: [low, high], tickvals, ticktext, title: { text: title } };
 }
 
@@ -118,5 +127,11 @@ function logAxis(title, values, margin) {
 function guide(axis, value) {
   const other = axis === "x" ? "y" : "x";
   const across = { [`${other}ref`]: "paper", [`${other}0`]: 0, [`${other}1`]: 1 };
-  return { type: "line", [`${axis}0`]: value, [`${axis}1`]: value, ...across, line: { color: colour("faint"), width: 1.5, dash: "dot" } };
+  return {
+    type: "line",
+    [`${axis}0`]: value,
+    [`${axis}1`]: value,
+    ...across,
+    line: { color: colour("faint"), width: 1.5, dash: "dot" },
+  };
 }

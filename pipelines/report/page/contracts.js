@@ -1,11 +1,13 @@
 // The same hours by a contract's rule, and by shift.
 
-const target = (row) => (row.target === null ? NOT_KNOWN : `${Number((100 * row.target).toFixed(6))}%`);
+const target = (row) =>
+  row.target === null ? NOT_KNOWN : `${Number((100 * row.target).toFixed(6))}%`;
 
 /** With enough digits that it does not show as its target. */
 function availability(row) {
   const gap = Math.abs(row.availability - row.target);
-  if (row.availability === null || row.target === null || gap === 0 || gap > 0.001) return percent(row.availability);
+  if (row.availability === null || row.target === null || gap === 0 || gap > 0.001)
+    return percent(row.availability);
   return `${number(100 * row.availability, Math.min(Math.ceil(-Math.log10(100 * gap)), 6))}%`;
 }
 
@@ -14,10 +16,15 @@ function targetSentence(scope) {
   const missed = judged.filter((row) => row.breach);
   const [row] = [...missed, ...judged];
   if (!row) return false;
-  if (judged.length > 1 && missed.length === 0) return `All ${judged.length} contracts met their targets.`;
+  if (judged.length > 1 && missed.length === 0)
+    return `All ${judged.length} contracts met their targets.`;
   const others = missed.length > 1 ? `, as did ${number(missed.length - 1)} more` : "";
   const verdict = row.breach ? "missed" : "met";
-  return ["The contract ", quoted(row.contract), ` ${verdict} its target of ${target(row)}, at ${availability(row)}${others}.`];
+  return [
+    scope.group ? "On these machines, the contract " : "The contract ",
+    quoted(row.contract),
+    ` ${verdict} its target of ${target(row)}, at ${availability(row)}${others}.`,
+  ];
 }
 
 function contractsSection(scope) {
@@ -32,7 +39,11 @@ function contractsSection(scope) {
       ["Available", availability],
       ["Target", target],
       ["Excused hours", (row) => amount(row.excused_hours), "wide"],
-      ["Machines under it", (row) => (row.target === null ? NOT_KNOWN : `${number(row.in_breach)} of ${number(row.machines)}`)],
+      [
+        "Machines under it",
+        (row) =>
+          row.target === null ? NOT_KNOWN : `${number(row.in_breach)} of ${number(row.machines)}`,
+      ],
     ]),
     scope.group && note("Of this group’s machines only."),
   );
@@ -41,16 +52,27 @@ function contractsSection(scope) {
 function shiftsSection(scope) {
   const list = scope.rows("shifts");
   if (list.length === 0) return false;
-  const timed = descending(list.filter((row) => row.readiness !== null), "readiness");
+  const timed = descending(
+    list.filter((row) => row.readiness !== null),
+    "readiness",
+  );
   const scale = scaleOf(timed.map((row) => row.readiness));
   const worst = timed.at(-1);
   return section(
     "shifts",
     "Shifts",
-    timed.length > 1 && ["The least ready shift was ", quoted(worst.shift), `, at ${percent(worst.readiness)}.`],
+    timed.length > 1 && [
+      "The least ready shift was ",
+      quoted(worst.shift),
+      `, at ${percent(worst.readiness)}.`,
+    ],
     table(list, [
       ["Shift", (row) => named(row.shift), "name"],
-      worst && [scaleTitle(scale), (row) => row.readiness !== null && dotAndRange(row.readiness, null, null, scale), "plot"],
+      worst && [
+        scaleTitle(scale),
+        (row) => row.readiness !== null && dotAndRange(row.readiness, null, null, scale),
+        "plot",
+      ],
       ["Ready", (row) => percent(row.readiness)],
       ["Failures", (row) => number(row.failures)],
       ["Hours", (row) => amount(row.counted_hours), "wide"],

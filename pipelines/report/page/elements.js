@@ -15,7 +15,8 @@ const named = (name) => h("bdi", {}, name);
 const quoted = (state) => ["“", named(state), "”"];
 const placeIn = ({ file, row }) => [named(file), row !== null && `, row ${row}`];
 /** Our messages mark commands with backticks. */
-const message = (text) => text.split(/`(readiness [^`]*|[\w-]+)`/).map((part, i) => (i % 2 ? h("code", {}, part) : part));
+const message = (text) =>
+  text.split(/`(readiness [^`]*|[\w-]+)`/).map((part, i) => (i % 2 ? h("code", {}, part) : part));
 const note = (...text) => h("p", { className: "note" }, text);
 const aside = (...text) => h("small", {}, text);
 const swatch = (stateClass) => h("i", { className: `swatch ${stateClass}`, title: stateClass });

@@ -42,10 +42,7 @@ function fleetForecastSection() {
       ["Ready", expected],
       ["95% range", (row) => aside(interval(row.ready_low, row.ready_high, number))],
     ]),
-    note(
-      "Of the whole fleet, in counted hours from the end of each machine’s log.",
-      leftOut,
-    ),
+    note("Of the whole fleet, in counted hours from the end of each machine’s log.", leftOut),
     atRisk(),
   );
 }

@@ -32,17 +32,28 @@ function machineHeader(model, scope, checks) {
   const own = rowsOf("machines", name).find(({ key }) => key === period.key);
   const attributes = rowsOf("attributes", name).map((row) => `${row.attribute}: ${row.value}`);
   const head = [
-    masthead(...attributes, dateRange(period.period === model.period && period.key === "all" ? model : period)),
+    masthead(
+      ...attributes,
+      dateRange(period.period === model.period && period.key === "all" ? model : period),
+    ),
     neighbours(name, scope),
     choosers(periodChooser(scope)),
   ];
   const doubts = cautions(doubtItems(rowsOf("machine_doubts", name)));
-  if (!own) return [head, h("h1", {}, named(name), ` has no counted time${inPeriod(period)}.`), doubts];
+  if (!own)
+    return [head, h("h1", {}, named(name), ` has no counted time${inPeriod(period)}.`), doubts];
   const range = interval(own.readiness_low, own.readiness_high);
   const worse = find("worsening", name);
   return [
     head,
-    h("h1", {}, named(name), " was ready ", h("em", {}, percent(own.readiness)), ` of the time${inPeriod(period)}.`),
+    h(
+      "h1",
+      {},
+      named(name),
+      " was ready ",
+      h("em", {}, percent(own.readiness)),
+      ` of the time${inPeriod(period)}.`,
+    ),
     doubts,
     lede(
       range && `If it goes on like this, expect ${range} in the long run (a 95% interval).`,
@@ -56,7 +67,9 @@ function machineHeader(model, scope, checks) {
 
 /** As they rank in the review that the reader came from. */
 function neighbours(name, scope) {
-  const ranked = rowsOf("machines", scope.period.key, "key").filter((row) => row.readiness !== null && scope.has(row.machine));
+  const ranked = rowsOf("machines", scope.period.key, "key").filter(
+    (row) => row.readiness !== null && scope.has(row.machine),
+  );
   const names = ranked.map((row) => row.machine);
   const place = names.indexOf(name);
   const withPages = new Set(frames.models.machine);

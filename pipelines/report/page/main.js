@@ -17,14 +17,18 @@ function render() {
   const machine = machineIn(asked.path);
   const scope = scopeOf(asked);
   let [id, title, content] = ["fleet", null, () => reviewView(scope)];
-  if (find("models", machine)) [id, title, content] = ["machine", machine, () => machineView(machine, scope)];
+  if (find("models", machine))
+    [id, title, content] = ["machine", machine, () => machineView(machine, scope)];
   else if (asked.path === "model") [id, title, content] = ["model", "The model", modelView];
-  else if (asked.path) scope.unknown.push(machine ? `a page for ${machine}` : `the page ${asked.path}`);
-  const unknown = scope.unknown.length > 0 && h(
-    "p",
-    { className: "cautions", role: "alert" },
-    `This report does not have ${scope.unknown.join(", nor ")}. It shows what it opens on instead.`,
-  );
+  else if (asked.path)
+    scope.unknown.push(machine ? `a page for ${machine}` : `the page ${asked.path}`);
+  const unknown =
+    scope.unknown.length > 0 &&
+    h(
+      "p",
+      { className: "cautions", role: "alert" },
+      `This report does not have ${scope.unknown.join(", nor ")}. It shows what it opens on instead.`,
+    );
   fill(document.querySelector("main"), unknown, h("article", { id }, content()));
   document.title = title ? `${title} · ${facts().title}` : facts().title;
   drawn = asked;
@@ -35,7 +39,8 @@ function focusedSelector() {
   const element = document.activeElement;
   const within = element.closest("section, header");
   const scope = within?.id ? `#${within.id} ` : "";
-  if (element.dataset.machine) return `${scope}[data-machine="${CSS.escape(element.dataset.machine)}"]`;
+  if (element.dataset.machine)
+    return `${scope}[data-machine="${CSS.escape(element.dataset.machine)}"]`;
   return element.id ? `#${CSS.escape(element.id)}` : null;
 }
 
@@ -49,9 +54,12 @@ function focusOn(...selectors) {
 /** The exact place goes into the history, and the section into the address. */
 function notePlace() {
   if (isOnPaper || !drawn) return;
-  const passed = [...document.querySelectorAll("section")].filter((each) => each.getBoundingClientRect().top < 80);
+  const passed = [...document.querySelectorAll("section")].filter(
+    (each) => each.getBoundingClientRect().top < 80,
+  );
   const place = { scroll: scrollY, width: innerWidth, focus: focusedSelector() };
-  const address = passed.length > 0 || view().at ? changed({ at: passed.at(-1)?.id }) : location.hash;
+  const address =
+    passed.length > 0 || view().at ? changed({ at: passed.at(-1)?.id }) : location.hash;
   history.replaceState(place, "", absolute(address));
 }
 

@@ -1,7 +1,10 @@
 // The fleet's model: downtime by state, what the model expects of changes, and whether it holds.
 
 function modelView() {
-  const whole = { ...periodsOf("all")[0], ...rowsOf("totals", "", "group").find(({ key }) => key === "all") };
+  const whole = {
+    ...periodsOf("all")[0],
+    ...rowsOf("totals", "", "group").find(({ key }) => key === "all"),
+  };
   const machines = rowsOf("machines", "all", "key").filter((row) => row.readiness !== null);
   return [
     h(
@@ -10,7 +13,11 @@ function modelView() {
       masthead(count(machines.length, "machine"), dateRange(whole)),
       h("nav", {}, h("a", { href: page(""), className: "back" }, "← The review")),
       h("h1", {}, "The model of the whole fleet and history"),
-      h("p", { className: "lede" }, "Each machine’s page has its states, their laws and the checks of its model."),
+      h(
+        "p",
+        { className: "lede" },
+        "Each machine’s page has its states, their laws and the checks of its model.",
+      ),
       cautions(modelCautions(machines)),
     ),
     downtimeSection(machines),

@@ -29,7 +29,11 @@ function keyFigures(row) {
 /** Each of the `lines` that says anything stands by itself. */
 function lede(...lines) {
   const said = lines.map((line) => h("span", { className: "sentence" }, line));
-  return h("p", { className: "lede" }, said.filter((line) => line.textContent.trim()));
+  return h(
+    "p",
+    { className: "lede" },
+    said.filter((line) => line.textContent.trim()),
+  );
 }
 
 function coverageCaution(row) {
@@ -87,7 +91,10 @@ function leverSection(id, levers, span) {
 /** Says so if the periods that a chart shows, from this one on, are not all that there were. */
 function latestOnly(first) {
   const isCut = periodsOf(first.period)[0].period_start > periodsOf("all")[0].first_day;
-  return isCut && ` This report has only the latest ${count(periodsOf(first.period).length, first.period)}.`;
+  return (
+    isCut &&
+    ` This report has only the latest ${count(periodsOf(first.period).length, first.period)}.`
+  );
 }
 
 function masthead(...details) {

@@ -93,7 +93,13 @@ function heatMap(machines, period) {
     .map((row) => inPeriods(periods, rowsOf("machines", row.machine)))
     .filter((list) => list.length);
   // A few minutes of log would pass for a perfect month.
-  const thin = new Set(histories.flatMap((list) => list.filter((row) => row.counted_hours < greatest(list.map((each) => each.counted_hours)) / 20)));
+  const thin = new Set(
+    histories.flatMap((list) =>
+      list.filter(
+        (row) => row.counted_hours < greatest(list.map((each) => each.counted_hours)) / 20,
+      ),
+    ),
+  );
   if (periods.length < 2 || histories.length === 0) return false;
   const kind = periods[0].period;
   const starts = everyPeriod(kind, periods);
@@ -122,7 +128,9 @@ function heatMap(machines, period) {
     traces: [
       {
         type: "heatmap",
-        z: cells.map((line) => line.map((row) => (thin.has(row) ? null : (row?.readiness ?? null)))),
+        z: cells.map((line) =>
+          line.map((row) => (thin.has(row) ? null : (row?.readiness ?? null))),
+        ),
         zmin: darkest,
         zmax: palest,
         colorscale: [
@@ -145,7 +153,8 @@ function heatMap(machines, period) {
       xaxis: periodAxis(kind, starts, width - 90),
       yaxis: laneAxis(names, width),
     },
-    onClick: ({ x, y }) => find("models", names[y]) && go(machineAddress(names[y], { period: cells[y][x].key })),
+    onClick: ({ x, y }) =>
+      find("models", names[y]) && go(machineAddress(names[y], { period: cells[y][x].key })),
   });
   const beyond = shares[0] < darkest ? " or less" : "";
   const scale = `A stronger shade is less ready: from ${percent(palest)} to ${percent(Math.max(darkest, 0))}${beyond}.`;
@@ -157,7 +166,8 @@ function heatMap(machines, period) {
     note(
       scale,
       cells.flat().includes(undefined) && " A blank has no counted time.",
-      thin.size > 0 && ` A ${kind} with under a twentieth of the machine’s usual hours has no shade or share.`,
+      thin.size > 0 &&
+        ` A ${kind} with under a twentieth of the machine’s usual hours has no shade or share.`,
       latestOnly(periods[0]),
     ),
   );

@@ -16,12 +16,19 @@ function adviceSection() {
     "advice",
     "What to do",
     false,
-    h("ol", { className: "advice" }, sentences.map((sentence) => h("li", {}, sentence))),
+    h(
+      "ol",
+      { className: "advice" },
+      sentences.map((sentence) => h("li", {}, sentence)),
+    ),
     levers.length > 0 &&
       table(levers, [
         ["If its stops were", (row) => [causeName(row.cause), aside(` 10% ${row.lever}`)], "name"],
         ["Hours a month", (row) => amount(row.hours_per_month)],
-        levers[0].saving_per_month !== null && ["Saving a month", (row) => number(row.saving_per_month)],
+        levers[0].saving_per_month !== null && [
+          "Saving a month",
+          (row) => number(row.saving_per_month),
+        ],
       ]),
     note(OF_THE_FLEET, "Gains do not add up."),
   );
@@ -29,17 +36,23 @@ function adviceSection() {
 
 function planText(part) {
   if (part.advice === "renew") return `renew at ${hoursLong(part.renew_at_hours)}`;
-  return { run_to_failure: "run to failure", too_few_failures: "too few failures" }[part.advice] ?? NOT_KNOWN;
+  return (
+    { run_to_failure: "run to failure", too_few_failures: "too few failures" }[part.advice] ??
+    NOT_KNOWN
+  );
 }
 
 function partSentence(part) {
-  if (part.shape === null) return [quoted(part.part), ` has no law yet, with ${count(part.failures, "failure")}.`];
+  if (part.shape === null)
+    return [quoted(part.part), ` has no law yet, with ${count(part.failures, "failure")}.`];
   const against = AGAINST_RENEWING[part.reason_of_plan];
   return [
     quoted(part.part),
     ` ${PATTERNS[part.pattern]}: a tenth fail within ${amount(part.b10_hours)} ${part.clock} hours. `,
-    part.advice === "renew" && `Renewing it at ${amount(part.renew_at_hours)} saves about ${number(roughly(part.saving_per_year))} a year.`,
-    part.reason_of_plan === "past_oldest_life" && ` That is a guess: none was seen to last over ${amount(part.oldest_hours)} hours.`,
+    part.advice === "renew" &&
+      `Renewing it at ${amount(part.renew_at_hours)} saves about ${number(roughly(part.saving_per_year))} a year.`,
+    part.reason_of_plan === "past_oldest_life" &&
+      ` That is a guess: none was seen to last over ${amount(part.oldest_hours)} hours.`,
     against && `Run it to failure, as ${against}.`,
   ];
 }
@@ -49,7 +62,10 @@ function partsSection(scope) {
   if (list.length === 0) return false;
   const part = list.find((row) => row.part === view().part) ?? list[0];
   const name = (row) =>
-    Object.assign(keyed(`part-${list.indexOf(row)}`, link(changed({ part: row.part }), named(row.part))), { ariaExpanded: String(row === part) });
+    Object.assign(
+      keyed(`part-${list.indexOf(row)}`, link(changed({ part: row.part }), named(row.part))),
+      { ariaExpanded: String(row === part) },
+    );
   const digits = (value) => number(value, 2);
   const due = rowsOf("due", part.part, "part").filter((row) => scope.has(row.machine));
   return section(
@@ -64,7 +80,10 @@ function partsSection(scope) {
       ["Pattern", (row) => PATTERNS[row.pattern] ?? NOT_KNOWN, "name"],
       list.some((row) => row.advice) && ["Plan", planText, "name"],
     ]),
-    note(OF_THE_FLEET, part.of > list.length && `The first ${list.length} of ${count(part.of, "part")}.`),
+    note(
+      OF_THE_FLEET,
+      part.of > list.length && `The first ${list.length} of ${count(part.of, "part")}.`,
+    ),
     h("div", { className: "multiples two" }, weibullPlot(part), costCurve(part)),
     due.length > 0 &&
       h(
@@ -85,33 +104,63 @@ function weibullPlot({ ages, failed_shares, shape, scale_hours }) {
   const height = (share) => Math.log(-Math.log(1 - share));
   const ends = [ages[0], ages.at(-1)];
   const traces = [
-    { x: ends, y: ends.map((age) => shape * Math.log(age / scale_hours)), mode: "lines", line: { color: colour("muted"), width: 1.5 }, hoverinfo: "skip" },
+    {
+      x: ends,
+      y: ends.map((age) => shape * Math.log(age / scale_hours)),
+      mode: "lines",
+      line: { color: colour("muted"), width: 1.5 },
+      hoverinfo: "skip",
+    },
     {
       x: ages,
       y: failed_shares.map(height),
       mode: "markers",
       marker: { size: 5, color: colour("failed") },
-      ...tooltips(ages, (age) => [`${percent(failed_shares[ages.indexOf(age)])} failed by ${hoursLong(age)}`]),
+      ...tooltips(ages, (age) => [
+        `${percent(failed_shares[ages.indexOf(age)])} failed by ${hoursLong(age)}`,
+      ]),
     },
   ];
   const marks = [0.0001, 0.001, 0.01, 0.1, 0.5, 0.9, 0.999];
   const layout = {
     xaxis: logAxis("Age, hours", ages, 0.05),
-    yaxis: { tickvals: marks.map(height), ticktext: marks.map((share) => `${Number((100 * share).toFixed(2))}%`) },
+    yaxis: {
+      tickvals: marks.map(height),
+      ticktext: marks.map((share) => `${Number((100 * share).toFixed(2))}%`),
+    },
   };
-  return h("figure", {}, h("h3", {}, "Failed by age", aside(" on Weibull paper")), chart("The lives, and the line of their Weibull law", 220, () => ({ traces, layout })));
+  return h(
+    "figure",
+    {},
+    h("h3", {}, "Failed by age", aside(" on Weibull paper")),
+    chart("The lives, and the line of their Weibull law", 220, () => ({ traces, layout })),
+  );
 }
 
 function costCurve(part) {
   if (part.plan_ages.length === 0) return false;
   const unplanned = part.run_to_failure_cost_per_hour;
-  const trace = { x: part.plan_ages, y: part.plan_costs, mode: "lines", line: { color: colour("ready"), width: 2 }, hoverinfo: "x+y" };
+  const trace = {
+    x: part.plan_ages,
+    y: part.plan_costs,
+    mode: "lines",
+    line: { color: colour("ready"), width: 2 },
+    hoverinfo: "x+y",
+  };
   const layout = {
     xaxis: { title: { text: "Age at renewal, hours" }, hoverformat: ".3~r" },
     yaxis: { range: [0, 1.6 * unplanned], hoverformat: ".3~r" },
-    shapes: [guide("y", unplanned), ...(part.advice === "renew" ? [guide("x", part.renew_at_hours)] : [])],
+    shapes: [
+      guide("y", unplanned),
+      ...(part.advice === "renew" ? [guide("x", part.renew_at_hours)] : []),
+    ],
   };
-  return h("figure", {}, h("h3", {}, "Cost an hour", aside(" beside running to failure")), chart("The cost an hour by the age at renewal", 220, () => ({ traces: [trace], layout })));
+  return h(
+    "figure",
+    {},
+    h("h3", {}, "Cost an hour", aside(" beside running to failure")),
+    chart("The cost an hour by the age at renewal", 220, () => ({ traces: [trace], layout })),
+  );
 }
 
 function sparesSection() {
@@ -129,6 +178,10 @@ function sparesSection() {
     false,
     table(shown, [["Failures of", name, "name"], ...columns]),
     more,
-    note(OF_THE_FLEET, "So many are enough 19 times in 20. ", list[0].of > list.length && "The table demand has the rarer ones."),
+    note(
+      OF_THE_FLEET,
+      "So many are enough 19 times in 20. ",
+      list[0].of > list.length && "The table demand has the rarer ones.",
+    ),
   );
 }

@@ -65,12 +65,15 @@ function uncountedSentence() {
 function problemList(list) {
   const [{ kind, of }] = list;
   const place = (problem) => problem.file && aside(placeIn(problem), ":");
-  const items = list.map((problem) => h("li", {}, place(problem), h("p", {}, message(problem.message))));
+  const items = list.map((problem) =>
+    h("li", {}, place(problem), h("p", {}, message(problem.message))),
+  );
   const title = kind[0].toUpperCase() + kind.slice(1).replaceAll("_", " ");
   const details = folded(
     [`${title} `, aside(number(of))],
     h("ul", { className: "problems" }, items),
-    of > list.length && note(`And ${number(of - list.length)} more. The table problems has up to 10,000 of a file.`),
+    of > list.length &&
+      note(`And ${number(of - list.length)} more. The table problems has up to 10,000 of a file.`),
   );
   return Object.assign(details, { open: of <= 3 || isOnPaper });
 }

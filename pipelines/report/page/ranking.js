@@ -21,8 +21,11 @@ function rankingSection(machines, { period }) {
 
   function show() {
     const wanted = (view().find ?? "").trim();
-    const found = machines.filter((row) => row.machine.toLowerCase().includes(wanted.toLowerCase()));
-    if (found.length === 0) return fill(screen, note("No machine has ", quoted(wanted), " in its name."));
+    const found = machines.filter((row) =>
+      row.machine.toLowerCase().includes(wanted.toLowerCase()),
+    );
+    if (found.length === 0)
+      return fill(screen, note("No machine has ", quoted(wanted), " in its name."));
     const from = Math.floor(Number(view().from));
     const first = from > 0 && from < found.length ? from : 0;
     const shown = found.slice(first, first + MACHINES_A_SCREEN);
@@ -30,7 +33,12 @@ function rankingSection(machines, { period }) {
     const listed = isOnPaper ? found : shown;
     fill(
       screen,
-      wanted && note(`Only the ${number(found.length)} of ${count(machines.length, "machine")} with `, quoted(wanted), " in their name."),
+      wanted &&
+        note(
+          `Only the ${number(found.length)} of ${count(machines.length, "machine")} with `,
+          quoted(wanted),
+          " in their name.",
+        ),
       rankingTable(listed),
       found.length > listed.length && pager(first, shown.length, found.length, turnTo),
       rankingNote(listed, machines),
@@ -50,7 +58,10 @@ function rankingSection(machines, { period }) {
 
 function pager(first, shown, total, turnTo) {
   const button = (text, to, disabled) =>
-    keyed(text, h("button", { disabled, onclick: () => turnTo({ from: to > 0 ? to : undefined }) }, text));
+    keyed(
+      text,
+      h("button", { disabled, onclick: () => turnTo({ from: to > 0 ? to : undefined }) }, text),
+    );
   return h(
     "p",
     { className: "controls" },

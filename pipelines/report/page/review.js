@@ -39,7 +39,11 @@ function reviewView(scope) {
 function reviewHeader(scope, totals, machines) {
   const { period, group } = scope;
   const head = [
-    masthead(group && `${group.attribute}: ${groupName(group)}`, totals && count(totals.machines, "machine"), dateRange(period)),
+    masthead(
+      group && `${group.attribute}: ${groupName(group)}`,
+      totals && count(totals.machines, "machine"),
+      dateRange(period),
+    ),
     choosers(periodChooser(scope), groupChooser(scope)),
   ];
   const doubts = cautions(doubtItems());
@@ -47,16 +51,37 @@ function reviewHeader(scope, totals, machines) {
   if (totals.readiness === null) {
     return [
       head,
-      h("h1", {}, "The logs have ", h("em", {}, count(totals.failures, "failure")), `${inPeriod(period)}.`),
+      h(
+        "h1",
+        {},
+        "The logs have ",
+        h("em", {}, count(totals.failures, "failure")),
+        `${inPeriod(period)}.`,
+      ),
       doubts,
-      lede("They do not say how long a stop lasts, so readiness is not known.", causeSentence(scope), ...whatNext(scope)),
+      lede(
+        "They do not say how long a stop lasts, so readiness is not known.",
+        causeSentence(scope),
+        ...whatNext(scope),
+      ),
     ];
   }
   const isAlone = !group && frames.models.machine.length === 1;
-  const subject = isAlone ? machineLink(machines[0].machine) : group ? named(groupName(group)) : "The fleet";
+  const subject = isAlone
+    ? machineLink(machines[0].machine)
+    : group
+      ? named(groupName(group))
+      : "The fleet";
   return [
     head,
-    h("h1", {}, subject, " was ready ", h("em", {}, percent(totals.readiness)), ` of the time${inPeriod(period)}.`),
+    h(
+      "h1",
+      {},
+      subject,
+      " was ready ",
+      h("em", {}, percent(totals.readiness)),
+      ` of the time${inPeriod(period)}.`,
+    ),
     doubts,
     lede(
       [changeSentence(scope, totals), " ", targetSentence(scope)],
@@ -72,10 +97,16 @@ function reviewHeader(scope, totals, machines) {
 function changeSentence(scope, totals) {
   const before = periodBefore(scope.period);
   const [earlier] = before ? scope.rows("totals", before.key) : [];
-  const partly = scope.period.period !== "all" && !scope.period.is_whole && `The logs have only part of this ${scope.period.period}. `;
+  const partly =
+    scope.period.period !== "all" &&
+    !scope.period.is_whole &&
+    `The logs have only part of this ${scope.period.period}. `;
   if (earlier?.readiness == null) return partly;
   const change = totals.readiness - earlier.readiness;
-  const way = Math.abs(change) < 5e-7 ? "the same as" : `${points(Math.abs(change))} ${change > 0 ? "more" : "less"} than`;
+  const way =
+    Math.abs(change) < 5e-7
+      ? "the same as"
+      : `${points(Math.abs(change))} ${change > 0 ? "more" : "less"} than`;
   return [partly, `That is ${way}${inPeriod(before)}.`];
 }
 
@@ -93,7 +124,13 @@ function leastReadySentence(machines) {
 /** These are as of the logs' end, whatever the period. */
 function whatNext(scope) {
   const [first] = frames.advice.sentence;
-  return [worseningSentence(scope), first && [scope.group ? "Most worth doing now, in the fleet: " : "Most worth doing now: ", first]];
+  return [
+    worseningSentence(scope),
+    first && [
+      scope.group ? "Most worth doing now, in the fleet: " : "Most worth doing now: ",
+      first,
+    ],
+  ];
 }
 
 function headerWithoutLogs() {
@@ -119,7 +156,9 @@ function headerWithoutLogs() {
 }
 
 function trendSection(scope) {
-  const list = inPeriods(periodsAround(scope.period), scope.totals).filter((row) => row.readiness !== null);
+  const list = inPeriods(periodsAround(scope.period), scope.totals).filter(
+    (row) => row.readiness !== null,
+  );
   if (list.length < 2) return false;
   const kind = list[0].period;
   const ranked = descending(list, "readiness");
@@ -146,10 +185,18 @@ function trendSection(scope) {
 function groupsSection(scope) {
   const names = attributes();
   if (names.length === 0) return false;
-  const fallback = scope.group?.attribute ?? names.find((name) => /site|plant|line/i.test(name)) ?? names[0];
+  const fallback =
+    scope.group?.attribute ?? names.find((name) => /site|plant|line/i.test(name)) ?? names[0];
   const attribute = names.includes(view().by) ? view().by : fallback;
-  const inGroups = (frame, key) => new Map(rowsOf(frame, key, "key").reverse().map((row) => [row.group, row]));
-  const [now, before] = [scope.period, periodBefore(scope.period)].map((each) => inGroups("totals", each?.key));
+  const inGroups = (frame, key) =>
+    new Map(
+      rowsOf(frame, key, "key")
+        .reverse()
+        .map((row) => [row.group, row]),
+    );
+  const [now, before] = [scope.period, periodBefore(scope.period)].map((each) =>
+    inGroups("totals", each?.key),
+  );
   const causes = inGroups("causes", scope.period.key);
   const list = rowsOf("groups", attribute, "attribute")
     .filter(({ group }) => now.has(group))
@@ -160,7 +207,10 @@ function groupsSection(scope) {
   function change(row) {
     const earlier = before.get(row.group)?.readiness ?? null;
     if (earlier === null || row.readiness === null) return NOT_KNOWN;
-    return (row.readiness < earlier ? "−" : "+") + points(Math.abs(row.readiness - earlier)).split(" ")[0];
+    return (
+      (row.readiness < earlier ? "−" : "+") +
+      points(Math.abs(row.readiness - earlier)).split(" ")[0]
+    );
   }
   const [worst, best] = [timed[0], timed.at(-1)];
   return section(
@@ -170,16 +220,33 @@ function groupsSection(scope) {
       [named(groupName(worst)), ` was ready ${percent(worst.readiness)} of the time, and `],
       [named(groupName(best)), ` ${percent(best.readiness)}.`],
     ],
-    names.length > 1 && choosers(chooser("by", "Compare by", attribute, [[null, names.map((name) => [name, name])]])),
+    names.length > 1 &&
+      choosers(chooser("by", "Compare by", attribute, [[null, names.map((name) => [name, name])]])),
     table(list, [
-      [named(attribute), (row) => keyed(`group-${row.group}`, link(changed({ group: row.group, ...AFRESH }), named(groupName(row)))), "name"],
-      timed.length > 0 && [scaleTitle(scale), (row) => row.readiness !== null && dotAndRange(row.readiness, null, null, scale), "plot narrow wide"],
+      [
+        named(attribute),
+        (row) =>
+          keyed(
+            `group-${row.group}`,
+            link(changed({ group: row.group, ...AFRESH }), named(groupName(row))),
+          ),
+        "name",
+      ],
+      timed.length > 0 && [
+        scaleTitle(scale),
+        (row) => row.readiness !== null && dotAndRange(row.readiness, null, null, scale),
+        "plot narrow wide",
+      ],
       ["Ready", (row) => percent(row.readiness)],
       before.size > 0 && ["Change, points", change],
       ["Machines", (row) => number(row.machines), "wide"],
       ["Failures", (row) => number(row.failures)],
       ["MTBF", (row) => hoursLong(row.mtbf_hours), "wide"],
-      causes.size > 0 && ["First cause", (row) => causes.has(row.group) && causeName(causes.get(row.group).cause), "name wide"],
+      causes.size > 0 && [
+        "First cause",
+        (row) => causes.has(row.group) && causeName(causes.get(row.group).cause),
+        "name wide",
+      ],
     ]),
   );
 }

@@ -21,7 +21,8 @@ function scopeOf(asked) {
     group,
     has: (machine) => !members || members.has(machine),
     /** The group's rows of a frame, in the period or in another. */
-    rows: (frame, key = period?.key) => rowsOf(frame, key, "key").filter((row) => row.group === name),
+    rows: (frame, key = period?.key) =>
+      rowsOf(frame, key, "key").filter((row) => row.group === name),
     totals: rowsOf("totals", name, "group"),
   };
 }
@@ -33,14 +34,18 @@ const periodBefore = (period) =>
 /** The periods that charts show beside this one: its own kind's, or the shortest that are few. */
 function periodsAround(period) {
   if (period.period !== "all") return periodsOf(period.period);
-  const kinds = KIND_ORDER.slice(1).map(periodsOf).filter((list) => list.length > 0);
+  const kinds = KIND_ORDER.slice(1)
+    .map(periodsOf)
+    .filter((list) => list.length > 0);
   return kinds.findLast((list) => list.length <= PERIODS_AT_A_GLANCE) ?? kinds[0] ?? [];
 }
 
 /** Rows that have a `key`, with their periods' columns, in the order of time. */
 function inPeriods(periods, list) {
   const byKey = new Map(list.map((row) => [row.key, row]));
-  return periods.filter(({ key }) => byKey.has(key)).map((each) => ({ ...each, ...byKey.get(each.key) }));
+  return periods
+    .filter(({ key }) => byKey.has(key))
+    .map((each) => ({ ...each, ...byKey.get(each.key) }));
 }
 
 /** " in March 2025", or nothing for the whole history. */
@@ -52,11 +57,14 @@ const groupName = (group) => group.value ?? `No ${group.attribute}`;
 
 /** `sets` are [title, [[value, text]]]. A set with no title stands by itself. */
 function chooser(key, label, current, sets, keys = {}) {
-  const options = (list) => list.map(([value, text]) => h("option", { value, selected: value === current }, text));
+  const options = (list) =>
+    list.map(([value, text]) => h("option", { value, selected: value === current }, text));
   const select = h(
     "select",
     { onchange: () => go(changed({ [key]: select.value, ...keys })) },
-    sets.map(([title, list]) => (title ? h("optgroup", { label: title }, options(list)) : options(list))),
+    sets.map(([title, list]) =>
+      title ? h("optgroup", { label: title }, options(list)) : options(list),
+    ),
   );
   return h("label", {}, aside(label), keyed(key, select));
 }
@@ -67,14 +75,30 @@ const AFRESH = { from: undefined, zoom: undefined };
 function periodChooser({ period }) {
   if (frames.periods.key.length < 2) return false;
   const name = (each) =>
-    each.period === "all" ? "Whole history" : periodName(each.period, each.period_start) + (each.is_whole ? "" : " (part)");
+    each.period === "all"
+      ? "Whole history"
+      : periodName(each.period, each.period_start) + (each.is_whole ? "" : " (part)");
   const sets = KIND_ORDER.map(periodsOf)
     .filter((list) => list.length > 0)
-    .map((list) => [list[0].period !== "all" && `By ${list[0].period}`, list.reverse().map((each) => [each.key, name(each)])]);
+    .map((list) => [
+      list[0].period !== "all" && `By ${list[0].period}`,
+      list.reverse().map((each) => [each.key, name(each)]),
+    ]);
   const alike = periodsOf(period.period);
   const place = alike.findIndex(({ key }) => key === period.key);
   const step = (text, label, other) =>
-    keyed(label, h("button", { ariaLabel: `${label} period`, disabled: !other, onclick: () => go(changed({ period: other.key, ...AFRESH })) }, text));
+    keyed(
+      label,
+      h(
+        "button",
+        {
+          ariaLabel: `${label} period`,
+          disabled: !other,
+          onclick: () => go(changed({ period: other.key, ...AFRESH })),
+        },
+        text,
+      ),
+    );
   return [
     chooser("period", "Period", period.key, sets, AFRESH),
     step("←", "Earlier", alike[place - 1]),
@@ -86,7 +110,8 @@ const attributes = () => [...new Set(frames.groups.attribute)];
 
 function groupChooser({ group }) {
   if (attributes().length === 0) return false;
-  const values = (name) => rowsOf("groups", name, "attribute").map((each) => [each.group, groupName(each)]);
+  const values = (name) =>
+    rowsOf("groups", name, "attribute").map((each) => [each.group, groupName(each)]);
   const sets = [[null, [["", "Whole fleet"]]], ...attributes().map((name) => [name, values(name)])];
   return chooser("group", "Group", group?.group ?? "", sets, AFRESH);
 }

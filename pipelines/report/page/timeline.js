@@ -32,7 +32,9 @@ function timelineSection(timeline, period) {
   const clock = (time) => new Date(time).toISOString().slice(0, -1);
   const since = (start) => [clock(start), clock(stays.at(-1).end)];
   const latest = since(stays.at(-Math.min(stays.length, STAYS_AT_FIRST_SIGHT)).start);
-  const [opens, closes] = [period.period_start, period.period_end].map((date) => Date.parse(date) + facts().day_starts_ms);
+  const [opens, closes] = [period.period_start, period.period_end].map(
+    (date) => Date.parse(date) + facts().day_starts_ms,
+  );
   const isHeld = period.key !== "all" && opens < stays.at(-1).end && closes > stays[0].start;
   function shownRange() {
     const zoomed = view().zoom?.split("/") ?? [];
@@ -109,7 +111,9 @@ function timelineSection(timeline, period) {
     note(
       isCut &&
         `This report holds the latest ${number(stays.length)} of its ${count(timeline.of, "stay")}. `,
-      period.key !== "all" && !isHeld && `It has no stay here${inPeriod(period)}, so the latest are shown. `,
+      period.key !== "all" &&
+        !isHeld &&
+        `It has no stay here${inPeriod(period)}, so the latest are shown. `,
       "Where every lane is blank, time is unknown or excluded. ",
       stays.some((stay) => stay.paused) && "A pale stay runs on across excluded time. ",
       h("span", { className: "on-screen wide" }, "Drag to look closer."),

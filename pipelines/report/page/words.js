@@ -76,7 +76,10 @@ const moment = (time) => `${day(time)}, ${new Date(time).toISOString().slice(11,
 
 /** A row's days: those that the logs speak of, where it says so, and else its period's. */
 function daysOf({ first_day, last_day, period_start, period_end }) {
-  return [Date.parse(first_day ?? period_start), last_day ? Date.parse(last_day) : Date.parse(period_end) - DAY_MS];
+  return [
+    Date.parse(first_day ?? period_start),
+    last_day ? Date.parse(last_day) : Date.parse(period_end) - DAY_MS,
+  ];
 }
 
 const daysIn = (row) => (daysOf(row)[1] - daysOf(row)[0]) / DAY_MS + 1;

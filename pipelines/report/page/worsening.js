@@ -9,7 +9,12 @@ function worseningSentence(scope) {
   if (list.length === 0) return false;
   const total = scope.group ? list.length : list[0].of;
   const names = list.slice(0, 3).map((row, i) => [i > 0 && ", ", machineLink(row.machine)]);
-  return ["Failing more often than before: ", names, total > 3 && ` and ${number(total - 3)} more`, "."];
+  return [
+    "Failing more often than before: ",
+    names,
+    total > 3 && ` and ${number(total - 3)} more`,
+    ".",
+  ];
 }
 
 function worseningSection(scope) {
@@ -20,7 +25,12 @@ function worseningSection(scope) {
     "worsening",
     list.length > 0 ? "Getting worse" : "With age",
     worseningSentence(scope),
-    h("div", { className: "multiples two" }, list.slice(0, WORSENING_CHARTS).map(cumulativeChart), pools.map(ageChart)),
+    h(
+      "div",
+      { className: "multiples two" },
+      list.slice(0, WORSENING_CHARTS).map(cumulativeChart),
+      pools.map(ageChart),
+    ),
     note(
       "A line that bends upwards is failing more often. ",
       list.length > 0 && "These are beyond chance, over each machine’s whole history or of late. ",
@@ -37,7 +47,11 @@ function cumulativeChart({ machine, since, times, counts }) {
     line: { color: colour("failed"), width: 1.75 },
     hoverinfo: "x+y",
   };
-  const layout = { xaxis: { type: "date", nticks: 4, tickangle: 0 }, yaxis: { rangemode: "tozero" }, shapes: [guide("x", since)] };
+  const layout = {
+    xaxis: { type: "date", nticks: 4, tickangle: 0 },
+    yaxis: { rangemode: "tozero" },
+    shapes: [guide("x", since)],
+  };
   return h(
     "figure",
     {},
@@ -61,14 +75,25 @@ function ageChart(pool) {
     line("mean_failures_high", { fill: "tonexty", fillcolor: colour("rule") }),
     line("mean_failures", {
       line: { color: colour("failed"), width: 1.75, shape: "hv" },
-      ...tooltips(list, (row) => [`${amount(row.mean_failures)} failures by ${amount(row.age_days)} days`, count(row.machines, "machine")]),
+      ...tooltips(list, (row) => [
+        `${amount(row.mean_failures)} failures by ${amount(row.age_days)} days`,
+        count(row.machines, "machine"),
+      ]),
     }),
   ];
   const layout = { xaxis: { title: { text: "Days in service" } }, yaxis: { rangemode: "tozero" } };
   return h(
     "figure",
     {},
-    h("h3", {}, "Failures of a machine by age", aside(" ", named(pool === "all" ? "whole fleet" : pool))),
-    chart("The mean number of failures by age, with its 95% interval", 170, () => ({ traces, layout })),
+    h(
+      "h3",
+      {},
+      "Failures of a machine by age",
+      aside(" ", named(pool === "all" ? "whole fleet" : pool)),
+    ),
+    chart("The mean number of failures by age, with its 95% interval", 170, () => ({
+      traces,
+      layout,
+    })),
   );
 }

@@ -1,12 +1,26 @@
+import re
+import shutil
+
 from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.refresh import refreshing
 from fleet_readiness.pipelines.report import write_report
+from tests.conftest import ROOT, Project
 
 
 def publish(project):
     """As `readiness report` on a new project, without the cost of Dagster."""
     settings = load_settings(project.folder)
-    with refreshing(settings) as refresh:
+    with refreshing(settings, allow_shrink=True) as refresh:
         refresh.ingest()
         refresh.publish()
         write_report(settings)
+    return project
+
+
+def example(name, folder):
+    leftovers = shutil.ignore_patterns("output", ".readiness")
+    return Project(shutil.copytree(ROOT / "examples" / name, folder / name, ignore=leftovers))
+
+
+def figure(text):
+    return float(re.search(r"[\d,.]+", text)[0].replace(",", ""))

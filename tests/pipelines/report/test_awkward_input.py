@@ -48,6 +48,11 @@ def test_markup_in_any_name_shows_as_that_text(project, open_report):
     assert [row[0] for row in report.cells("#machines")] == NAMES
     assert LABEL in page.locator("#machines .ytick").all_text_contents()
     assert "logs/<i>.csv" in report.text("#data")
+    report.choose(group=f"<u>site={MARKUP}")
+    report.click("#causes", LABEL)
+    assert report.text("h1").startswith(f"{MARKUP} was ready")
+    assert {row[0] for row in report.cells("#stops")} == {MARKUP}
+    report.choose(group="")
     page.locator("#machines .chart").hover(position={"x": 300, "y": 12})
     page.locator(".hovertext").wait_for()
     assert page.locator(".hovertext").text_content().startswith(MARKUP)
@@ -78,14 +83,13 @@ def test_thin_histories_say_what_is_not_known(project, open_report):
 
     report = open_report(project)
     assert_tidy(report)
-    assert "For 2 of 3 machines" in report.text(".cautions")
     # 25 of 36 hours are known.
     assert "The logs cover only 69.4%" in report.text(".cautions")
-    assert [row[:3] for row in report.cells("#machines")] == [
-        ["never ready", "0%", "as observed"],
-        ["no failure", f"{13 / 16:.1%}", "–"],
-        ["one row", "100%", "as observed"],
-    ]
+    ranking = [["never ready", "0%"], ["no failure", f"{13 / 16:.1%}"], ["one row", "100%"]]
+    assert [row[:2] for row in report.cells("#machines")] == ranking
+    report.click("nav", "The model →")
+    assert "For 2 of 3 machines" in report.text(".cautions")
+    report.page.go_back()
     for name in logs:
         report.visit(name)
         assert_tidy(report)
@@ -96,14 +100,14 @@ def test_thin_histories_say_what_is_not_known(project, open_report):
             assert report.page.locator("#machine dd").all_inner_texts() == ["0", "–", "–", "100%"]
 
 
-def test_stages_that_are_off_are_said_to_be_and_times_are_local(project, open_report):
+def test_sections_with_nothing_to_show_are_absent_and_times_are_local(project, open_report):
     rows = "10-25 23:00,run; 10-26 02:40,fault; 10-26 02:10,run"
     write_log(project, rows, until="10-27 00:00", zone="Europe/Warsaw")
     publish(project)
 
     report = open_report(project)
     assert_tidy(report)
-    assert "Forecasts are turned off" in report.text("#forecast")
+    assert report.page.locator("#forecast, #contracts, #shifts, #parts, #groups").count() == 0
     report.visit("m")
     assert_tidy(report)
     assert report.text("#checks").count("turned off") == 2
@@ -125,7 +129,9 @@ def test_a_machine_with_a_memory_is_flagged(project, open_report):
     project.write("readiness.toml", settings(more="[fits]\nenabled = false"))
     publish(project)
     report = open_report(project)
+    report.click("nav", "The model →")
     assert "1 of 1 model tested failed the Markov check" in report.text(".cautions")
+    report.page.go_back()
     report.visit("m")
     assert "The Markov check fails (p" in report.text("#machine .cautions")
 
@@ -139,7 +145,7 @@ def test_what_is_left_out_of_a_large_fleet_is_said(project, open_report, monkeyp
     publish(project)
 
     report = open_report(project)
-    assert "Only the 22 least ready machines have a page" in report.text("#machines")
+    assert "Only the 22 machines that were least ready" in report.text("#machines")
     report.page.get_by_role("button", name="Next").click()
     ranked = project.table("readiness").sort("readiness")["machine"].to_list()
     assert [row[0] for row in report.cells("#machines")] == ranked[20:]

@@ -1,20 +1,13 @@
 """The example projects' reports in a browser, against their published tables."""
 
 import re
-import shutil
 
 import polars as pl
 import pypdfium2
 import pytest
 from pytest import approx
 
-from tests.conftest import ROOT, Project
-from tests.pipelines.report.publishing import publish
-
-
-def example(name, folder):
-    leftovers = shutil.ignore_patterns("output", ".readiness")
-    return Project(shutil.copytree(ROOT / "examples" / name, folder / name, ignore=leftovers))
+from tests.pipelines.report.publishing import example, figure, publish
 
 
 @pytest.fixture(scope="module")
@@ -22,10 +15,6 @@ def fleet(tmp_path_factory):
     project = example("fleet", tmp_path_factory.mktemp("report"))
     project.printed = project.run()
     return project
-
-
-def figure(text):
-    return float(re.search(r"[\d,.]+", text)[0].replace(",", ""))
 
 
 def test_the_fleet_shows_the_figures_of_the_tables(fleet, open_report):
@@ -51,6 +40,10 @@ def test_the_fleet_shows_the_figures_of_the_tables(fleet, open_report):
         approx(months.filter(machine=name)["readiness"].to_list()) for name in whole["machine"]
     ]
 
+    expected = fleet.table("fleet_forecast")["expected_ready"]
+    assert [row[1] for row in report.cells("#forecast")] == [f"{each:.1f}" for each in expected]
+
+    report.click("nav", "The model →")
     down = fleet.table("state_probabilities", period="all").filter(pl.col("state_class") != "ready")
     pareto = down.group_by("state").agg(pl.sum("hours")).sort("hours", descending=True)
     shown = report.cells("#downtime")
@@ -64,9 +57,6 @@ def test_the_fleet_shows_the_figures_of_the_tables(fleet, open_report):
     assert figure(report.cells("#levers")[0][-1]) == approx(best, abs=0.5)
     days = (whole["period_end"].max() - whole["period_start"].min()).days
     assert figure(report.text("#levers strong")) == approx(best / days * 365.25 / 12, rel=0.05)
-
-    expected = fleet.table("fleet_forecast")["expected_ready"]
-    assert [row[1] for row in report.cells("#forecast")] == [f"{each:.1f}" for each in expected]
 
 
 def test_a_machine_shows_the_figures_of_the_tables(fleet, open_report):

@@ -1,0 +1,213 @@
+"""A dashboard for Superset to import, on the monthly views."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from uuid import NAMESPACE_URL, uuid5
+from zipfile import ZipFile
+
+import yaml
+
+from fleet_readiness.pipelines.files import atomic_write
+from fleet_readiness.pipelines.publish.reading import read_query
+
+# Ratios are of sums, so they are right under any filter.
+_METRICS = {
+    "readiness_monthly": {
+        "Readiness": (
+            "SUM(readiness * counted_hours) / SUM(CASE WHEN readiness IS NOT NULL THEN "
+            "counted_hours END)",
+            ".2%",
+        ),
+        "Failures": ("SUM(failures)", ",d"),
+        "MTBF, hours": (
+            "SUM(CASE WHEN failures IS NOT NULL THEN ready_hours END) / NULLIF(SUM(failures), 0)",
+            ",.1f",
+        ),
+        "Hours not ready": ("SUM(counted_hours - ready_hours)", ",.1f"),
+    },
+    "causes_monthly": {
+        "Hours": ("SUM(hours)", ",.1f"),
+        "Stops": ("SUM(stops)", ",d"),
+        "Cost": ("SUM(cost)", ",.0f"),
+    },
+}
+
+
+def _number(metric: str) -> tuple[str, dict[str, Any]]:
+    shape = _METRICS["readiness_monthly"][metric][1]
+    return "readiness_monthly", {
+        "viz_type": "big_number_total",
+        "metric": metric,
+        "y_axis_format": shape,
+    }
+
+
+def _by_month(view: str, kind: str, metric: str, **more: Any) -> tuple[str, dict[str, Any]]:
+    axes = {"x_axis": "period_start", "time_grain_sqla": "P1M", "x_axis_time_format": "%b %Y"}
+    shape = {"y_axis_format": _METRICS[view][metric][1], "metrics": [metric]}
+    return view, {"viz_type": f"echarts_timeseries_{kind}", **axes, **shape, **more}
+
+
+def _ranking(view: str, by: str, first: str) -> tuple[str, dict[str, Any]]:
+    order = {"timeseries_limit_metric": first, "order_desc": first != "Readiness", "row_limit": 100}
+    return view, {
+        "viz_type": "table",
+        "query_mode": "aggregate",
+        "groupby": [by],
+        "metrics": list(_METRICS[view]),
+        **order,
+    }
+
+
+# The dashboard's rows, each with its height.
+_ROWS = (
+    (20, {name: _number(name) for name in _METRICS["readiness_monthly"]}),
+    (
+        50,
+        {
+            "Readiness by month": _by_month(
+                "readiness_monthly",
+                "line",
+                "Readiness",
+                truncateYAxis=True,
+                markerEnabled=True,
+                show_legend=False,
+            ),
+            "Hours lost by cause": _by_month(
+                "causes_monthly", "bar", "Hours", groupby=["cause"], stack="Stack", limit=12
+            ),
+        },
+    ),
+    (
+        55,
+        {
+            "Least ready machines": _ranking("readiness_monthly", "machine", "Readiness"),
+            "Costliest causes": _ranking("causes_monthly", "cause", "Hours"),
+        },
+    ),
+)
+
+
+def write_dashboard(path: Path, output: Path, title: str, uri: str, schema: str) -> None:
+    """`uri` is how Superset reaches the database, without a password."""
+    bundle = _Bundle(output, title, uri, schema)
+    with atomic_write(path) as temporary, ZipFile(temporary, "w") as archive:
+        for name, content in bundle.files():
+            text = yaml.safe_dump({**content, "version": "1.0.0"}, allow_unicode=True)
+            archive.writestr(f"readiness/{name}.yaml", text)
+
+
+class _Bundle:
+    def __init__(self, output: Path, title: str, uri: str, schema: str) -> None:
+        self._title, self._uri, self._schema = title, uri, schema
+        self._columns = {
+            view: read_query(output, f"FROM {view} LIMIT 0").schema for view in _METRICS
+        }
+
+    def files(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        yield "metadata", {"type": "Dashboard"}
+        database = {"database_name": self._title, "sqlalchemy_uri": self._uri, "extra": {}}
+        yield (
+            "databases/readiness",
+            database | {"uuid": self._id("database"), "expose_in_sqllab": True},
+        )
+        for view in _METRICS:
+            yield f"datasets/readiness/{view}", self._dataset(view)
+        charts = [chart for _, row in _ROWS for chart in row.items()]
+        for number, (name, (view, settings)) in enumerate(charts):
+            chart = {"slice_name": name, "viz_type": settings["viz_type"], "params": settings}
+            yield (
+                f"charts/{number}",
+                chart | {"uuid": self._id(name), "dataset_uuid": self._id(view)},
+            )
+        yield (
+            "dashboards/readiness",
+            {
+                "dashboard_title": self._title,
+                "uuid": self._id("dashboard"),
+                "published": True,
+                "position": self._layout(),
+                "metadata": {"native_filter_configuration": list(self._filters())},
+            },
+        )
+
+    def _id(self, name: str) -> str:
+        """The same at each export, so that an import replaces the last."""
+        return str(uuid5(NAMESPACE_URL, json.dumps([self._uri, self._schema, name])))
+
+    def _dataset(self, view: str) -> dict[str, Any]:
+        return {
+            "table_name": view,
+            "schema": self._schema,
+            "main_dttm_col": "period_start",
+            "uuid": self._id(view),
+            "database_uuid": self._id("database"),
+            "metrics": [
+                {"metric_name": name, "expression": sql, "d3format": shape}
+                for name, (sql, shape) in _METRICS[view].items()
+            ],
+            "columns": [
+                {
+                    "column_name": name,
+                    "type": "DATE"
+                    if kind.is_temporal()
+                    else "FLOAT"
+                    if kind.is_numeric()
+                    else "VARCHAR",
+                    "is_dttm": kind.is_temporal(),
+                    "groupby": True,
+                    "filterable": True,
+                }
+                for name, kind in self._columns[view].items()
+            ],
+        }
+
+    def _layout(self) -> dict[str, Any]:
+        rows = [f"ROW-{number}" for number in range(len(_ROWS))]
+        layout: dict[str, Any] = {
+            "DASHBOARD_VERSION_KEY": "v2",
+            "ROOT_ID": {"id": "ROOT_ID", "type": "ROOT", "children": ["GRID_ID"]},
+            "GRID_ID": {"id": "GRID_ID", "type": "GRID", "children": rows, "parents": ["ROOT_ID"]},
+        }
+        for row, (height, charts) in zip(rows, _ROWS, strict=True):
+            parents, children = ["ROOT_ID", "GRID_ID"], []
+            for name in charts:
+                children.append(key := f"CHART-{len(layout)}")
+                size = {"width": 12 // len(charts), "height": height}
+                meta = {"chartId": len(layout), "uuid": self._id(name), "sliceName": name, **size}
+                layout[key] = {
+                    "id": key,
+                    "type": "CHART",
+                    "children": [],
+                    "parents": [*parents, row],
+                    "meta": meta,
+                }
+            background = {"background": "BACKGROUND_TRANSPARENT"}
+            layout[row] = {
+                "id": row,
+                "type": "ROW",
+                "children": children,
+                "parents": parents,
+                "meta": background,
+            }
+        return layout
+
+    def _filters(self) -> Iterator[dict[str, Any]]:
+        """By month, by machine, and by each attribute."""
+        names = self._columns["readiness_monthly"].names()
+        for number, name in enumerate(["period_start", "machine", *names[names.index("source") :]]):
+            yield {
+                "id": f"NATIVE_FILTER-{number}",
+                "type": "NATIVE_FILTER",
+                "name": "Month" if name == "period_start" else name,
+                "filterType": "filter_select",
+                "targets": [
+                    {"datasetUuid": self._id("readiness_monthly"), "column": {"name": name}}
+                ],
+                "controlValues": {"multiSelect": True},
+                "defaultDataMask": {"extraFormData": {}, "filterState": {}, "ownState": {}},
+                "cascadeParentIds": [],
+                "scope": {"rootPath": ["ROOT_ID"], "excluded": []},
+            }
