@@ -7,7 +7,8 @@ from pathlib import Path
 
 NAMES = (
     "fleet",
-    "stops",
+    "analyses",
+    "platforms",
     "scale",
     "fits",
     "forecasts",

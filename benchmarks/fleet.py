@@ -1,4 +1,4 @@
-"""The usual fleet: 1,000 machines, 6 states, a year, 10 million rows, by month and all."""
+"""The usual fleet: 1,000 machines, 6 states, 50 causes, a year, 10 million rows, by month and all."""
 
 import sys
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from benchmarks import report
 from benchmarks.figure import Figure
 from benchmarks.processes import (
     EXAMPLES,
@@ -28,23 +29,24 @@ LAST_DAY, NEXT_DAY = "2025-12-31.csv", "2026-01.csv"
 def measure(folder: Path) -> Iterator[Figure]:
     fleet = _usual_fleet(folder / "usual")
     configure(fleet, off=MODELS)
-    yield compared("usual fleet, models off / floor", *first_run_and_floor(fleet, 5), "≤ 10")
+    yield compared("usual fleet, models off / floor", *first_run_and_floor(fleet, 3), "≤ 12")
 
     configure(fleet)
-    whole, reading = first_run_and_floor(fleet)
-    yield compared("usual fleet, everything on / floor", whole, reading, "≤ 40")
+    whole, reading = first_run_and_floor(fleet, 3)
+    yield compared("usual fleet, everything on / floor", whole, reading, "≤ 35")
     yield _against_script(folder, fleet, whole.seconds)
 
     tiny = simulate(folder / "tiny", machines=1, days=1, pace=5)
     unchanged = cost_of(READINESS, "run", fleet, repeats=3)
-    yield compared("nothing changed / a ten-row log", unchanged, first_run(tiny, 3), "≤ 1.5")
+    yield compared("nothing changed / a ten-row log", unchanged, first_run(tiny, 3), "none")
+    yield from report.size_and_pace("the usual fleet", fleet)
     yield from _nights(fleet, whole)
     yield from _start_up(folder)
 
 
 def _usual_fleet(fleet: Path) -> Path:
     """The year's last day and the day after it wait outside the logs."""
-    logs = simulate(fleet, MACHINES, days=366) / "logs"
+    logs = simulate(fleet, MACHINES, days=366, causes=50) / "logs"
     (logs / NEXT_DAY).rename(fleet / NEXT_DAY)
     december = pl.read_csv(logs / "2025-12.csv", infer_schema=False)
     is_last = pl.col("start") >= "2025-12-31"

@@ -120,5 +120,18 @@ def first_run(project: Path, repeats: int = 1) -> Cost:
     return min(costs)
 
 
+def logged(project: Path, *flags: str) -> str:
+    """What a run says of its steps."""
+    command = [READINESS, "run", str(project), "--quiet", "--verbose", *flags]
+    return subprocess.run(
+        command, capture_output=True, text=True, env=_ENVIRONMENT, check=True
+    ).stderr
+
+
+def step_seconds(project: Path) -> dict[str, float]:
+    steps = re.findall(r"^(.+): ([\d.]+) s$", logged(project, "--full"), re.MULTILINE)
+    return {step: float(seconds) for step, seconds in steps}
+
+
 def compared(case: str, ours: Cost, base: Cost, target: str) -> Figure:
     return Figure(case, ours.seconds / base.seconds, target, f"{ours} / {base}")

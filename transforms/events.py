@@ -9,6 +9,7 @@ import polars as pl
 
 from fleet_readiness.transforms import stays
 from fleet_readiness.transforms.clock import Clock, microseconds
+from fleet_readiness.transforms.failures.hour_meter import runs_in
 from fleet_readiness.transforms.failures.intervals import (
     borrowed_pools,
     period_scatter,
@@ -93,7 +94,7 @@ def readiness_from_events(
     notes = (timeline.noted_spans, timeline.unordered_time, timeline.added_failures)
     noted, unordered, added = map(with_instants, notes)
     details = period_details(pieces, noted, unordered, added, totals, kinds, Clock(timezone))
-    failures = failure_times(pieces, unordered, added)
+    failures = failure_times(pieces, runs_in(pieces, unordered), added)
     scatter = period_scatter(pieces, failures, totals, kinds, Clock(timezone))
     readiness = with_details(solve_periods(totals)[1], details)
     readiness = with_bounds(readiness, scatter, borrowed_pools(scatter.lazy())).sort(KEY)

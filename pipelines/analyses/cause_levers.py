@@ -52,14 +52,11 @@ CAUSE_LEVERS = Table(
 def lever_totals(
     stop_pieces: pl.DataFrame,
     stop_rows: pl.DataFrame,
-    stay_pieces: pl.DataFrame,
-    unordered_time: pl.DataFrame,
+    ready_runs: pl.DataFrame,
     fleet_window: pl.DataFrame,
 ) -> pl.DataFrame:
     since = levers.last_year(*fleet_window.fill_null(0).row(0))
-    return levers.lever_totals(
-        stop_pieces, stop_rows, HourMeter(stay_pieces, unordered_time), since
-    )
+    return levers.lever_totals(stop_pieces, stop_rows, HourMeter(ready_runs), since)
 
 
 @stage(CAUSE_LEVERS, per="fleet", switch="cause_levers")

@@ -97,14 +97,13 @@ def trend_spans(fleet_window: pl.LazyFrame, *, failure_trends: FailureTrends) ->
 @stage(SPAN_RECORDS, switch="failure_trends")
 def span_records(
     trend_spans: pl.DataFrame,
-    stay_pieces: pl.DataFrame,
-    unordered_time: pl.DataFrame,
+    ready_runs: pl.DataFrame,
     failure_times: pl.DataFrame,
     assumed_edges: pl.DataFrame,
     period_details: pl.DataFrame,
 ) -> pl.DataFrame:
     machines = period_details.group_by("machine").agg(pl.col("counts_failures").all())
-    meter = HourMeter(stay_pieces, unordered_time)
+    meter = HourMeter(ready_runs)
     return trends.span_records(trend_spans, machines, meter, failure_times, assumed_edges)
 
 
@@ -116,8 +115,6 @@ def failure_trends(
     groups = [GROUP_FAILURE_TRENDS.empty()]
     for span in trend_spans.collect().iter_slices(1):
         own = records.filter(span=span["span"].item()).drop_nulls("failures")
-        for attribute, values in trends.groupings(own["machine"], attributes):
-            rows = trends.with_directions(trends.group_records(own, span, values), "span")
-            rows = rows.with_columns(attribute=pl.lit(attribute, pl.String))
-            groups.append(GROUP_FAILURE_TRENDS.conform(rows))
+        if own.height:
+            groups += map(GROUP_FAILURE_TRENDS.conform, trends.group_trends(own, span, attributes))
     return trends.with_directions(records, "span"), pl.concat(groups)

@@ -7,6 +7,7 @@ from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.failures import intervals, times
+from fleet_readiness.transforms.failures.hour_meter import runs_in
 
 
 def _lengths(sample: str, of: str) -> tuple[col.Column, ...]:
@@ -17,6 +18,18 @@ def _lengths(sample: str, of: str) -> tuple[col.Column, ...]:
         col.hours(f"{sample}_longest_hours", "The longest of them."),
     )
 
+
+READY_RUNS = Table(
+    "ready_runs",
+    "The unbroken spans of ready time, by machine and in order: each machine's hour meter.",
+    col.MACHINE,
+    col.count("start", "When it begins, since 1970.", "microseconds"),
+    col.count("end", "When it ends.", "microseconds"),
+    col.number("share", "How much of it is ready: all, unless it is of totals."),
+    col.count("reading", "The machine's ready time before it.", "microseconds"),
+    published=False,
+    coded=True,
+)
 
 FAILURE_TIMES = Table(
     "failure_times",
@@ -50,7 +63,7 @@ BORROWED_POOLS = Table(
 )
 
 
-@stage(PERIOD_SCATTER, FAILURE_TIMES)
+@stage(PERIOD_SCATTER, FAILURE_TIMES, READY_RUNS)
 def period_scatter(
     stay_pieces: pl.DataFrame,
     unordered_time: pl.DataFrame,
@@ -59,9 +72,11 @@ def period_scatter(
     *,
     periods: tuple[str, ...],
     clock: Clock,
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    failures = times.failure_times(stay_pieces, unordered_time, added_failures)
-    return intervals.period_scatter(stay_pieces, failures, period_totals, periods, clock), failures
+) -> tuple[pl.DataFrame, ...]:
+    runs = runs_in(stay_pieces, unordered_time)
+    failures = times.failure_times(stay_pieces, runs, added_failures)
+    scatter = intervals.period_scatter(stay_pieces, failures, period_totals, periods, clock)
+    return scatter, failures, runs
 
 
 @stage(BORROWED_POOLS, per="fleet")

@@ -39,7 +39,9 @@ def readiness_bounds(
     has_model = (n >= _SPELLS_FOR_THE_MODEL) & np.isfinite(logit_error)
     variance = np.where(has_model, (down * logit_error) ** 2, spells.squares)
 
-    usual = np.minimum(pool.squares / pool.total, pool.total / pool.count * (1 + 1.5 * np.sqrt(n)))
+    usual = np.minimum(
+        pool.squares / pool.total, pool.total / pool.count * (1 + 4 / 3 * np.sqrt(n))
+    )
     phantom = np.fmax(usual, spells.squares / down)
     # A period that has all its pool's time cannot learn from it what it has not yet met.
     phantom = np.where(down >= pool.total * (1 - 1e-9), 2 * spells.longest, phantom)

@@ -1,10 +1,10 @@
 """Weibull laws for the lives of many parts at once, with suspensions and late entry."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri, ndtr
+from scipy.special import ndtr, ndtri
 
 # No shape is looked for outside these.
 _LOG_SHAPES = np.log(0.02), np.log(100)
@@ -24,6 +24,14 @@ class Lives:
     entry: np.ndarray
     age: np.ndarray
     failed: np.ndarray
+
+    def of(self, parts: np.ndarray) -> "Lives":
+        """Those of the parts that are marked, numbered anew."""
+        own = parts[self.part]
+        part, unit = (
+            np.unique(each[own], return_inverse=True)[1] for each in (self.part, self.unit)
+        )
+        return Lives(part, unit, self.entry[own], self.age[own], self.failed[own])
 
 
 @dataclass(frozen=True)
@@ -49,14 +57,15 @@ def fit_weibull(lives: Lives) -> WeibullFits:
     scale = pooled.oldest * (pooled.sums(shape)[0] / pooled.failures) ** (1 / shape)
     # The scale uses up a failure, as a mean does a degree of freedom. Else few failures would
     # show too steep a shape.
-    low, high = pooled.interval(pooled.failures - 1)
+    low, high = pooled.bounds(pooled.failures - 1, _LOG_SHAPES)
 
     hazards = (lives.age / scale[lives.part]) ** shape[lives.part]
     hazards -= (lives.entry / scale[lives.part]) ** shape[lives.part]
     chance = _chance_of_unlike_units(lives, hazards)
     if (may_differ := chance < _LEVEL_FOR_WIDENING).any():
-        _, own_high = _Likelihood(lives, lives.unit).interval(pooled.failures)
-        high = np.where(may_differ, np.fmax(high, own_high), high)
+        some = lives.of(may_differ)
+        apart = _Likelihood(some, some.unit)
+        high[may_differ] = np.fmax(high[may_differ], *apart.bounds(apart.failures, _LOG_SHAPES[1:]))
     return WeibullFits(shape, scale, np.minimum(low, shape), np.maximum(high, shape), chance < 0.05)
 
 
@@ -105,21 +114,25 @@ class _Likelihood:
 
         return _root(slope, *(np.full(len(weight), limit) for limit in _LOG_SHAPES))
 
-    def interval(self, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """By the likelihood ratio. An end that is not found is the limit of the search."""
+    def bounds(self, weight: np.ndarray, limits: Sequence[float]) -> list[np.ndarray]:
+        """By the likelihood ratio, towards each limit of log shape; that limit if there is none."""
 
         def value(shape: np.ndarray) -> np.ndarray:
             logs = self._by_part(np.log(self.sums(shape)[0]))
             return weight * np.log(shape) + shape * self._failed_logs - logs
 
         peak = self.peak(weight)
-        least = value(peak) - chdtri(1, 0.05) / 2
+        most = value(peak)
 
-        def end(limit: float) -> np.ndarray:
-            root = _root(lambda s: value(s) - least, np.log(peak), np.full(len(peak), limit))
+        def excess(shape: np.ndarray) -> np.ndarray:
+            """The ratio's root is nearly straight, so its zero is found in few steps."""
+            return np.sqrt(2 * np.maximum(most - value(shape), 0)) - ndtri(0.975)
+
+        def bound(limit: float) -> np.ndarray:
+            root = _root(excess, np.log(peak), np.full(len(peak), limit))
             return np.where(np.isnan(root) & (peak > 0), np.exp(limit), root)
 
-        return end(_LOG_SHAPES[0]), end(_LOG_SHAPES[1])
+        return [bound(limit) for limit in limits]
 
     def _by_part(self, values: np.ndarray) -> np.ndarray:
         """Summed over each part's failures, where `values` are those of the groups."""

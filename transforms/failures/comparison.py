@@ -5,7 +5,7 @@ import polars as pl
 
 from fleet_readiness.reliability_ops.failures.rate_ratio import rate_ratio
 from fleet_readiness.transforms.causes import has_reason
-from fleet_readiness.transforms.failures.hour_meter import HourMeter
+from fleet_readiness.transforms.failures.hour_meter import HourMeter, runs_in
 from fleet_readiness.transforms.failures.times import IS_FAILED
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
 from fleet_readiness.transforms.states import COUNTED_CLASSES
@@ -30,7 +30,7 @@ def binned_hours(
     asked = machines.gather(np.arange(len(machines)).repeat(bins + 1))
 
     def hours(*classes: str) -> np.ndarray:
-        meter = HourMeter(stay_pieces, unordered_time, classes)
+        meter = HourMeter(runs_in(stay_pieces, unordered_time, classes))
         readings = meter.readings(asked, np.tile(borders, len(machines))).to_numpy()
         return np.diff(readings.reshape(-1, bins + 1)).ravel() / MICROSECONDS_PER_HOUR
 

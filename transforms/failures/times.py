@@ -15,7 +15,7 @@ OPENS_FAILURE = IS_FAILED & ~(continues("machine") & IS_FAILED.shift(fill_value=
 
 
 def failure_times(
-    stay_pieces: pl.DataFrame, unordered_time: pl.DataFrame, added_failures: pl.DataFrame
+    stay_pieces: pl.DataFrame, ready_runs: pl.DataFrame, added_failures: pl.DataFrame
 ) -> pl.DataFrame:
     """The table of this name."""
     counted = stay_pieces.lazy().select("machine", "state_class", "started_at").filter(IS_COUNTED)
@@ -24,7 +24,7 @@ def failure_times(
     rows = pl.concat([of_stays, added], how="vertical_relaxed")
     rows = ordered(rows, ["machine", "started_at"])
     rows = rows.select("machine", "failures", at=pl.col("started_at").dt.epoch("us"))
-    meter = HourMeter(stay_pieces, unordered_time)
+    meter = HourMeter(ready_runs)
     return rows.with_columns(ready_microseconds=meter.readings(rows["machine"], rows["at"]))
 
 

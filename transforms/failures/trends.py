@@ -114,17 +114,23 @@ def with_directions(records: pl.DataFrame, *family: str) -> pl.DataFrame:
     )
 
 
-def groupings(
-    machines: pl.Series, machine_attributes: pl.DataFrame
-) -> Iterator[tuple[str | None, pl.Series]]:
-    """The machines' values of each attribute. First comes the whole fleet, as one with no name."""
-    if len(machines):
-        yield None, pl.repeat(None, len(machines), dtype=pl.String, eager=True)
-        for (attribute,), own in machine_attributes.group_by("attribute"):
-            yield attribute, machines.replace_strict(own["machine"], own["value"])
+def group_trends(
+    records: pl.DataFrame, span: pl.DataFrame, machine_attributes: pl.DataFrame
+) -> Iterator[pl.DataFrame]:
+    """Of the whole fleet, as an attribute with no name, and then of each attribute's groups."""
+    nobody = pl.repeat(None, records.height, dtype=pl.String, eager=True)
+    fleet = with_directions(_group_records(records, span, nobody), "span")
+    yield fleet.with_columns(attribute=None)
+    for (attribute,), own in machine_attributes.group_by("attribute"):
+        values = records["machine"].replace_strict(own["machine"], own["value"])
+        if values.n_unique() == 1:
+            groups = fleet.with_columns(value=values.head(1))
+        else:
+            groups = with_directions(_group_records(records, span, values), "span")
+        yield groups.with_columns(attribute=pl.lit(attribute))
 
 
-def group_records(records: pl.DataFrame, span: pl.DataFrame, values: pl.Series) -> pl.DataFrame:
+def _group_records(records: pl.DataFrame, span: pl.DataFrame, values: pl.Series) -> pl.DataFrame:
     """Each group's failures as one history. Its clock is the failures to be expected if each
     machine kept its own steady rate, so machines that come and go make no trend.
 

@@ -98,18 +98,14 @@ def lives(
     machine_windows: pl.DataFrame,
     fleet_window: pl.DataFrame,
     stop_rows: pl.LazyFrame,
-    stay_pieces: pl.LazyFrame,
-    unordered_time: pl.DataFrame,
+    ready_runs: pl.DataFrame,
+    period_details: pl.DataFrame,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     if part_machines.is_empty():
         return LIVES.empty(), PART_AGES.empty()
-    pieces = stay_pieces.collect()
-    own = machine_windows.filter(
-        pl.col("machine").is_in(pieces["machine"].unique().cast(pl.String).implode())
-    )
+    own = machine_windows.join(period_details, on="machine", how="semi")
     units = part_machines.join(service_records(own, fleet_window["end"].item()), on="machine")
-    meter = HourMeter(pieces, unordered_time)
-    return lives_and_ages(units, part_causes, stop_rows.collect(), meter)
+    return lives_and_ages(units, part_causes, stop_rows.collect(), HourMeter(ready_runs))
 
 
 @stage(PART_LIVES, RENEWAL_PLANS, PARTS_DUE, per="fleet", switch="part_lives")

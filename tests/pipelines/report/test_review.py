@@ -51,7 +51,9 @@ def assert_review(report, project, period, attribute, value):
         (row["value"], shown(100 * row["readiness"])) for row in groups
     ]
 
-    machines = project.sql(f"FROM readiness_monthly WHERE {where} ORDER BY readiness, mtbf_hours, machine")
+    machines = project.sql(
+        f"FROM readiness_monthly WHERE {where} ORDER BY readiness, mtbf_hours, machine"
+    )
     assert [(row[0], figure(row[1]), int(row[3])) for row in report.cells("#machines")] == [
         (row["machine"], shown(100 * row["readiness"]), row["failures"]) for row in machines[:20]
     ]
