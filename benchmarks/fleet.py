@@ -1,4 +1,4 @@
-"""The usual fleet: 1,000 machines, 6 states, 50 causes, a year, 10 million rows, by month and all."""
+"""The usual fleet: 1,000 machines, 6 states, 50 causes, a year and 10 million rows."""
 
 import sys
 from collections.abc import Iterator

@@ -14,7 +14,7 @@ from fleet_readiness.pipelines.models.systems.model import SystemModel
 from fleet_readiness.pipelines.publish.manual import page
 from fleet_readiness.pipelines.settings.section import validate
 from tests.conftest import ROOT, Project
-from tests.logs import settings
+from tests.logs import BARE, STATES, settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A command is one line, or a line with its here-document.
@@ -92,3 +92,28 @@ def test_links(path):
 
 def test_the_page_on_tables_is_the_registry():
     assert (ROOT / "docs" / "tables.md").read_text() == page()
+
+
+GALLERY = re.findall(
+    r"^## ([^\n]*)\n\n```csv\n(.*?)```\n\n```toml\n(.*?)```",
+    (ROOT / "docs" / "shapes.md").read_text(),
+    re.MULTILINE | re.DOTALL,
+)
+
+
+@pytest.mark.parametrize(("_", "log", "keys"), GALLERY, ids=[title for title, *_ in GALLERY])
+def test_each_log_of_the_gallery_is_read_by_its_settings(project, _, log, keys):
+    project.write(tomllib.loads(keys)["sources"][0]["path"], log)
+    project.write("readiness.toml", STATES + keys + BARE)
+    assert project.refresh().table("readiness", period="all")["failures"].sum() > 0
+    assert set(project.table("problems")["severity"]) <= {"note"}
+
+
+def test_the_answers_to_the_tasks_are_what_the_commands_print(example, in_clone):
+    text = (ROOT / "docs" / "tasks.md").read_text()
+    tasks = re.findall(
+        r"^```sh\nreadiness ([^\n]*)\n```\n\n```text\n(.*?)```", text, re.MULTILINE | re.DOTALL
+    )
+    assert len(tasks) > 5
+    for command, answer in tasks:
+        assert example.command(*shlex.split(command)) == answer
