@@ -12,7 +12,7 @@ from benchmarks import histories
 from benchmarks.figure import Figure
 from benchmarks.histories import CLUSTERING, POISSON, YEAR_HOURS, Process, tables_of
 from fleet_readiness.reliability_ops.failures.rate_ratio import rate_ratio
-from fleet_readiness.transforms.failures.comparison import BINS_A_SIDE
+from fleet_readiness.transforms.failures.comparison import BINS
 from fleet_readiness.transforms.failures.trends import with_directions
 from fleet_readiness.transforms.periods import KEY
 from fleet_readiness.transforms.readiness import solve_periods
@@ -48,6 +48,8 @@ def measure(_folder: Path) -> Iterator[Figure]:
         for events in (0, 1, 10):
             covered = compare_coverage(process, events, HISTORIES)
             yield Figure(f"compare, {name}, {events} common events, %", 100 * covered, "≥ 92", "")
+        covered = group_coverage(process, HISTORIES)
+        yield Figure(f"compare --by, {name}, %", 100 * covered, "≥ 92", "")
 
 
 def _share(case: str, share: float, detail: str = "") -> Figure:
@@ -126,7 +128,19 @@ def compare_coverage(process: Process, events: int, count: int) -> float:
     for _ in range(count):
         common = rng.random(rng.poisson(2 * events)).repeat(20)
         times = np.concatenate([common, *(process(rng, 20) for _ in range(20))])
-        failures = np.histogram(times, 2 * BINS_A_SIDE, (0, 1))[0].reshape(2, -1)
+        failures = np.histogram(times, BINS, (0, 1))[0].reshape(2, -1)
         _, low, high = rate_ratio(failures, np.ones(failures.shape))
+        held += low <= 1 <= high
+    return held / count
+
+
+def group_coverage(process: Process, count: int) -> float:
+    """5 machines against 15, with 20 failures each, and two events that stop them all."""
+    rng, held = np.random.default_rng(0), 0
+    for _ in range(count):
+        common = rng.random(2)
+        own = [np.histogram([*common, *process(rng, 20)], BINS, (0, 1))[0] for _ in range(20)]
+        failures = np.array([sum(own[:5]), sum(own[5:])])
+        _, low, high = rate_ratio(failures, np.outer([5, 15], np.ones(BINS)), are_simultaneous=True)
         held += low <= 1 <= high
     return held / count

@@ -14,7 +14,7 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.transforms.clock import microseconds
 from fleet_readiness.transforms.failures import comparison
-from fleet_readiness.transforms.failures.comparison import BINS_A_SIDE
+from fleet_readiness.transforms.failures.comparison import BINS
 from fleet_readiness.transforms.problems.findings import some_of
 from fleet_readiness.transforms.selection import Selector
 from fleet_readiness.transforms.spans import END, LENGTH, START, clipped, in_hours
@@ -46,7 +46,7 @@ def compare(settings: Settings, question: Question) -> tuple[pl.DataFrame, list[
     if question.by is not None:
         groups = _groups(attributes, question.by)
         return comparison.compared(bins.join(groups, on="machine", maintain_order="left")), notes
-    side = pl.when(pl.col("bin") < BINS_A_SIDE).then(pl.lit("before")).otherwise(pl.lit("after"))
+    side = pl.when(pl.col("bin") < BINS // 2).then(pl.lit("before")).otherwise(pl.lit("after"))
     return comparison.compared(bins.with_columns(group=side), base="before"), notes
 
 
@@ -111,7 +111,7 @@ def _borders(records: pl.DataFrame, question: Question, timezone: str) -> np.nda
     edges = records.select(START.min(), END.max())
     start, end = edges.row(0)
     if question.at is None:
-        return np.linspace(start, end, BINS_A_SIDE + 1).round().astype(np.int64)
+        return np.linspace(start, end, BINS + 1).round().astype(np.int64)
     at = microseconds(question.at, timezone)
     if not start < at < end:
         first, last = edges.select(
@@ -125,9 +125,7 @@ def _borders(records: pl.DataFrame, question: Question, timezone: str) -> np.nda
         reach = dt.timedelta(days=question.days)
         start = max(start, microseconds(question.at - reach, timezone))
         end = min(end, microseconds(question.at + reach, timezone))
-    borders = np.interp(
-        np.arange(2 * BINS_A_SIDE + 1), BINS_A_SIDE * np.arange(3), [start, at, end]
-    )
+    borders = np.interp(np.arange(BINS + 1), [0, BINS // 2, BINS], [start, at, end])
     return borders.round().astype(np.int64)
 
 

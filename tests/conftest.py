@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import polars as pl
@@ -28,6 +29,7 @@ class Project:
     def command(self, *arguments, exit_code=0):
         from fleet_readiness.dagster_project.cli import main
 
+        self._fill_catalogue()
         result = CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)
         assert result.exit_code == exit_code, result.output
         return result.output
@@ -35,15 +37,33 @@ class Project:
     def run(self, *flags, exit_code=0):
         return self.command("run", self.folder, *flags, exit_code=exit_code)
 
-    def refresh(self, **flags):
-        """The work of `run` without Dagster around it, which takes a third of the time."""
+    def refresh(self, catalogue=False, **flags):
+        """The work of `run` without Dagster around it, which takes half the time.
+
+        The catalogue takes a quarter of the rest. So it is left empty until a command needs it.
+        """
         from fleet_readiness.pipelines.project import load_settings
+        from fleet_readiness.pipelines.publish import output
         from fleet_readiness.pipelines.refresh import refreshing
 
-        with refreshing(load_settings(self.folder), **{"allow_shrink": True} | flags) as refresh:
+        with (
+            pytest.MonkeyPatch.context() as patch,
+            refreshing(load_settings(self.folder), **{"allow_shrink": True} | flags) as refresh,
+        ):
+            if not catalogue:
+                patch.setattr(output, "write_catalogue", lambda path, _: path.touch())
             refresh.ingest()
             refresh.publish()
         return self
+
+    def _fill_catalogue(self):
+        from fleet_readiness.pipelines.publish import catalogue, contents
+
+        path = self.folder / "output" / catalogue.CATALOGUE
+        if path.is_file() and not path.stat().st_size:
+            path.unlink()
+            tables = [*contents.own_tables(path.parent), *contents.users_results(path.parent)]
+            catalogue.write_catalogue(path, tables)
 
     def tables(self):
         files = sorted((self.folder / "output").glob("*.parquet"))
@@ -63,6 +83,14 @@ def assert_same_tables(found, expected, but=()):
     assert found.keys() == expected.keys()
     for name in expected.keys() - set(but):
         assert_frame_equal(found[name], expected[name], check_exact=True)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_waiting_for_the_disk():
+    """No test cuts the power."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", lambda _: None)
+        yield
 
 
 @pytest.fixture

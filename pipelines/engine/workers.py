@@ -81,12 +81,13 @@ def _on_cluster(scheduler: str) -> Iterator[ParallelMap]:
 
 def _wait_while_there_are_workers(client: Any, calls: list[Any]) -> None:
     """Dask itself would wait for ever, and the run would hold its lock."""
-    last_seen, pending = time.monotonic(), list(calls)
-    while pending:
-        with suppress(TimeoutError):
-            pending[-1].exception(timeout=1)
-            pending.pop()
-            continue
+    from distributed import wait
+
+    last_seen = time.monotonic()
+    while True:
+        with suppress(TimeoutError), client.as_current():
+            wait(calls, timeout=1)
+            return
         if client.nthreads():
             last_seen = time.monotonic()
         elif time.monotonic() - last_seen > WORKERS_SECONDS:

@@ -6,8 +6,6 @@ import subprocess
 import sys
 import tomllib
 
-import pytest
-
 from tests import logs
 from tests.conftest import ROOT, Project
 
@@ -32,8 +30,8 @@ if __name__ == "__main__":
 """
 
 
+# One plant and the reader keep to the names of release 0.1.
 OLD_NAMES = {
-    "plants/definitions.py": ("from fleet_readiness import", "from dagster_project import"),
     "plants/defs/south/defs.yaml": ("fleet_readiness.", "dagster_project."),
     "plants/plc.py": (
         "from fleet_readiness import Reader, Request, Sheet,",
@@ -42,11 +40,10 @@ OLD_NAMES = {
 }
 
 
-@pytest.mark.parametrize("edits", [{}, OLD_NAMES], ids=["names of today", "old names"])
-def test_the_example_host_feeds_reads_and_extends_two_plants(tmp_path, edits):
+def test_the_example_host_feeds_reads_and_extends_two_plants(tmp_path):
     ignored = shutil.ignore_patterns("output", ".readiness")
     host = Project(shutil.copytree(ROOT / "examples/extension", tmp_path / "host", ignore=ignored))
-    for name, (new, old) in edits.items():
+    for name, (new, old) in OLD_NAMES.items():
         text = (host.folder / name).read_text()
         assert new in text
         host.write(name, text.replace(new, old))

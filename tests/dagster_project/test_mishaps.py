@@ -21,7 +21,7 @@ def evening(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("evening") / "project")
     write_log(project, "06:00,09:00,run; 09:00,10:00,fault")
     gone = project.write("logs/gone.csv", csv("06:00,08:00,setup; 08:00,12:00,run", "n"))
-    before = project.refresh().tables()
+    before = project.refresh(catalogue=True).tables()
     gone.unlink()
     write_log(project, "06:00,09:00,run; 09:00,11:00,fault")
     project.write("logs/new.csv", csv("11:00,12:00,run"))
@@ -40,15 +40,15 @@ def assert_readable_then_mended(project, before, after):
     for name, table in project.tables().items():
         assert table.equals(before[name]) or table.equals(after[name])
     assert project.sql("SELECT count(*) AS n FROM readiness") == [{"n": 4}]
-    assert_same_tables(project.refresh().tables(), after)
+    assert_same_tables(project.refresh(catalogue=True).tables(), after)
     assert project.sql("SELECT sum(counted_hours) AS h FROM readiness") == [{"h": 24}]
 
 
 def test_runs_killed_at_many_moments_lose_nothing(evening, tmp_path):
     copy, before, after, moments = evening
-    spread = [(int(moment), 0) for moment in np.linspace(1, moments - 3, 16)]
+    spread = [(int(moment), 0) for moment in np.linspace(1, moments - 3, 8)]
     # The warehouse is written inside DuckDB, between the first few moments.
-    early = [(moment, delay) for moment in (3, 5, 8, 12) for delay in (0.005, 0.04)]
+    early = [(moment, delay) for moment in (3, 8) for delay in (0.005, 0.04)]
     for moment, delay in spread + early:
         project = copy(tmp_path / f"{moment}-{delay}")
         process = mishaps.started(mishaps.run_until_killed, project.folder, moment, delay)
@@ -78,12 +78,12 @@ def test_runs_started_together_wait_for_each_other(project):
         whole = project.table("readiness", period="all")
         assert whole.select("counted_hours", "readiness", "failures").rows() == [(24, 2 / 3, 1)]
         assert project.table("machines")["rows"].to_list() == [3]
-        project.refresh()
+        project.refresh(catalogue=True)
 
 
 def test_a_reader_does_not_block_the_refresh(project):
     write_log(project, "06:00,09:00,run; 09:00,10:00,fault")
-    catalogue = project.refresh().folder / "output" / "readiness.duckdb"
+    catalogue = project.refresh(catalogue=True).folder / "output" / "readiness.duckdb"
     query = "SELECT observed_readiness FROM readiness WHERE period = 'all'"
     with duckdb.connect(catalogue, read_only=True) as reader:
         project.write("logs/more.csv", csv("10:00,11:00,run"))

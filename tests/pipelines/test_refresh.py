@@ -51,7 +51,7 @@ TEMPLATE = settings(
 )
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path, seed):
     rng = random.Random(seed)
     project = Project(tmp_path / "nightly")

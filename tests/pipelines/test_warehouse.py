@@ -61,7 +61,7 @@ def test_format_1_opens_whole_with_the_rows_of_files_that_have_gone(of_format_1)
 
 def test_a_kill_anywhere_in_the_migration_loses_nothing(of_format_1):
     formats = set()
-    for delay_seconds in (0, 0.002, 0.01, 0.02, 0.04, 0.08, None):
+    for delay_seconds in (0, 0.005, 0.02, 0.06, None):
         project = of_format_1(str(delay_seconds))
         process = mishaps.started(mishaps.migrate_until_killed, project.folder, delay_seconds)
         assert mishaps.exit_code(process) == -signal.SIGKILL

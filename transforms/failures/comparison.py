@@ -10,7 +10,7 @@ from fleet_readiness.transforms.failures.times import IS_FAILED
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
 from fleet_readiness.transforms.states import COUNTED_CLASSES
 
-BINS_A_SIDE = 8
+BINS = 16
 _SCHEMA = {
     "group": pl.String,
     "machines": pl.Int64,
@@ -77,14 +77,15 @@ def failures_of_cause(
 def compared(bins: pl.DataFrame, base: str | None = None) -> pl.DataFrame:
     """Each `group` of `bins` against all the others, but for the `base`, which has no ratio.
 
+    A base has the first half of the bins, and the other group the second. Else all have all.
     `bins` has each machine's sums, and says whether the log times its stops, as `is_timed`.
     """
     names = bins["group"].unique().sort(nulls_last=True).to_list()
-    rows = []
+    rows, count = [], BINS // 2 if base else BINS
     for name in sorted(names, key=lambda name: name != base):
         is_own = pl.col("group").eq_missing(name)
         own, others = bins.filter(is_own), bins.filter(~is_own)
-        failures, ready = np.stack([_by_bin(own), _by_bin(others)], axis=1)
+        failures, ready = np.stack([_by_bin(side, count) for side in (own, others)], axis=1)
         timed = own.filter("is_timed").select(pl.col("ready").sum() / pl.col("counted").sum())
         rows.append(
             (
@@ -94,14 +95,18 @@ def compared(bins: pl.DataFrame, base: str | None = None) -> pl.DataFrame:
                 int(failures[0].sum()),
                 ready[0].sum() / failures[0].sum() if failures[0].any() else None,
                 timed.item(),
-                *((None,) * 3 if base and name == base else rate_ratio(failures, ready)),
+                *(
+                    (None,) * 3
+                    if base and name == base
+                    else rate_ratio(failures, ready, are_simultaneous=not base)
+                ),
             )
         )
     return pl.DataFrame(rows, _SCHEMA, orient="row").fill_nan(None)
 
 
-def _by_bin(bins: pl.DataFrame) -> np.ndarray:
+def _by_bin(bins: pl.DataFrame, count: int) -> np.ndarray:
     """The failures and the ready hours, (2, bins of a side)."""
-    place = bins["bin"].to_numpy() % BINS_A_SIDE
-    sums = (np.bincount(place, own.to_numpy(), BINS_A_SIDE) for own in bins["failures", "ready"])
+    place = bins["bin"].to_numpy() % count
+    sums = (np.bincount(place, own.to_numpy(), count) for own in bins["failures", "ready"])
     return np.array(list(sums), float)

@@ -31,7 +31,7 @@ def first_few(rows: pl.LazyFrame, group: str, most: int) -> pl.LazyFrame:
 
 def sums() -> list[pl.Expr]:
     """As the view fleet_readiness has them: instants give no readiness, and totals may give no
-    count of failures.
+    count of failures. Then there is no sum of failures, but still the others' MTBF.
     """
     is_timed, is_counted = (pl.col(name).is_not_null() for name in ("readiness", "failures"))
     ready, failed, failures = pl.col("ready_hours"), pl.col("failed_hours"), pl.col("failures")
@@ -45,7 +45,7 @@ def sums() -> list[pl.Expr]:
         *(timed(hours) for hours in (_HOURS, ready, failed)),
         timed((_HOURS - ready - failed).round(8)).alias("stopped_hours"),
         steady_sum(pl.col("unknown_hours")),
-        pl.when(is_counted.any()).then(failures.sum()),
+        pl.when((is_counted | _HOURS.is_null()).all()).then(failures.sum()),
         pl.when(failures.sum() > 0).then(of_counted(ready) / failures.sum()).alias("mtbf_hours"),
         pl.when(repairs > 0).then(of_counted(failed) / repairs).alias("mttr_hours"),
     ]

@@ -6,6 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from benchmarks import histories, uncertainty
+from fleet_readiness.reliability_ops.failures.rate_ratio import rate_ratio
 from tests.conftest import Project
 from tests.dagster_project.test_real_logs import COMPUTERS
 from tests.failure_logs import at, stop, window, write
@@ -92,3 +93,11 @@ def test_system_2_failed_less_in_2004(project, real_logs):
     assert (before["failures"], after["failures"]) == (626, 384)
     poisson_reach = 1.96 * np.sqrt(1 / 626 + 1 / 384)
     assert np.log(after["rate_ratio_high"] / after["rate_ratio_low"]) > 2 * 2 * poisson_reach
+
+
+def test_a_fall_that_both_groups_share_does_not_hide_their_difference():
+    both = np.outer([2, 1], [400] * 8 + [10] * 8)
+    ratio, low, high = rate_ratio(both, np.ones(both.shape), are_simultaneous=True)
+    shares = np.array(stats.binomtest(6560, 9840).proportion_ci())
+    assert (ratio, low, high) == approx((2, *shares / (1 - shares)))
+    assert uncertainty.group_coverage(histories.self_exciting, 200) > 0.9

@@ -8,7 +8,7 @@ from tests.conftest import Project
 
 @pytest.fixture(scope="module")
 def fleet(tmp_path_factory):
-    return small_fleet.write(Project(tmp_path_factory.mktemp("fleet"))).refresh()
+    return small_fleet.write(Project(tmp_path_factory.mktemp("fleet"))).refresh(catalogue=True)
 
 
 def ask(project, query, *flags, exit_code=0):

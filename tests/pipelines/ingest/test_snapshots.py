@@ -9,7 +9,8 @@ import pytest
 
 from fleet_readiness.pipelines import queries
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.ingest.snapshots import asset_file, sqlite_uri
+from fleet_readiness.pipelines.ingest.databases import sqlite_uri
+from fleet_readiness.pipelines.ingest.snapshots import deliver
 from fleet_readiness.pipelines.project import load_settings
 from tests.ingesting import CHANGES, Result, configure
 from tests.postgres import PASSWORD, Server, running_server
@@ -43,7 +44,7 @@ def test_an_asset_is_read_once_it_is_delivered(project):
         Result(project)
     settings = load_settings(project.folder)
     frame = pl.DataFrame({"machine": "m", "state": "run", "start": 1_740_981_600})
-    frame.write_parquet(asset_file(settings, settings.sources[0]), mkdir=True)
+    deliver(settings, settings.sources[0], frame)
     assert Result(project).times() == [("03-03 06:00", None)]
 
 

@@ -15,8 +15,7 @@ from fleet_readiness.pipelines.publish.contents import own_tables
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
 from fleet_readiness.pipelines.publish.reading import read_query
 from fleet_readiness.pipelines.publish.results import publish_result
-from fleet_readiness.pipelines.publish.views import VIEWS
-from fleet_readiness.pipelines.queries import identifier
+from fleet_readiness.pipelines.queries import identifier, literal
 from tests import logs, small_fleet
 from tests.postgres import PASSWORD, Server, free_port, running_server
 
@@ -35,17 +34,17 @@ class Copy:
         self.schema = identifier(self.name)
         section = f"[postgres]\ndatabase_env = 'BI'\nschema = '{self.name}'"
         self.project, self.server = small_fleet.write(project, section), server
-        self.settings = load_settings(project.refresh().folder)
+        self.settings = load_settings(project.refresh(catalogue=True).folder)
 
     def publish(self):
-        return publish_to_postgres(self.settings.output, self.settings.postgres)
+        return publish_to_postgres(self.settings, self.settings.postgres, may_shrink=False)
 
     def frame(self, table, **keys):
         return self.server.frame(f"SELECT * FROM {self.schema}.{table}", **keys)
 
     def add_machine(self):
         self.project.write("logs/d.csv", logs.csv("06:00,09:00,run", "d"))
-        self.project.refresh()
+        self.project.refresh(catalogue=True)
 
     def add_result(self, frame):
         with (store := Store(self.settings)).locked():
@@ -61,7 +60,7 @@ def copy(project, server, monkeypatch):
 def test_postgres_has_the_same_tables_and_views_and_an_idle_run_loads_none(copy):
     names = [each.table.name for each in own_tables(copy.settings.output)]
     assert copy.publish() == names
-    for name in (*names, *VIEWS):
+    for (name,) in read_query(copy.settings.output, "SHOW TABLES").rows():
         expected = read_query(copy.settings.output, f"FROM {name}")
         assert_frame_equal(copy.frame(name), expected, check_row_order=False, rel_tol=1e-12)
     assert copy.publish() == []
@@ -95,7 +94,7 @@ def test_views_and_grants_survive_and_a_reader_neither_blocks_nor_sees_half(copy
 
     # The register loses a column that the user's view needs, and gains one.
     copy.project.write("machines.csv", "machine,hall\na,7\n")
-    copy.project.refresh()
+    copy.project.refresh(catalogue=True)
     copy.publish()
     assert copy.frame("ours", user="analyst").sort("machine").rows() == [(m, None) for m in "abcd"]
     assert copy.frame("machines", user="analyst").filter(machine="a")["hall"].item() == "7"
@@ -227,7 +226,7 @@ def test_a_new_column_does_not_lock_readers_out_for_the_load(copy, monkeypatch):
     copy.publish()
     register = pl.read_csv(copy.settings.machines).with_columns(owner=pl.lit("us"))
     register.write_csv(copy.settings.machines)
-    copy.project.refresh()
+    copy.project.refresh(catalogue=True)
     load, seen = postgres._Schema._load, []
 
     def load_and_read(schema, table):
@@ -240,3 +239,22 @@ def test_a_new_column_does_not_lock_readers_out_for_the_load(copy, monkeypatch):
     monkeypatch.setattr(postgres._Schema, "_load", load_and_read)
     assert "machines" in copy.publish()
     assert set(seen) == {0} and "us" in copy.frame("machines")["owner"]
+
+
+def test_views_of_one_grain_follow_the_register_and_keep_their_grants(copy):
+    def attributes(*names):
+        copy.project.write("machines.csv", f"machine,{','.join(names)}\na,{','.join(names)}\n")
+        copy.project.refresh(catalogue=True)
+        copy.publish()
+        columns = copy.frame("readiness_monthly").columns
+        return columns[columns.index("source") + 1 :]
+
+    view = f"{copy.schema}.readiness_monthly"
+    assert attributes("site", "kind") == ["site", "kind"]
+    copy.server.run(f"GRANT SELECT ON {view} TO PUBLIC")
+    assert attributes("hall", "kind") == ["kind", "hall"]
+    granted = f"SELECT has_table_privilege('public', {literal(view)}, 'SELECT')"
+    assert copy.server.frame(granted).item()
+    # A column that a user's view may need stays.
+    copy.server.run(f"CREATE VIEW {copy.schema}.mine AS SELECT kind FROM {view}")
+    assert attributes("hall", "line") == ["kind", "hall", "line"]

@@ -24,24 +24,24 @@ def versions(project):
 
 def test_a_result_is_in_the_catalogue_and_outlasts_refreshes_until_its_file_is_deleted(project):
     publish(small_fleet.write(project), "finance/early")
-    project.refresh()
+    project.refresh(catalogue=True)
     publish(project, "costs")
     published = versions(project)
-    assert versions(project.refresh()) == published
+    assert versions(project.refresh(catalogue=True)) == published
 
-    project.refresh(full=True)
+    project.refresh(catalogue=True, full=True)
     assert project.sql("FROM early") == project.sql("FROM costs") == COSTS.to_dicts()
     comment = "SELECT comment FROM duckdb_tables() WHERE table_name = 'costs'"
     assert project.sql(comment) == [{"comment": "What it's cost."}]
 
     (project.folder / "output/costs.parquet").rename(project.folder / "output/copy.parquet")
     project.write("output/stray.parquet", "not Parquet")
-    tables = {row["name"] for row in project.refresh().sql("SHOW TABLES")}
+    tables = {row["name"] for row in project.refresh(catalogue=True).sql("SHOW TABLES")}
     assert tables & {"early", "costs", "copy", "stray"} == {"early"}
 
 
 def test_a_result_publishes_none_of_our_tables_before_their_checks(project):
-    small_fleet.write(project).refresh()
+    small_fleet.write(project).refresh(catalogue=True)
     project.write("logs/d.csv", logs.csv("06:00,09:00,run; never,,run", "d"))
     with pytest.raises(ReadinessError, match="--strict"):
         project.refresh(strict=True)
@@ -82,7 +82,7 @@ def test_frames_come_from_polars_arrow_or_pandas():
 def test_a_result_keeps_a_name_that_we_took_later(project, ours_first):
     small_fleet.write(project)
     if ours_first:
-        project.refresh()
+        project.refresh(catalogue=True)
     for name in ("causes", "cause_pareto"):
         publish(project, name)
     assert "You have a table named causes, so that of fleet-readiness is causes_." in project.run()
@@ -91,11 +91,11 @@ def test_a_result_keeps_a_name_that_we_took_later(project, ours_first):
         assert project.sql(f"SELECT sum(hours) AS h FROM {ours} WHERE period = 'all'") == [{"h": 6}]
 
     (project.folder / "output/causes.parquet").unlink()
-    assert "hours" in project.refresh().table("causes").columns
+    assert "hours" in project.refresh(catalogue=True).table("causes").columns
     assert not (project.folder / "output/causes_.parquet").exists()
 
 
 def test_a_parquet_file_of_the_users_is_not_overwritten(project):
     COSTS.write_parquet(small_fleet.write(project).write("output/stops.parquet", ""))
-    assert project.refresh().table("stops").equals(COSTS)
+    assert project.refresh(catalogue=True).table("stops").equals(COSTS)
     assert project.table("stops_").height == 4

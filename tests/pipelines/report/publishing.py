@@ -2,18 +2,13 @@ import re
 import shutil
 
 from fleet_readiness.pipelines.project import load_settings
-from fleet_readiness.pipelines.refresh import refreshing
 from fleet_readiness.pipelines.report import write_report
 from tests.conftest import ROOT, Project
 
 
 def publish(project):
     """As `readiness report` on a new project, without the cost of Dagster."""
-    settings = load_settings(project.folder)
-    with refreshing(settings, allow_shrink=True) as refresh:
-        refresh.ingest()
-        refresh.publish()
-        write_report(settings)
+    write_report(load_settings(project.refresh().folder))
     return project
 
 
