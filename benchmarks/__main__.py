@@ -9,6 +9,7 @@ NAMES = (
     "fleet",
     "analyses",
     "platforms",
+    "tenfold",
     "scale",
     "fits",
     "forecasts",

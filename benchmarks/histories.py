@@ -13,6 +13,7 @@ from fleet_readiness.pipelines.models.states.model import StateModel
 from fleet_readiness.reliability_ops.chains import stationary
 from fleet_readiness.reliability_ops.simulate import simulate_stays
 from fleet_readiness.transforms.ordering import coded
+from fleet_readiness.transforms.states import CLASS_CODES
 
 START = np.datetime64("2025-01-01", "us")
 YEAR_HOURS = 8760
@@ -105,7 +106,7 @@ def stay_pieces(states: Sequence, hours: Sequence, classes: Mapping[str, str]) -
     pieces = {
         "machine": names.gather(np.arange(len(names)).repeat([len(own) for own in lengths])),
         "state": coded(pl.Series(list(classes))).gather(state),
-        "state_class": coded(pl.Series(list(classes.values()))).gather(state),
+        "state_class": pl.Series(list(classes.values()), dtype=CLASS_CODES).gather(state),
         "started_at": ends - np.concatenate(lengths),
         "ended_at": ends,
         "stay": np.concatenate([np.arange(1, len(own) + 1) for own in lengths]),

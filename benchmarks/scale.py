@@ -22,14 +22,6 @@ def measure(folder: Path) -> Iterator[Figure]:
     configure(usual, off=("fits",))
     base = first_run(usual)
 
-    large = simulate(folder / "large", 10_000)
-    configure(large, off=("fits",))
-    cost = first_run(large)
-    shutil.rmtree(large)
-    yield compared("100 million rows / 10 million, fits off: time", cost, base, "≤ 12")
-    memory = cost.peak_gib / base.peak_gib
-    yield Figure("the same: peak memory", memory, "≤ 2, and ≤ 4 GiB", f"{cost} / {base}")
-
     configure(usual, periods=("day",), off=("fits",))
     yield compared("periods by day / usual fleet, fits off", first_run(usual), base, "no cliff")
     for case, project in (

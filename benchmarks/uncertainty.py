@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 from benchmarks import histories
 from benchmarks.figure import Figure
 from benchmarks.histories import CLUSTERING, POISSON, YEAR_HOURS, Process, tables_of
-from fleet_readiness.reliability_ops.failures.rate_ratio import rate_ratio
+from fleet_readiness.reliability_ops.failures.rate_ratio import rate_ratio, scatter_of_machines
 from fleet_readiness.transforms.failures.comparison import BINS
 from fleet_readiness.transforms.failures.trends import with_directions
 from fleet_readiness.transforms.periods import KEY
@@ -141,6 +141,8 @@ def group_coverage(process: Process, count: int) -> float:
         common = rng.random(2)
         own = [np.histogram([*common, *process(rng, 20)], BINS, (0, 1))[0] for _ in range(20)]
         failures = np.array([sum(own[:5]), sum(own[5:])])
-        _, low, high = rate_ratio(failures, np.outer([5, 15], np.ones(BINS)), are_simultaneous=True)
+        scatter = scatter_of_machines(np.sum(own, axis=1), np.ones(20), np.repeat([0, 1], [5, 15]))
+        exposure = np.outer([5, 15], np.ones(BINS))
+        _, low, high = rate_ratio(failures, exposure, are_simultaneous=True, least_scatter=scatter)
         held += low <= 1 <= high
     return held / count

@@ -29,7 +29,8 @@ class Project:
     def command(self, *arguments, exit_code=0):
         from fleet_readiness.dagster_project.cli import main
 
-        self._fill_catalogue()
+        if arguments[0] in ("sql", "dbt-sources", "superset"):
+            self._fill_catalogue()
         result = CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)
         assert result.exit_code == exit_code, result.output
         return result.output

@@ -51,8 +51,8 @@ def _samples(sojourns: pl.DataFrame) -> pl.DataFrame:
         sojourns = sojourns.with_columns(minutes.list.filter(pl.element() > 0))
     by_transition = sojourns.filter(~is_censored).with_columns(censored=nothing)
     by_state = sojourns.group_by(*KEY, "from_state").agg(
-        minutes.filter(~is_censored).explode().drop_nulls().sort(),
-        censored=minutes.filter(is_censored).explode().drop_nulls().sort(),
+        minutes.filter(~is_censored).explode(empty_as_null=False).drop_nulls().sort(),
+        censored=minutes.filter(is_censored).explode(empty_as_null=False).drop_nulls().sort(),
     )
     censored_stays = pl.col("censored").list.len()
     return (
@@ -64,4 +64,4 @@ def _samples(sojourns: pl.DataFrame) -> pl.DataFrame:
 
 def _ragged(lists: pl.Series) -> Ragged:
     sizes = lists.list.len().to_numpy().astype(np.intp)
-    return Ragged.of_sorted(lists.explode().drop_nulls().to_numpy(), sizes)
+    return Ragged.of_sorted(lists.explode(empty_as_null=False).drop_nulls().to_numpy(), sizes)

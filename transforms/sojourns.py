@@ -28,7 +28,7 @@ def sojourns(state_sequences: pl.DataFrame, periods: Sequence[str], clock: Clock
 def conditional_sojourns(sojourns: pl.DataFrame) -> pl.DataFrame:
     finished = sojourns.drop_nulls("to_state")
     sizes = finished["minutes"].list.len().to_numpy().astype(np.intp)
-    statistics = describe(finished["minutes"].explode().to_numpy(), sizes)
+    statistics = describe(finished["minutes"].explode(empty_as_null=False).to_numpy(), sizes)
     unitless = ("skewness", "kurtosis")
     return finished.drop("minutes").with_columns(
         pl.Series("stays", sizes),

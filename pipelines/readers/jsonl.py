@@ -31,7 +31,12 @@ def read_objects(lines_of_file: Iterable[LineBlock], request: Request) -> Iterat
             lines = lines.with_row_index("row", block.first).filter(pl.col("line") != "")
             connection.register("lines", lines)
             own_keys = connection.sql(query("ingest/json_keys")).pl().to_series()
-            keys = own_keys.explode().drop_nulls().unique(maintain_order=True).to_list()
+            keys = (
+                own_keys.explode(empty_as_null=False)
+                .drop_nulls()
+                .unique(maintain_order=True)
+                .to_list()
+            )
             found = {column_key(key): key for key in keys[:_MOST_KEYS]} | found
             names = wanted if wanted and not request.all_columns else wanted | found
             objects, others = lines.filter(own_keys.is_not_null()), lines.filter(own_keys.is_null())

@@ -27,7 +27,7 @@ def read(path: Path, request: Request) -> Iterator[Sheet]:
         lines = lines.select("row", fields=pl.col("line").str.split("|"))
         last = pl.when(is_condition).then(2).otherwise(fields.list.len() - 1)
         pairs = lines.filter(fields.list.len() >= 3).with_columns(at=pl.int_ranges(1, last, 2))
-        pairs = pairs.explode("at").select(
+        pairs = pairs.explode("at", empty_as_null=False).select(
             "row", time=fields.list.first(), item=fields.list.get(at), value=fields.list.get(at + 1)
         )
         pairs = pairs.filter(pl.col("item").str.strip_chars() != "")

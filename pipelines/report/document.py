@@ -52,5 +52,7 @@ def _packed(frames: Mapping[str, pl.DataFrame]) -> str:
         frame.lazy().with_columns(rounded).select(lists.alias(name))
         for name, frame in frames.items()
     ]
-    text = pl.concat(columns, how="horizontal").collect(engine="in-memory").write_ndjson()
+    text = pl.DataFrame(
+        [own.collect(engine="in-memory").to_series() for own in columns]
+    ).write_ndjson()
     return b64encode(gzip.compress(text.encode(), compresslevel=2, mtime=0)).decode()

@@ -9,7 +9,11 @@ _FITTING_ROUNDS = 50
 
 @np.errstate(all="ignore")
 def rate_ratio(
-    failures: np.ndarray, exposure: np.ndarray, *, are_simultaneous: bool = False
+    failures: np.ndarray,
+    exposure: np.ndarray,
+    *,
+    are_simultaneous: bool = False,
+    least_scatter: float = 1,
 ) -> tuple[float, float, float]:
     """The first side's rate over the second's, and its 95% interval; NaN where not finite.
 
@@ -25,7 +29,7 @@ def rate_ratio(
     in_pairs = [own[:, ::2] + own[:, 1::2] for own in (failures, exposure)]
     both = ((failures, exposure), in_pairs)
     scatters = [_scatter(seen, exposed, are_simultaneous) for seen, exposed in both]
-    own, other = counts / np.nanmax([1, *scatters])
+    own, other = counts / np.nanmax([1, least_scatter, *scatters])
 
     least = betaincinv(own, other + 1, 0.025) if own else 0.0
     most = betaincinv(own + 1, other, 0.975) if other else 1.0
@@ -36,7 +40,6 @@ def rate_ratio(
 
 
 def _scatter(failures: np.ndarray, exposure: np.ndarray, are_simultaneous: bool) -> float:
-    """Pearson's χ² for each degree of freedom, raised as Student's t is where those are few."""
     expected = exposure
     for axis in (0, 1) * _FITTING_ROUNDS if are_simultaneous else (1,):
         seen, due = (own.sum(axis=axis, keepdims=True) for own in (failures, expected))
@@ -44,5 +47,19 @@ def _scatter(failures: np.ndarray, exposure: np.ndarray, are_simultaneous: bool)
     is_used = expected > 0
     freedom = is_used.sum() - is_used.any(axis=1).sum()
     freedom -= (is_used.any(axis=0).sum() - 1) * are_simultaneous
-    chi_squared = ((failures - expected)[is_used] ** 2 / expected[is_used]).sum()
+    return _per_freedom(failures[is_used], expected[is_used], freedom)
+
+
+@np.errstate(all="ignore")
+def scatter_of_machines(failures: np.ndarray, exposure: np.ndarray, group: np.ndarray) -> float:
+    """That of machines about the rates of their own groups. NaN if they are too few to show it."""
+    expected = exposure * (np.bincount(group, failures) / np.bincount(group, exposure))[group]
+    is_used = expected > 0
+    freedom = is_used.sum() - len(np.unique(group[is_used]))
+    return _per_freedom(failures[is_used], expected[is_used], freedom) if freedom > 3 else np.nan
+
+
+def _per_freedom(failures: np.ndarray, expected: np.ndarray, freedom: int) -> float:
+    """Pearson's χ² for each degree of freedom, raised as Student's t is where those are few."""
+    chi_squared = ((failures - expected) ** 2 / expected).sum()
     return chi_squared / freedom * (stdtrit(freedom, 0.975) / ndtri(0.975)) ** 2

@@ -24,7 +24,8 @@ KINDS = {
 
 @pytest.fixture(scope="module")
 def events():
-    rows = pl.read_csv(ROOT / "examples/fleet/welders/2025-0[12].csv", try_parse_dates=True)
+    rows = pl.read_csv(ROOT / "examples/fleet/welders/2025-0[12].csv")
+    rows = rows.with_columns(pl.col("start").str.to_datetime())
     end = pl.col("start") + pl.duration(seconds="seconds")
     return rows.with_columns(started_at="start", ended_at=end).drop("start", "seconds")
 

@@ -102,3 +102,8 @@ def test_damage_to_what_can_be_computed_again_heals(project, harm):
         for path in project.folder.glob(".readiness/tables/*.json"):
             path.write_text("[1]")
     assert_same_tables(project.refresh().tables(), before)
+
+
+@pytest.mark.skipif(duckdb.__version__ >= "2", reason="it is for the oldest DuckDB that is allowed")
+def test_an_older_duckdb_says_what_to_install(of_format_1):
+    assert 'pip install --upgrade "duckdb>=2"' in of_format_1("project").run(exit_code=1)

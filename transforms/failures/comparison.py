@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from fleet_readiness.reliability_ops.failures.rate_ratio import rate_ratio
+from fleet_readiness.reliability_ops.failures.rate_ratio import rate_ratio, scatter_of_machines
 from fleet_readiness.transforms.causes import has_reason
 from fleet_readiness.transforms.failures.hour_meter import HourMeter, runs_in
 from fleet_readiness.transforms.failures.times import IS_FAILED
@@ -81,6 +81,7 @@ def compared(bins: pl.DataFrame, base: str | None = None) -> pl.DataFrame:
     `bins` has each machine's sums, and says whether the log times its stops, as `is_timed`.
     """
     names = bins["group"].unique().sort(nulls_last=True).to_list()
+    scatter = 1 if base else _scatter_of_machines(bins)
     rows, count = [], BINS // 2 if base else BINS
     for name in sorted(names, key=lambda name: name != base):
         is_own = pl.col("group").eq_missing(name)
@@ -98,11 +99,22 @@ def compared(bins: pl.DataFrame, base: str | None = None) -> pl.DataFrame:
                 *(
                     (None,) * 3
                     if base and name == base
-                    else rate_ratio(failures, ready, are_simultaneous=not base)
+                    else rate_ratio(
+                        failures, ready, are_simultaneous=not base, least_scatter=scatter
+                    )
                 ),
             )
         )
     return pl.DataFrame(rows, _SCHEMA, orient="row").fill_nan(None)
+
+
+def _scatter_of_machines(bins: pl.DataFrame) -> float:
+    """A group is not to be blamed for the luck, or the faults, of one of its machines."""
+    sums = bins.group_by("machine", maintain_order=True).agg(
+        pl.col("failures", "ready").sum(), pl.col("group").first()
+    )
+    columns = sums.select("failures", "ready", pl.col("group").rank("dense").fill_null(0))
+    return scatter_of_machines(*(column.to_numpy() for column in columns))
 
 
 def _by_bin(bins: pl.DataFrame, count: int) -> np.ndarray:

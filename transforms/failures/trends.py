@@ -148,7 +148,7 @@ def _group_records(records: pl.DataFrame, span: pl.DataFrame, values: pl.Series)
     np.add.at(expected, records["owner"].to_numpy(), own * (tested / own[:, -1].clip(1))[:, None])
 
     rows = records.select("owner", at="tested_at", failures="tested_failures").drop_nulls()
-    rows = ordered(rows.explode("at", "failures"), ["owner", "at"])
+    rows = ordered(rows.explode("at", "failures", empty_as_null=False), ["owner", "at"])
     owner = rows["owner"].to_numpy()
     place = np.interp(rows["at"].to_numpy(), _steps(span)[0], np.arange(_STEPS + 1))
     step = np.minimum(place.astype(int), _STEPS - 1)

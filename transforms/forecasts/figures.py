@@ -101,7 +101,7 @@ def _tally(tallies: pl.DataFrame, states: pl.DataFrame) -> Tally:
         .join(targets, on=["pool", "next_state"], how="left")
         .select("owner", "source", pl.col("target").fill_null(CENSORED), "age_bins", "stays")
         .sort("owner", "source", "target")
-        .explode("age_bins", "stays")
+        .explode("age_bins", "stays", empty_as_null=False)
     )
     return Tally(*(column.cast(pl.Int64).to_numpy() for column in cells))
 

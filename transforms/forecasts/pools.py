@@ -75,7 +75,7 @@ def pooled_tallies(tallies: pl.LazyFrame, pools: pl.DataFrame) -> pl.DataFrame:
     return (
         tallies.join(pools.lazy().select("machine", "pool"), on="machine")
         .select(*transition, "age_bins", "stays")
-        .explode("age_bins", "stays")
+        .explode("age_bins", "stays", empty_as_null=False)
         .group_by(*transition, "age_bins")
         .agg(pl.col("stays").sum())
         .collect(engine="streaming")

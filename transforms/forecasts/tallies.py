@@ -24,7 +24,7 @@ def stay_tallies(sojourns: pl.DataFrame, last_stays: pl.DataFrame | None = None)
     )
     minutes = transitions["minutes"]
     row = np.repeat(np.cumsum(transitions["opens"].to_numpy()), minutes.list.len().to_numpy())
-    cell = row * AGE_BINS + age_bins(60 * minutes.explode().to_numpy())
+    cell = row * AGE_BINS + age_bins(60 * minutes.explode(empty_as_null=False).to_numpy())
     counts = (
         pl.Series(np.sort(cell, kind="stable"))
         .rle()

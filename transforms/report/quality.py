@@ -24,7 +24,7 @@ def first_problems(problems: pl.LazyFrame, source_files: pl.LazyFrame) -> pl.Dat
     return (
         problems.group_by("kind", maintain_order=True)
         .agg(pl.col("file", "row", "message").head(_PROBLEMS_OF_A_KIND), of=pl.len())
-        .explode("file", "row", "message")
+        .explode("file", "row", "message", empty_as_null=False)
         .with_columns(_SHORTENED, _with_all_rejected(source_files))
         .collect()
     )

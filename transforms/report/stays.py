@@ -44,7 +44,7 @@ def _tails(stays: pl.DataFrame, runs: pl.DataFrame, most: int) -> pl.DataFrame:
     """The last stays of each machine. The very last carries the count `of` them all."""
     length, end = pl.col("length"), pl.col("length").cum_sum()
     last = pl.int_ranges(end - length.clip(0, most), end)
-    rows = runs.select(length, end=end, row=last).explode("row")
+    rows = runs.select(length, end=end, row=last).explode("row", empty_as_null=False)
     of = rows.select(of=length * (pl.col("row") == pl.col("end") - 1))
     return stays[rows["row"]].hstack(of)
 
@@ -92,7 +92,7 @@ def _histograms(counts: pl.DataFrame) -> pl.DataFrame:
     """A row for each bin from a state's first to its last, empty ones too."""
     counts = counts.group_by(*_STATE, "bin").agg(pl.col("stays").sum())
     every_bin = pl.int_range(pl.col("bin").min(), pl.col("bin").max() + 1, dtype=pl.Int16)
-    bins = counts.group_by(_STATE).agg(bin=every_bin).explode("bin")
+    bins = counts.group_by(_STATE).agg(bin=every_bin).explode("bin", empty_as_null=False)
     filled = bins.join(counts, on=[*_STATE, "bin"], how="left")
     return filled.with_columns(pl.col("stays").fill_null(0)).sort(*_STATE, "bin")
 

@@ -100,7 +100,7 @@ def ranking(solution: Solution) -> pl.DataFrame:
 def simulated_summary(system: System, precision: float, seed: int) -> pl.DataFrame:
     run = monte_carlo.long_run(system, precision, seed)
     figures = {**run.figures, "mttf_hours": monte_carlo.mttf(system, seed)}
-    row = {"method": "simulation", "histories": run.histories, "precise": run.precise}
+    row = {"method": "simulation", "histories": run.histories, "precise": bool(run.precise)}
     return pl.DataFrame([row | _with_intervals(figures)])
 
 
@@ -110,7 +110,7 @@ def simulated_availability(
     times = sorted(set(at_hours))
     runs = monte_carlo.missions(system, times, precision, seed) if times else []
     rows = {
-        hours: {"hours": hours, "histories": run.histories, "precise": run.precise}
+        hours: {"hours": hours, "histories": run.histories, "precise": bool(run.precise)}
         | _with_intervals(run.figures)
         for hours, run in zip(times, runs, strict=True)
     }

@@ -98,7 +98,9 @@ def correction_spans(
         fault=pl.Series(map(fault, wanted, given), dtype=pl.String),
     )
     spans = (
-        listed.filter(pl.col("fault").is_null()).with_columns(machine="names").explode("machine")
+        listed.filter(pl.col("fault").is_null())
+        .with_columns(machine="names")
+        .explode("machine", empty_as_null=False)
     )
     return spans, listed.with_columns(machines=pl.col("names").list.len())
 

@@ -183,11 +183,20 @@ function jackKnife(causes) {
 /** The first causes' names, but for those that would run into an earlier one or into a dot. */
 function sparseLabels(list, { xaxis, yaxis }, width) {
   const along = ({ range: [low, high] }, value) => (Math.log10(value) - low) / (high - low);
-  const dots = list.map((row) => ({ x: width * along(xaxis, row.stops), y: 240 * along(yaxis, row.mean_hours), reach: 4 }));
+  const dots = list.map((row) => ({
+    x: width * along(xaxis, row.stops),
+    y: 240 * along(yaxis, row.mean_hours),
+    reach: 4,
+  }));
   const labels = [];
   return list.map((row, i) => {
-    const label = { x: dots[i].x, y: dots[i].y + 13, reach: 3.5 * Math.min(causeText(row.cause).length, 22) };
-    const collides = (other) => Math.abs(other.x - label.x) < other.reach + label.reach && Math.abs(other.y - label.y) < 11;
+    const label = {
+      x: dots[i].x,
+      y: dots[i].y + 13,
+      reach: 3.5 * Math.min(causeText(row.cause).length, 22),
+    };
+    const collides = (other) =>
+      Math.abs(other.x - label.x) < other.reach + label.reach && Math.abs(other.y - label.y) < 11;
     if (labels.length >= CAUSES_AT_FIRST_SIGHT || [...labels, ...dots].some(collides)) return "";
     labels.push(label);
     return shortened(causeText(row.cause), 22);
