@@ -91,7 +91,8 @@ class WarehouseWriter:
 
     def rows(self, sql: str) -> pl.DataFrame:
         """Of a statement that leaves the warehouse as it is."""
-        return pl.DataFrame(self._connection.execute(sql).to_arrow_table())
+        answer = self._connection.sql(sql)
+        return pl.DataFrame() if answer is None else answer.pl()
 
     def run(self, sql: str) -> None:
         self._begin()

@@ -23,7 +23,8 @@ def test_redirected_output_is_utf8_and_keeps_escape_codes(project):
     name = "\x1b[31mПила"
     write_log(project, "06:00,07:00,run")
     project.write("logs/log.csv", csv("06:00,07:00,run", name))
-    query = ("sql", "SELECT machine FROM machines", "--project", project.refresh().folder)
+    project.refresh(catalogue=True)
+    query = ("sql", "SELECT machine FROM machines", "--project", project.folder)
     assert printed(*query, "--format", "csv") == f"machine\n{name}\n"
     assert "σ" in printed("simulate", "--help")
 

@@ -157,4 +157,7 @@ def test_a_1x_client_queries_everything_from_another_folder(output, rows, tmp_pa
     version, counts = json.loads(printed)
     assert version.startswith("1.")
     assert counts == {n: rows(f"SELECT count(*) FROM {n}")[0][0] for (n,) in rows("SHOW TABLES")}
-    assert all(counts[view] for view in counts.keys() & {*VIEWS, "state_sequences"})
+    # This fleet has days and no other periods, and no contract.
+    others = ("_weekly", "_monthly", "_quarterly", "_yearly")
+    filled = {view for view in VIEWS if not view.endswith(others) and "contract" not in view}
+    assert [view for view in {*filled, "state_sequences"} if counts.get(view) == 0] == []
