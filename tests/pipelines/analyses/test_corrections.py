@@ -61,26 +61,26 @@ def test_one_that_misses_says_so(project, row, kind, words):
     assert project.table("readiness", period="all")["ready_hours"].to_list() == [20, 19]
 
 
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        (outages.table(HEADER, "A,soon,09:00,Up,,"), "row 2: start 'soon' is not a date"),
-        (outages.table(HEADER, "A,09:00,08:00,Up,,"), "is not after start"),
-        (outages.table(HEADER, "A,09:00,,Up,,"), "row 2: end is missing"),
-        (outages.table(HEADER, "A,08:00,09:00,,,why"), "as are cause and subcause"),
-        (outages.table(HEADER, "A,03/04/2025,03/05/2025,Up,,"), "the day or the month first"),
-        ("machine,from,to\nA,1,2\n", "no column 'start' or 'end'"),
-        (None, "No such file"),
-    ],
-)
-def test_an_unreadable_table_stops_the_run_before_anything_is_published(project, text, words):
+UNREADABLE = {
+    "row 2: start 'soon' is not a date": outages.table(HEADER, "A,soon,09:00,Up,,"),
+    "is not after start": outages.table(HEADER, "A,09:00,08:00,Up,,"),
+    "row 2: end is missing": outages.table(HEADER, "A,09:00,,Up,,"),
+    "as are cause and subcause": outages.table(HEADER, "A,08:00,09:00,,,why"),
+    "the day or the month first": outages.table(HEADER, "A,03/04/2025,03/05/2025,Up,,"),
+    "no column 'start' or 'end'": "machine,from,to\nA,1,2\n",
+}
+
+
+def test_an_unreadable_table_stops_the_run_before_anything_is_published(project):
     before = write(project).refresh().tables()
     project.write("logs/b.csv", outages.table("machine,start,end,cause", "A,01:00,02:00,x"))
-    path = project.write("corrections.csv", text or "")
-    if text is None:
-        path.unlink()
+    for words, text in UNREADABLE.items():
+        path = project.write("corrections.csv", text)
+        printed = project.run(exit_code=2)
+        assert "corrections.csv" in printed and words in printed
+    path.unlink()
     printed = project.run(exit_code=2)
-    assert "corrections.csv" in printed and words in printed
+    assert "corrections.csv" in printed and "No such file" in printed
     assert_same_tables(project.tables(), before)
 
 

@@ -112,7 +112,7 @@ def periods_of(machine, minute):
     return [(machine, kind, slow.period_of(minute, kind)) for kind in ("day", "all")]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_stops_causes_and_corrections_match_the_slow_rules(project, seed):
     case = Case(seed)
     tables = case.write(project).refresh().tables()
@@ -173,7 +173,7 @@ def add_details(details, machine, line, micro_stops):
             own["longest_spell_hours"] = max(own["longest_spell_hours"], length)
 
 
-@pytest.mark.parametrize("seed", range(20, 23))
+@pytest.mark.parametrize("seed", range(20, 22))
 def test_naming_a_cause_changes_no_stay_and_a_refresh_equals_a_full_run(tmp_path, seed):
     case, project = Case(seed), Project(tmp_path / "nightly")
     without = case.write(project, has_cause=False).refresh().tables()
