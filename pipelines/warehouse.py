@@ -31,7 +31,7 @@ def open_warehouse(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     try:
         if not path.exists():
             _create(path)
-        if (version := _format_of(path)) < FORMAT_VERSION:
+        elif (version := _format_of(path)) < FORMAT_VERSION:
             _migrate(path, version)
         spill = str(folder / "spill")
         with connect(path, memory_limit=_MEMORY_LIMIT, temp_directory=spill) as connection:

@@ -18,6 +18,11 @@ enabled = false
 [report]
 enabled = false
 """
+# Nor need the small logs of this notation wait for what is learnt from many failures.
+BAREST = BARE + "".join(
+    f"[{section}]\nenabled = false\n"
+    for section in ("failure_trends", "failures_by_age", "part_lives", "demand", "cause_levers")
+)
 
 
 def time(text):
@@ -32,7 +37,7 @@ def csv(rows, machine="m"):
     return "\n".join([header, *lines, ""])
 
 
-def settings(*, top='periods = ["day", "all"]', source='end = "end"', more=BARE):
+def settings(*, top='periods = ["day", "all"]', source='end = "end"', more=BAREST):
     fields = 'machine = "machine"\nstate = "state"\nstart = "start"'
     return f'{top}\n{STATES}\n[[sources]]\npath = "logs/*.csv"\n{fields}\n{source}\n{more}'
 
@@ -43,4 +48,4 @@ def write_log(project, rows, *, until=None, zone="UTC", source="", more=""):
     source += '\nend = "end"' if ",end," in text else ""
     source += f"\nuntil = {time(until)}:00" if until else ""
     top = f'timezone = "{zone}"\nperiods = ["day", "all"]'
-    project.write("readiness.toml", settings(top=top, source=source, more=BARE + more))
+    project.write("readiness.toml", settings(top=top, source=source, more=BAREST + more))

@@ -2,7 +2,7 @@
 
 import re
 
-from tests.logs import BARE
+from tests.logs import BAREST
 
 SETTINGS = """
 {top}
@@ -39,7 +39,7 @@ def write(project, columns, *rows, source="", top="", more=""):
     project.write("logs/a.csv", table(",".join(["machine,start,end", *columns]), *rows))
     fields = "".join(f'{name} = "{name}"\n' for name in columns if name.islower())
     project.write(
-        "readiness.toml", SETTINGS.format(top=top, source=fields + source, more=more + BARE)
+        "readiness.toml", SETTINGS.format(top=top, source=fields + source, more=more + BAREST)
     )
     return project
 
