@@ -1,5 +1,6 @@
 """The frames that the page shows, under the names by which its scripts know them."""
 
+from collections.abc import Iterator
 from itertools import chain
 
 import polars as pl
@@ -25,7 +26,7 @@ from fleet_readiness.transforms.report.scopes import Scopes, with_logged_days
 Frames = dict[str, pl.DataFrame]
 
 _POOLS_BY_AGE = 4
-_STAYS_IN_A_BATCH = 8 * 122_880  # Whole row groups.
+_ROWS_IN_A_BATCH = 8 * 122_880  # Whole row groups.
 
 
 def facts(settings: Settings) -> dict[str, object]:
@@ -72,7 +73,7 @@ def contents(tables: Tables, settings: Settings, choice: Choice) -> Frames:
 def _review(tables: Tables, scopes: Scopes, settings: Settings) -> Frames:
     causes, subcauses = review.pareto(scopes, tables["causes"])
     groups = scopes.groups.drop_nulls("attribute").group_by("group", "attribute", "value")
-    stops = review.longest_stops(tables["stops"], settings.timezone)
+    batches = (own.collect() for own in _slices(tables["stops"].select(review.STOP_COLUMNS)))
     return {
         "periods": with_logged_days(scopes.periods, tables["project"].collect(), settings.clock),
         "groups": groups.agg(machines="machine").sort("attribute", "value", nulls_last=True),
@@ -80,7 +81,7 @@ def _review(tables: Tables, scopes: Scopes, settings: Settings) -> Frames:
         "machines": review.machine_totals(scopes, tables["readiness"]),
         "causes": review.bounded(causes),
         "subcauses": review.bounded(subcauses),
-        "stops": stops,
+        "stops": review.longest_stops(batches, settings.timezone),
         "all_stops": tables["stops"].select(pl.len()).collect(),
         "contracts": review.contracts(scopes, tables["contract_availability"]),
         "shifts": review.shifts(scopes, tables["shifts"]),
@@ -112,6 +113,11 @@ def advice(tables: Tables) -> list[str]:
 
 def _collected(**frames: pl.LazyFrame) -> Frames:
     return {name: frame.collect() for name, frame in frames.items()}
+
+
+def _slices(rows: pl.LazyFrame) -> Iterator[pl.LazyFrame]:
+    """The first is empty, so that there is always one."""
+    return chain([rows.clear()], in_batches(rows, _ROWS_IN_A_BATCH))
 
 
 def _fleet(tables: Tables, kind: str) -> Frames:
@@ -148,11 +154,9 @@ def _fitted_kind(settings: Settings) -> str:
 def _stays(tables: Tables, models: pl.DataFrame, settings: Settings) -> Frames:
     kind = _fitted_kind(settings)
     periods = machines.fullest_periods(tables["readiness"], models["machine"], kind)
-    sequences = tables["state_sequences"].select(stays.COLUMNS)
-    slices = chain([sequences.clear()], in_batches(sequences, _STAYS_IN_A_BATCH))
     batches = (
         machines.of_machines(own, models).cast({pl.String: pl.Categorical}).collect()
-        for own in slices
+        for own in _slices(tables["state_sequences"].select(stays.COLUMNS))
     )
     timelines, histograms = stays.timelines_and_histograms(batches, periods, settings.clock)
     laws = stays.best_laws(tables["sojourn_fits"], periods).collect()

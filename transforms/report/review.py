@@ -1,5 +1,8 @@
 """What a review shows of each group and period: readiness, causes, contracts and shifts."""
 
+from collections.abc import Iterable
+from functools import reduce
+
 import polars as pl
 
 from fleet_readiness.transforms.contracts import judged
@@ -12,6 +15,17 @@ MOST_CAUSE_ROWS = 150_000
 MOST_STOPS = 50_000
 
 _SCOPE = ("group", "key")
+STOP_COLUMNS = (
+    "machine",
+    "cause",
+    "subcause",
+    "started_at",
+    "ended_at",
+    "hours",
+    "cost",
+    "file",
+    "row",
+)
 _HOURS, _COUNTED = pl.col("hours"), pl.col("counted_hours")
 
 
@@ -65,25 +79,27 @@ def bounded(ranked: pl.DataFrame) -> pl.DataFrame:
     return ranked.filter(pl.col("rank") <= min(max(most, 1), 100))
 
 
-def longest_stops(stops: pl.LazyFrame, timezone: str) -> pl.DataFrame:
-    """All stops, or else the longest of each cause, subcause and month. Longest first."""
+def longest_stops(batches: Iterable[pl.DataFrame], timezone: str) -> pl.DataFrame:
+    """All stops, or else the longest of each cause, subcause and month. Longest first.
+
+    A stop that is not among the longest so far never will be, so one batch is held at a time.
+    """
     started = pl.col("started_at")
-    rows = stops.select(
-        "machine", "cause", "subcause", started, "ended_at", "hours", "cost", "file", "row"
-    ).collect()
-    if rows.height > MOST_STOPS:
-        turn = _HOURS.fill_null(0).rank("ordinal", descending=True)
-        turn = turn.over("cause", "subcause", started.dt.truncate("1mo"))
-        rows = rows.with_columns(turn=turn).bottom_k(
-            MOST_STOPS, by=["turn", -_HOURS.fill_null(0), "machine", started]
-        )
-        rows = rows.drop("turn")
+    rows = reduce(lambda kept, more: _longest(pl.concat([kept, more])), batches)
     rows = rows.sort(-_HOURS, pl.exclude("hours"), nulls_last=True)
     return rows.with_columns(
         opens=started.dt.epoch("ms"),
         closes=pl.col("ended_at").dt.epoch("ms"),
         started_at=on_the_clock(started, timezone).dt.epoch("ms"),
     ).drop("ended_at")
+
+
+def _longest(stops: pl.DataFrame) -> pl.DataFrame:
+    """Of equally long ones, the first. They keep their order."""
+    hours, month = _HOURS.fill_null(0), pl.col("started_at").dt.truncate("1mo")
+    turn = hours.rank("ordinal", descending=True).over("cause", "subcause", month)
+    ranked = stops.select(turn=turn, hours=-hours).with_row_index()
+    return stops[ranked.bottom_k(MOST_STOPS, by=["turn", "hours", "index"])["index"].sort()]
 
 
 def contracts(scopes: Scopes, contract_availability: pl.LazyFrame) -> pl.DataFrame:
