@@ -85,7 +85,7 @@ def longest_stops(batches: Iterable[pl.DataFrame], timezone: str) -> pl.DataFram
     A stop that is not among the longest so far never will be, so one batch is held at a time.
     """
     started = pl.col("started_at")
-    rows = reduce(lambda kept, more: _longest(pl.concat([kept, more])), batches)
+    rows = reduce(lambda kept, more: _longest(pl.concat([kept, more])), map(_longest, batches))
     rows = rows.sort(-_HOURS, pl.exclude("hours"), nulls_last=True)
     return rows.with_columns(
         opens=started.dt.epoch("ms"),
