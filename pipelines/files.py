@@ -1,6 +1,7 @@
 """Writing a file so that a reader, or the run after a crash, sees all of it or none."""
 
 import errno
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,3 +37,8 @@ def file_version(file: Path) -> str:
     """Changes when the file is written, and not when it is renamed into place."""
     status = file.stat()
     return f"{status.st_size} {status.st_mtime_ns}"
+
+
+def sha256_of(file: Path) -> str:
+    with file.open("rb") as opened:
+        return hashlib.file_digest(opened, "sha256").hexdigest()

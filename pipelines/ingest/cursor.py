@@ -78,9 +78,7 @@ class _Copy:
         """A row that is stored as it is changes nothing. A changed one replaces its id's."""
         writer, source = self._writer, self._source
         file = f"read_parquet({literal(glob.escape(str(fetched)))}, hive_partitioning = false)"
-        types = dict(
-            writer.rows(f"SELECT column_name, column_type FROM (DESCRIBE FROM {file})").rows()
-        )
+        types = self._types(file)
         cursor = _named([str(source.cursor)], list(types))[0]
         names = {"copy": self._name, "fetched": file, "cursor": cursor}
         count, unread = writer.rows(query("ingest/check_cursor").format(**names)).row(0)
@@ -93,9 +91,7 @@ class _Copy:
         if anew or not self.columns:
             writer.run(f"CREATE OR REPLACE TABLE {self._name} AS FROM {file} LIMIT 0")
             writer.run(f"COMMENT ON TABLE {self._name} IS {literal(source.table)}")
-        stored = dict(
-            writer.rows(f"SELECT column_name, column_type FROM (DESCRIBE {self._name})").rows()
-        )
+        stored = self._types(self._name)
         for name, kind in types.items() - stored.items():
             change = "ALTER {} TYPE {}" if name in stored else "ADD {} {}"
             writer.run(f"ALTER TABLE {self._name} {change.format(identifier(name), kind)}")
@@ -116,6 +112,10 @@ class _Copy:
 
     def write(self, path: Path) -> None:
         self._writer.rows(f"COPY (FROM {self._name}) TO {literal(path)} (FORMAT parquet)")
+
+    def _types(self, table: str) -> dict[str, str]:
+        sql = f"SELECT column_name, column_type FROM (DESCRIBE FROM {table})"
+        return dict(self._writer.rows(sql).rows())
 
 
 def _named(wanted: Sequence[str], columns: list[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """Sources that are no files, as Parquet: an upstream asset's deliveries, and a database's table."""
 
-import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,10 +7,12 @@ from typing import Any
 import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.files import sha256_of
 from fleet_readiness.pipelines.frames import write_frame
 from fleet_readiness.pipelines.ingest.discover import Found
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.pipelines.settings.urls import name_for
 
 _PARTITION_KEY = "fleet_readiness.partition"
 
@@ -21,7 +22,7 @@ def deliver(settings: Settings, source: Source, given: Any) -> None:
     whole, earlier = _asset_file(settings, source), set(_delivered(settings, source))
     frames = given if isinstance(given, Mapping) else {"": given}
     for key, frame in frames.items():
-        path = whole.with_suffix(f".{_short(str(key))}.parquet") if key else whole
+        path = whole.with_suffix(f".{name_for(str(key))}.parquet") if key else whole
         write_frame(frame, str(source.asset), path, {_PARTITION_KEY: str(key)})
         earlier.discard(path)
     for path in earlier:
@@ -43,13 +44,11 @@ def deliveries(settings: Settings, source: Source) -> list[Found]:
 
 def snapshot(name: str, path: Path) -> Found:
     """Its version is a digest of its content, since it is written anew for every run."""
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
-    return Found(name, str(path), path.stat().st_size, digest)
+    return Found(name, str(path), path.stat().st_size, sha256_of(path)[:32])
 
 
 def _asset_file(settings: Settings, source: Source) -> Path:
-    return settings.warehouse / "assets" / f"{_short(str(source.asset))}.parquet"
+    return settings.warehouse / "assets" / f"{name_for(str(source.asset))}.parquet"
 
 
 def _delivered(settings: Settings, source: Source) -> list[Path]:
@@ -60,7 +59,3 @@ def _delivered(settings: Settings, source: Source) -> list[Path]:
 def _partition(path: Path) -> str:
     with path.open("rb") as file:
         return pl.read_parquet_metadata(file).get(_PARTITION_KEY, "") if path.suffixes[1:] else ""
-
-
-def _short(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]

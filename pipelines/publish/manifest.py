@@ -1,6 +1,5 @@
 """`manifest.json`: the files of one run, so that a reader can tell whether it has just those."""
 
-import hashlib
 import json
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from fleet_readiness.pipelines.files import atomic_write, file_version
+from fleet_readiness.pipelines.files import atomic_write, file_version, sha256_of
 from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
 from fleet_readiness.pipelines.publish.contents import own_tables, scan_published, users_results
 from fleet_readiness.pipelines.publish.shrinking import counted_hours
@@ -74,8 +73,3 @@ def entry_of(file: Path) -> dict[str, Any]:
         is_table = file.suffix == ".parquet"
         rows = pl.scan_parquet(opened).select(pl.len()).collect().item() if is_table else None
     return {"rows": rows, "bytes": file.stat().st_size, "sha256": sha256_of(file)}
-
-
-def sha256_of(file: Path) -> str:
-    with file.open("rb") as opened:
-        return hashlib.file_digest(opened, "sha256").hexdigest()

@@ -26,7 +26,7 @@ from fleet_readiness.pipelines.publish.rows import PublicRows, is_dated
 from fleet_readiness.pipelines.publish.views import views_over
 
 # DuckDB's own. From groups of another size it stores a table twice, the second time to fill them.
-_ROW_GROUP = 122_880
+ROW_GROUP = 122_880
 
 
 def publish(store: Store, *, full: bool = False) -> list[str]:
@@ -65,5 +65,5 @@ def add_catalogue(pending: PendingFiles, tables: Sequence[Published], origins: O
 def _write_table(rows: pl.LazyFrame, table: Table, path: Path) -> None:
     with path.open("wb") as file:
         rows.sink_parquet(
-            file, compression="snappy", row_group_size=_ROW_GROUP, metadata=table_metadata(table)
+            file, compression="snappy", row_group_size=ROW_GROUP, metadata=table_metadata(table)
         )

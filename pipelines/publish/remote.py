@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.files import atomic_write
+from fleet_readiness.pipelines.files import atomic_write, sha256_of
 from fleet_readiness.pipelines.progress import counted
 from fleet_readiness.pipelines.publish.contents import users_results
 from fleet_readiness.pipelines.publish.manifest import (
@@ -15,7 +15,6 @@ from fleet_readiness.pipelines.publish.manifest import (
     entry_of,
     parsed,
     read_manifest,
-    sha256_of,
 )
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.storage.bucket import Bucket

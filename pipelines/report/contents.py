@@ -9,6 +9,7 @@ from fleet_readiness.pipelines.analyses.fits import FitSettings
 from fleet_readiness.pipelines.analyses.model_checks import ModelCheckSettings
 from fleet_readiness.pipelines.analyses.parts.settings import PartSettings
 from fleet_readiness.pipelines.frames import in_batches
+from fleet_readiness.pipelines.publish.output import ROW_GROUP
 from fleet_readiness.pipelines.report.choice import Choice, Tables
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.maintenance.advice import worth_doing
@@ -26,7 +27,7 @@ from fleet_readiness.transforms.report.scopes import Scopes, with_logged_days
 Frames = dict[str, pl.DataFrame]
 
 _POOLS_BY_AGE = 4
-_ROWS_IN_A_BATCH = 8 * 122_880  # Whole row groups.
+_ROWS_IN_A_BATCH = 8 * ROW_GROUP
 
 
 def facts(settings: Settings) -> dict[str, object]:

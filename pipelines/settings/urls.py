@@ -41,9 +41,9 @@ def stand_ins(table: dict[str, Any], folder: Path) -> tuple[dict[str, Any], dict
     urls = {key: place for key, place in places.items() if is_url(place)}
     table = table | places
     if "warehouse" in urls:
-        table["warehouse"] = _writable(folder) / _name_for(urls["warehouse"])
+        table["warehouse"] = _writable(folder) / name_for(urls["warehouse"])
     for key in urls.keys() - {"warehouse"}:
-        own = Path(str(table.get("warehouse", ".readiness")), key, _name_for(urls[key]))
+        own = Path(str(table.get("warehouse", ".readiness")), key, name_for(urls[key]))
         table[key] = own if key == "output" else own / urls[key].rpartition("/")[2]
     return table, urls
 
@@ -57,8 +57,9 @@ def _writable(folder: Path) -> Path:
     own.mkdir(mode=0o700, exist_ok=True)
     if hasattr(os, "getuid") and own.lstat().st_uid != user:
         raise ValueError(f"warehouse: {own} is another user's. Set TMPDIR to a folder of your own.")
-    return own / _name_for(str(folder))
+    return own / name_for(str(folder))
 
 
-def _name_for(text: str) -> str:
+def name_for(text: str) -> str:
+    """A file's name for any text."""
     return hashlib.sha256(text.encode()).hexdigest()[:16]

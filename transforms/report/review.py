@@ -1,7 +1,6 @@
 """What a review shows of each group and period: readiness, causes, contracts and shifts."""
 
 from collections.abc import Iterable
-from functools import reduce
 
 import polars as pl
 
@@ -85,7 +84,9 @@ def longest_stops(batches: Iterable[pl.DataFrame], timezone: str) -> pl.DataFram
     A stop that is not among the longest so far never will be, so one batch is held at a time.
     """
     started = pl.col("started_at")
-    rows = reduce(lambda kept, more: _longest(pl.concat([kept, more])), map(_longest, batches))
+    rows = pl.DataFrame()
+    for batch in batches:
+        rows = _longest(pl.concat([rows, batch], how="diagonal"))
     rows = rows.sort(-_HOURS, pl.exclude("hours"), nulls_last=True)
     return rows.with_columns(
         opens=started.dt.epoch("ms"),

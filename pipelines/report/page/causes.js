@@ -5,6 +5,7 @@ const STOPS_AT_FIRST_SIGHT = 20;
 
 const causeText = (name) => name ?? "(none given)";
 const causeName = (name) => named(causeText(name));
+const fullCause = (row) => [causeName(row.cause), row.subcause && aside(" ", named(row.subcause))];
 
 function causeSentence(scope) {
   const [first] = scope.rows("causes");

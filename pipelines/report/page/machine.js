@@ -109,8 +109,7 @@ function historySection(name, period) {
 }
 
 function machineStopsSection(name, period) {
-  const why = (row) => [causeName(row.cause), row.subcause && aside(" ", named(row.subcause))];
-  const content = stopsTable(rowsOf("stops", name), period, ["Cause", why, "name"]);
+  const content = stopsTable(rowsOf("stops", name), period, ["Cause", fullCause, "name"]);
   return content[0] && section("machine-stops", "Stops", false, content);
 }
 

@@ -166,7 +166,6 @@ function costCurve(part) {
 function sparesSection() {
   const list = rows("spares");
   if (list.length === 0) return false;
-  const name = (row) => [causeName(row.cause), row.subcause && aside(" ", named(row.subcause))];
   const [shown, more] = firstOf(list, 10, "spares");
   const columns = list[0].horizon_days.flatMap((days, i) => [
     [`Expected in ${days} days`, (row) => amount(row.expected_stops[i]), i > 0 ? "wide" : ""],
@@ -176,7 +175,7 @@ function sparesSection() {
     "spares",
     "Spares",
     false,
-    table(shown, [["Failures of", name, "name"], ...columns]),
+    table(shown, [["Failures of", fullCause, "name"], ...columns]),
     more,
     note(
       OF_THE_FLEET,
