@@ -13,7 +13,8 @@ _KINDS = {
         unmatched_register no_source no_counted_time clashing_gaps idle_calendar overruled_row
         uncounted_failure mixed_currencies unmatched_contract unmatched_part unknown_machine
         unknown_life low_coverage stray_row silent_stretch long_row silent_edge odd_durations
-        renamed_machine""",
+        renamed_machine unknown_column doubtful_cursor conflicting_changes repeated_totals
+        overlapping_repairs swapped_times cut_by_until""",
 }
 _OF_KIND = {kind: severity for severity, kinds in _KINDS.items() for kind in kinds.split()}
 
