@@ -52,7 +52,6 @@ def test_the_sensor_answers_an_upstream_assets_delivery(project):
         assert runs() == [False, True, False]
 
 
-@pytest.mark.slow
 def test_with_the_real_daemon_a_dropped_file_shows_up_in_the_output(project):
     small_fleet.write(project, "[refresh]\nwatch = true\nsettle_seconds = 0").refresh()
     home = project.write("home/dagster.yaml", "telemetry: {enabled: false}").parent
