@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from importlib import import_module
 from typing import TypeVar
 
+from fleet_readiness.pipelines.engine.display import Display
 from fleet_readiness.pipelines.engine.stage import Stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.settings.project import Settings
@@ -23,6 +24,7 @@ class Registry:
     stages: dict[str, Stage]
     makers: dict[str, Stage]
     settings: type[Settings]
+    displays: Sequence[Display]
 
     @property
     def checks(self) -> list[Stage]:
@@ -51,7 +53,10 @@ def discover(package: str, loaded: Sequence[Table]) -> Registry:
             raise TypeError(f"The stage {stage.name} reads {min(unknown)}, which no stage makes.")
     classes = (each for each in declared if isinstance(each, type) and issubclass(each, Settings))
     extensions = dict.fromkeys(each for each in classes if each is not Settings)
-    return Registry(tables, loaded, stages, makers, type("Settings", (*extensions, Settings), {}))
+    settings = type("Settings", (*extensions, Settings), {})
+    displays = dict.fromkeys(each for each in declared if isinstance(each, Display))
+    in_order = sorted(displays, key=lambda display: display.place)
+    return Registry(tables, loaded, stages, makers, settings, in_order)
 
 
 def _by_name(declared: Iterable[Named]) -> dict[str, Named]:
