@@ -75,7 +75,7 @@ CONTRACT_AVAILABILITY = Table(
 )
 
 
-@stage(CONTRACT_MACHINES, CONTRACT_PROBLEMS, per="fleet")
+@stage(CONTRACT_MACHINES, CONTRACT_PROBLEMS, per="fleet", switch="contracts")
 def contract_machines(
     machine_attributes: pl.LazyFrame,
     cause_names: pl.LazyFrame,
@@ -83,8 +83,6 @@ def contract_machines(
     contracts: tuple[Contract, ...],
     classing: Classing,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    if not contracts:
-        return CONTRACT_MACHINES.empty(), CONTRACT_PROBLEMS.empty()
     selector = Selector(machine_attributes.collect())
     reasons = {*cause_names.collect()["name"], *classing.stop_states}
     rows = {(c.name, name) for c in contracts for w in c.machines for name in selector.machines(w)}
@@ -92,7 +90,7 @@ def contract_machines(
     return pl.DataFrame(list(rows), CONTRACT_MACHINES.schema, orient="row"), as_problems(findings)
 
 
-@stage(CONTRACT_AVAILABILITY)
+@stage(CONTRACT_AVAILABILITY, switch="contracts")
 def contract_availability(
     readiness: pl.DataFrame,
     causes: pl.LazyFrame,
@@ -100,8 +98,7 @@ def contract_availability(
     *,
     contracts: tuple[Contract, ...],
 ) -> pl.DataFrame:
-    tables = [CONTRACT_AVAILABILITY.empty()]
-    stops = (causes if contracts else causes.clear()).collect()
+    tables, stops = [], causes.collect()
     for contract in contracts:
         rows = readiness.join(contract_machines.filter(contract=contract.name), on="machine")
         rows = rows.join(excused_hours(stops, contract.excused), on=KEY, how="left").with_columns(

@@ -24,6 +24,10 @@ class Costs(Section):
 
     downtime_per_hour: Annotated[float, Field(ge=0, le=1e12, strict=True)] | Name | None = None
 
+    @property
+    def enabled(self) -> bool:
+        return self.downtime_per_hour is not None
+
 
 class CostSettings(Settings):
     costs: Costs = Costs()
@@ -41,12 +45,11 @@ DOWNTIME_RATES = Table(
 COST_PROBLEMS = problems_of("cost")
 
 
-@stage(DOWNTIME_RATES, COST_PROBLEMS, per="fleet")
+@stage(DOWNTIME_RATES, COST_PROBLEMS, per="fleet", switch="costs")
 def downtime_rates(machines: pl.LazyFrame, *, costs: Costs) -> tuple[pl.DataFrame, pl.DataFrame]:
     fleet, rate = machines.collect(), costs.downtime_per_hour
     if not isinstance(rate, str):
-        rates = fleet.select("machine", cost_per_hour=pl.lit(rate, pl.Float64))
-        return rates.drop_nulls(), COST_PROBLEMS.empty()
+        return fleet.select("machine", cost_per_hour=pl.lit(rate)), COST_PROBLEMS.empty()
 
     attributes = {folded(name): name for name in fleet.columns[len(MACHINES.columns) :]}
     if folded(rate) not in attributes:

@@ -15,6 +15,11 @@ from fleet_readiness.transforms.spans import as_spans, extents
 class AgeSettings(Settings):
     failures_by_age: Switch = Switch()
 
+    @property
+    def may_know_ages(self) -> bool:
+        """Only the machine list says when a machine entered service."""
+        return self.failures_by_age.enabled and self.machines is not None
+
 
 RECORD_EXTENTS = Table(
     "record_extents",
@@ -41,7 +46,7 @@ FAILURES_BY_AGE = Table(
 )
 
 
-@stage(RECORD_EXTENTS, switch="failures_by_age")
+@stage(RECORD_EXTENTS, switch="may_know_ages")
 def record_extents(
     stay_pieces: pl.LazyFrame, machine_windows: pl.DataFrame, period_details: pl.DataFrame
 ) -> pl.DataFrame:
@@ -54,7 +59,7 @@ def record_extents(
     return records.join(dated, on="machine", how="semi").join(uncounted, on="machine", how="anti")
 
 
-@stage(FAILURES_BY_AGE, per="fleet", switch="failures_by_age")
+@stage(FAILURES_BY_AGE, per="fleet", switch="may_know_ages")
 def failures_by_age(
     machines: pl.LazyFrame,
     record_extents: pl.LazyFrame,

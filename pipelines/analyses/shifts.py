@@ -23,7 +23,7 @@ SHIFTS = Table(
 )
 
 
-@stage(SHIFTS)
+@stage(SHIFTS, switch=lambda s: any(name for c in s.shift_calendars for *_, name in c.shifts))
 def shifts(
     stay_pieces: pl.LazyFrame,
     unordered_time: pl.LazyFrame,
@@ -35,8 +35,6 @@ def shifts(
     periods: tuple[str, ...],
     clock: Clock,
 ) -> pl.DataFrame:
-    if not any(name for calendar in shift_calendars for *_, name in calendar.shifts):
-        return SHIFTS.empty()
     names, span = pl.col("machine", "state_class").cast(pl.String), ("started_at", "ended_at")
     counted = [stay_pieces.select(names, *span), unordered_time.select(names, *span, "share")]
     instant = (

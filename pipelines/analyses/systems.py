@@ -51,6 +51,16 @@ class SystemSection(Section):
 class SystemSettings(Settings):
     systems: tuple[SystemSection, ...] = ()
 
+    @model_validator(mode="after")
+    def _systems_have_names_of_their_own(self) -> Self:
+        keys = [system.key for system in self.systems]
+        for number, key in enumerate(keys, 1):
+            if key in keys[: number - 1]:
+                raise ValueError(
+                    f"systems[{number}]: two systems are named {key!r}. Give one a name."
+                )
+        return self
+
     def input_files(self) -> list[Path]:
         return [*super().input_files(), *(system.model for system in self.systems)]
 
@@ -94,9 +104,10 @@ SYSTEM_COMPONENTS = Table(
 )
 
 SYSTEM_PROBLEMS = problems_of("system")
+_TABLES = SYSTEM_AVAILABILITY, SYSTEM_COMPONENTS, SYSTEM_PROBLEMS
 
 
-@stage(SYSTEM_AVAILABILITY, SYSTEM_COMPONENTS, SYSTEM_PROBLEMS, per="fleet", reads_files=True)
+@stage(*_TABLES, per="fleet", switch="systems", reads_files=True)
 def system_availability(
     stay_pieces: pl.LazyFrame,
     machines: pl.LazyFrame,
@@ -107,17 +118,12 @@ def system_availability(
     periods: tuple[str, ...],
     clock: Clock,
 ) -> tuple[pl.DataFrame, ...]:
-    tables = SYSTEM_AVAILABILITY, SYSTEM_COMPONENTS, SYSTEM_PROBLEMS
-    results = [[table.empty() for table in tables]]
-    if systems:
-        # On use, since the solvers would be a third of each worker's start.
-        from fleet_readiness.pipelines.models.systems.periods import FleetRecord
+    # On use, since the solvers would be a third of each worker's start.
+    from fleet_readiness.pipelines.models.systems.periods import FleetRecord
 
-        names = machines.select("machine").collect()["machine"]
-        counts, laws = count_availability.collect(), part_lives.collect()
-        fleet = FleetRecord(stay_pieces, set(names), counts, laws, periods, clock)
-        results += [
-            [table.conform(rows) for table, rows in zip(tables, each, strict=True)]
-            for each in fleet.solve(systems)
-        ]
-    return tuple(pl.concat(frames) for frames in zip(*results, strict=True))
+    names = machines.select("machine").collect()["machine"]
+    counts, laws = count_availability.collect(), part_lives.collect()
+    fleet = FleetRecord(stay_pieces, set(names), counts, laws, periods, clock)
+    solved = (fleet.solve(each.key, each.read_model(), each.down_classes) for each in systems)
+    by_table = zip(_TABLES, *solved, strict=True)
+    return tuple(pl.concat(map(table.conform, frames)) for table, *frames in by_table)

@@ -30,7 +30,7 @@ class InMemory:
         return self._made[name]
 
     def _results(self, stage: Stage) -> tuple[pl.DataFrame, ...]:
-        if stage.switch and not getattr(self._settings, stage.switch).enabled:
+        if not stage.is_on(self._settings):
             return tuple(table.empty() for table in stage.outputs)
         settings = {name: getattr(self._settings, name) for name in stage.settings}
         result = stage.compute(*(self._input(stage, name) for name in stage.inputs), **settings)

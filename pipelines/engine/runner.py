@@ -34,7 +34,7 @@ class Runner:
         """
         if stage.name in self.current:
             return
-        if stage.switch and not getattr(self.store.settings, stage.switch).enabled:
+        if not stage.is_on(self.store.settings):
             self._leave_empty(stage)
         else:
             for name in stage.inputs:

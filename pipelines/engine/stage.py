@@ -1,4 +1,4 @@
-"""A stage: a function from tables and settings to tables. Each becomes a Dagster asset."""
+"""A stage: a function from tables and settings to tables."""
 
 import inspect
 import pkgutil
@@ -10,8 +10,10 @@ import polars as pl
 
 from fleet_readiness.pipelines.engine.columns import text
 from fleet_readiness.pipelines.engine.table import Table
+from fleet_readiness.pipelines.settings.project import Settings
 
 Scope = Literal["shard", "period", "fleet"]
+Condition = str | Callable[[Any], object]
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Stage:
     per: Scope
     inputs: tuple[str, ...]
     settings: tuple[str, ...]
-    switch: str | None = None
+    switch: Condition | None = None
     reads_files: bool = False
     gathers: str | None = None
     guards: str | None = None
@@ -31,6 +33,12 @@ class Stage:
     def name(self) -> str:
         return self.outputs[0].name
 
+    def is_on(self, settings: Settings) -> bool:
+        if isinstance(self.switch, str):
+            section = getattr(settings, self.switch)
+            return bool(getattr(section, "enabled", section))
+        return self.switch is None or bool(self.switch(settings))
+
     def __reduce__(self) -> tuple[Callable[[str], Any], tuple[str]]:
         """Workers get a stage by its name, as pickle would send a function."""
         return pkgutil.resolve_name, (f"{self.compute.__module__}:{self.compute.__name__}",)
@@ -39,7 +47,7 @@ class Stage:
 def stage(
     *outputs: Table,
     per: Scope = "shard",
-    switch: str | None = None,
+    switch: Condition | None = None,
     reads_files: bool = False,
     gathers: str | None = None,
 ) -> Callable[[Callable[..., Any]], Stage]:
@@ -54,8 +62,12 @@ def stage(
         Inputs and outputs all have the key of a table by period.
     per="fleet": called once, with LazyFrames over all shards.
 
-    `switch` names the section whose `enabled = false` leaves the outputs empty. A stage that
-    `reads_files` runs every time. One that `gathers` reads all tables whose names fit that glob.
+    `switch` names the setting that turns the stage on. While that setting is missing, empty or has
+    `enabled = false`, the stage does not run, and its outputs are empty. For any other condition,
+    give a function of the settings.
+
+    A stage that `reads_files` runs every time. One that `gathers` reads all tables whose names fit
+    that glob.
     """
 
     def declare(compute: Callable[..., Any]) -> Stage:
@@ -71,7 +83,7 @@ def stage(
 
 
 def check(
-    guards: str, per: Scope = "shard", switch: str | None = None
+    guards: str, per: Scope = "shard", switch: Condition | None = None
 ) -> Callable[[Callable[..., Any]], Stage]:
     """Declare a stage that lists the `offender`s against the claim in its name.
 

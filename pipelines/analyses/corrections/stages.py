@@ -71,12 +71,10 @@ CORRECTIONS = Table(
 CORRECTION_PROBLEMS = problems_of("correction")
 
 
-@stage(CORRECTION_SPANS, LISTED_CORRECTIONS, per="fleet", reads_files=True)
+@stage(CORRECTION_SPANS, LISTED_CORRECTIONS, per="fleet", switch="corrections", reads_files=True)
 def correction_spans(
-    machine_attributes: pl.LazyFrame, *, correction_rows: pl.DataFrame | None, classing: Classing
+    machine_attributes: pl.LazyFrame, *, correction_rows: pl.DataFrame, classing: Classing
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    if correction_rows is None or correction_rows.is_empty():
-        return CORRECTION_SPANS.empty(), LISTED_CORRECTIONS.empty()
     selector = Selector(machine_attributes.collect())
     named = {wanted: selector.machines(wanted) for wanted in correction_rows["machine"].unique()}
     words = {"excluded": "excluded", "unknown": "unknown"}
@@ -105,7 +103,7 @@ def correction_spans(
     return spans, listed.with_columns(machines=pl.col("names").list.len())
 
 
-@stage(CORRECTIONS, CORRECTION_PROBLEMS, per="fleet")
+@stage(CORRECTIONS, CORRECTION_PROBLEMS, per="fleet", switch="corrections")
 def corrections(
     listed_corrections: pl.LazyFrame, correction_effects: pl.LazyFrame, cause_names: pl.LazyFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:

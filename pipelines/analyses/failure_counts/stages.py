@@ -54,20 +54,14 @@ COUNT_AVAILABILITY = Table(
 COUNT_PROBLEMS = problems_of("count")
 
 
-@stage(LIFE_TABLE, COUNT_PROBLEMS, per="fleet", reads_files=True)
+@stage(LIFE_TABLE, COUNT_PROBLEMS, per="fleet", switch="failure_counts", reads_files=True)
 def life_table(
     *, failure_counts: tuple[FailureCounts, ...], folder: Path, timezone: str
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    if not failure_counts:
-        return LIFE_TABLE.empty(), COUNT_PROBLEMS.empty()
     counts, problems = read_counts(failure_counts, folder, timezone)
     return life_tables.life_table(counts), problems
 
 
-@stage(COUNT_AVAILABILITY, per="fleet")
-def count_availability(
-    life_table: pl.LazyFrame, *, failure_counts: tuple[FailureCounts, ...], periods: tuple[str, ...]
-) -> pl.DataFrame:
-    if not failure_counts:
-        return COUNT_AVAILABILITY.empty()
+@stage(COUNT_AVAILABILITY, per="fleet", switch="failure_counts")
+def count_availability(life_table: pl.LazyFrame, *, periods: tuple[str, ...]) -> pl.DataFrame:
     return life_tables.availability_by_period(life_table.collect(), periods)

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import polars as pl
 
-from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.models.systems.model import MachineLaws, NoLawError, SystemModel
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.reliability_ops.systems.chain import Chain, TooLargeError
@@ -18,9 +16,6 @@ from fleet_readiness.transforms.problems.findings import Finding, as_problems, s
 from fleet_readiness.transforms.systems import observed
 from fleet_readiness.transforms.systems.observed import PERIOD
 from fleet_readiness.transforms.systems.tables import entering_by_mean
-
-if TYPE_CHECKING:
-    from fleet_readiness.pipelines.analyses.systems import SystemSection
 
 _FIGURES = ("availability", "failures_per_year", "cost_per_year")
 # Stands for no time at all, since a rate must be finite.
@@ -40,21 +35,11 @@ class FleetRecord:
     periods: Sequence[str]
     clock: Clock
 
-    def solve(self, sections: Sequence["SystemSection"]) -> Iterator[Tables]:
-        """Each system's rows of system_availability, system_components and problems."""
-        keys = [section.key for section in sections]
-        for number, section in enumerate(sections, 1):
-            if section.key in keys[: number - 1]:
-                raise SettingsError(
-                    f"systems[{number}]: two systems are named {section.key!r}. Give one a name."
-                )
-            yield self._solve(section)
-
-    def _solve(self, section: "SystemSection") -> Tables:
-        model = section.read_model()
+    def solve(self, name: str, model: SystemModel, down_classes: tuple[str, ...]) -> Tables:
+        """The system's rows of system_availability, system_components and problems."""
         machines = list(model.machines.values())
         pieces = self.stay_pieces.filter(pl.col("machine").is_in(machines)).collect()
-        spans = observed.up_and_down(pieces, section.down_classes)
+        spans = observed.up_and_down(pieces, down_classes)
         records = self._records(spans, machines)
         findings = [*self._strangers(model)]
 
@@ -80,9 +65,9 @@ class FleetRecord:
 
         component = pl.col("machine").replace(machines, list(model.machines))
         return (
-            rows.with_columns(system=pl.lit(section.key)),
-            records.with_columns(system=pl.lit(section.key), component=component),
-            as_problems((kind, f"System {section.key!r}: {text}") for kind, text in findings),
+            rows.with_columns(system=pl.lit(name)),
+            records.with_columns(system=pl.lit(name), component=component),
+            as_problems((kind, f"System {name!r}: {text}") for kind, text in findings),
         )
 
     def _records(self, spans: pl.DataFrame, machines: list[str]) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from fleet_readiness.pipelines.analyses.stays import STAY_PIECES
 from fleet_readiness.pipelines.analyses.systems import SystemSection, system_availability
 from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.transforms.clock import Clock
+from tests import logs
 from tests.conftest import ROOT
 
 COMPONENTS = '[components.a]\nmachine = "A"\n[components.b]\nmachine = "B"\n[system]\n'
@@ -27,7 +28,7 @@ MIDNIGHT = dt.datetime(2025, 3, 3, tzinfo=dt.UTC)
 
 @pytest.fixture
 def solved(project):
-    def tables(model, timelines=DAY, periods=("all",), copies=1, **keys):
+    def tables(model, timelines=DAY, periods=("all",), **keys):
         rows = [
             (machine, None, kind, *(MIDNIGHT + dt.timedelta(hours=h) for h in (start, end)), None)
             for machine, changes in timelines.items()
@@ -38,7 +39,7 @@ def solved(project):
             pl.LazyFrame({"machine": list(timelines)}),
             COUNT_AVAILABILITY.empty().lazy(),
             PART_LIVES.empty().lazy(),
-            systems=(SystemSection(model=project.write("line.toml", model), **keys),) * copies,
+            systems=(SystemSection(model=project.write("line.toml", model), **keys),),
             periods=periods,
             clock=Clock("UTC"),
         )
@@ -113,9 +114,11 @@ def test_too_large_a_system_is_still_observed(solved):
     assert tables[2]["kind"].item() == "system_too_large"
 
 
-def test_two_systems_need_two_names(solved):
+def test_two_systems_need_two_names(project):
+    project.write("line.toml", SERIES)
+    project.write("readiness.toml", logs.settings(more='[[systems]]\nmodel = "line.toml"\n' * 2))
     with pytest.raises(SettingsError, match="two systems are named 'line'"):
-        solved(SERIES, copies=2)
+        project.refresh()
 
 
 def test_a_run_follows_the_logs_and_the_model_file(project):
