@@ -15,7 +15,7 @@ from fleet_readiness.pipelines.processes import free_cores
 from fleet_readiness.pipelines.queries import connect, query
 
 WAREHOUSE_FILE = "warehouse.duckdb"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _MEMORY_LIMIT = "640MiB"
 # Each thread needs buffers of its own within that limit.

@@ -41,8 +41,8 @@ class WarehouseWriter:
             columns.append(f"MAP {{{kept}}} AS kept")
         if details := [c.name for c in events if c.name not in (*_COLUMNS, "kept") and c.count()]:
             is_given = " OR ".join(f"{name} IS NOT NULL" for name in details)
-            values = ", ".join(f"{name}: {name}" for name in details)
-            columns.append(f"CASE WHEN {is_given} THEN [{{{values}}}] END AS details")
+            values = ", ".join(f"'{name}': {name}::VARCHAR" for name in details)
+            columns.append(f"CASE WHEN {is_given} THEN MAP {{{values}}} END AS details")
         self._write(
             f"INSERT INTO raw_events BY NAME SELECT {', '.join(columns)} FROM given", events
         )
@@ -56,7 +56,8 @@ class WarehouseWriter:
         schema = {"file_id": pl.Int32, "row": pl.Int64, "kind": pl.String, "message": pl.String}
         schema["machine"] = pl.String
         self._write(
-            "INSERT INTO reading_problems FROM given", pl.DataFrame(problems, schema, orient="row")
+            "INSERT INTO reading_problems BY NAME FROM given",
+            pl.DataFrame(problems, schema, orient="row"),
         )
         kept = pl.DataFrame(rows, self._stored.schema, orient="row")
         self._write(query("warehouse/keep_readings"), kept)

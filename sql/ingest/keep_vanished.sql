@@ -9,9 +9,9 @@ WHERE (
         OR $which = 'all'
         OR ($which = 'earlier' AND old.started_at < (SELECT coalesce(min(started_at), 'infinity') FROM new))
     )
-    AND NOT EXISTS (FROM new WHERE new.details[1].id = old.details[1].id)
-    AND (old.details[1].id IS NOT NULL OR NOT EXISTS (
+    AND NOT EXISTS (FROM new WHERE new.details['id'] = old.details['id'])
+    AND (old.details['id'] IS NOT NULL OR NOT EXISTS (
         FROM new
         WHERE new.machine = old.machine AND new.started_at = old.started_at
-            AND new.details[1].track IS NOT DISTINCT FROM old.details[1].track
+            AND new.details['track'] IS NOT DISTINCT FROM old.details['track']
     ))

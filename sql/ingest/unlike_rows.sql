@@ -1,11 +1,11 @@
 -- The first row of a file's new reading that its former one did not have there, and its last row.
 -- That one is a stub if it has lost its end, or a digit of its length.
 WITH new AS (
-    SELECT "row", machine, label, started_at, ended_at, details[1].total_seconds AS total_seconds
+    SELECT "row", machine, label, started_at, ended_at, details['total_seconds']::DOUBLE AS total_seconds
     FROM raw_events WHERE file_id = $new
 ),
 old AS (
-    SELECT "row", machine, label, started_at, ended_at, details[1].total_seconds AS total_seconds
+    SELECT "row", machine, label, started_at, ended_at, details['total_seconds']::DOUBLE AS total_seconds
     FROM raw_events WHERE file_id = $old
 ),
 last AS (SELECT max("row") AS "row" FROM new)

@@ -5,8 +5,8 @@ WITH own AS (
         file_id,
         file,
         "row",
-        details[1].id AS id,
-        details[1].revision AS revision,
+        details['id'] AS id,
+        details['revision'] AS revision,
         machine IS NULL AS is_filtered
     FROM raw_events JOIN revised_files USING (file_id)
     WHERE id IS NOT NULL
