@@ -15,7 +15,7 @@ from benchmarks.figure import Figure
 from fleet_readiness.pipelines.models.systems.model import SystemModel
 from fleet_readiness.reliability_ops.systems.exact import solve
 from fleet_readiness.reliability_ops.systems.histories import Player
-from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.reliability_ops.systems.rules import SystemRules
 from fleet_readiness.reliability_ops.systems.structure import Block, Component, System, exponential
 
 CENTRE = Path(__file__).parent.parent / "examples" / "milling-centre" / "true-laws.toml"
@@ -74,7 +74,7 @@ def plain_loop(histories: int) -> np.ndarray:
 
 
 def vectorised(system: System, histories: int) -> np.ndarray:
-    player = Player(Rules(system), np.random.default_rng(1), math.inf)
+    player = Player(SystemRules(system), np.random.default_rng(1), math.inf)
     played = player.new(histories)
     player.play(played, np.full(histories, MISSION_HOURS))
     return played.up_hours / MISSION_HOURS

@@ -90,12 +90,12 @@ def command(
         _refuse(*options, because=f"is for systems, and {model} is a state model")
         tables = solve_state_model(model, at_hours, start)
     elif keys & {"components", "system"}:
-        from fleet_readiness.pipelines.models.systems.solver import Question, solve_system
+        from fleet_readiness.pipelines.models.systems.solver import SystemQuestion, solve_system
 
         _refuse("start", because=f"is for state models, and {model} is a system")
         if not options["simulate"]:
             _refuse("precision", "seed", because="needs --simulate")
-        tables = solve_system(model, Question(at_hours, **options))
+        tables = solve_system(model, SystemQuestion(at_hours, **options))
     else:
         raise SettingsError(
             f"{model}: this is no model. A state model has [states] and [[transitions]], and a "

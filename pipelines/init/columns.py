@@ -18,7 +18,7 @@ _FIRST_VALUES = 200
 
 
 @dataclass(eq=False)
-class Column:
+class LogColumn:
     """`field` is how a source names it, which for several `parts` joined is more than a name."""
 
     name: str
@@ -115,13 +115,13 @@ class Column:
         return self.share(lambda label: re.fullmatch(pattern, label))
 
 
-def named_for(role: str, columns: Iterable[Column]) -> list[Column]:
+def named_for(role: str, columns: Iterable[LogColumn]) -> list[LogColumn]:
     """Those whose names suggest the role, the surest first."""
     named = (column for column in columns if suggests(role, column.name))
     return sorted(named, key=lambda column: rank(role, column.name) or 0)
 
 
-def surest(role: str, columns: Iterable[Column]) -> list[Column]:
+def surest(role: str, columns: Iterable[LogColumn]) -> list[LogColumn]:
     """Those that tie for the first place."""
     named = named_for(role, columns)
     return [c for c in named if rank(role, c.name) == rank(role, named[0].name)]

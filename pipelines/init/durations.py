@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fleet_readiness.pipelines.init.columns import Column, surest
+from fleet_readiness.pipelines.init.columns import LogColumn, surest
 from fleet_readiness.pipelines.init.proposal import Proposal
 from fleet_readiness.pipelines.init.words import rank, suggests, unit_in
 from fleet_readiness.pipelines.queries import identifier
@@ -32,11 +32,11 @@ def is_duration_name(name: str) -> bool:
     return (suggests("duration", name) or unit_named_in(name) is not None) and not is_other
 
 
-def unit_of(column: Column) -> str | None:
+def unit_of(column: LogColumn) -> str | None:
     return unit_named_in(column.name) or unit_in(column.name)
 
 
-def propose_unit(proposal: Proposal, column: Column) -> None:
+def propose_unit(proposal: Proposal, column: LogColumn) -> None:
     if not column.is_numeric:
         return
     unit = unit_of(column)
@@ -68,7 +68,7 @@ def _spans(proposal: Proposal) -> pl.Series:
     return spans % DAY if start.is_of_day or (end and end.is_of_day) else spans
 
 
-def _unit_that_fits(column: Column, spans: pl.Series) -> str | None:
+def _unit_that_fits(column: LogColumn, spans: pl.Series) -> str | None:
     if column.lengths is None or (len(column.counts) < 2 and rank("duration", column.name) is None):
         return None
     for unit, size in UNITS.items():

@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
-from fleet_readiness.pipelines.init.columns import MOST, Column
+from fleet_readiness.pipelines.init.columns import MOST, LogColumn
 from fleet_readiness.pipelines.init.labels import are_flags
 from fleet_readiness.pipelines.init.proposal import Proposal
 from fleet_readiness.pipelines.init.times import joined_columns
@@ -96,17 +96,17 @@ def propose_machine(proposal: Proposal, *, has_one_state: bool) -> None:
         )
 
 
-def _could_group(column: Column) -> bool:
+def _could_group(column: LogColumn) -> bool:
     rows = column.cells.len()
     repeats = rows <= _FEW_ROWS or len(column.counts) < rows
     return column.is_naming and column.filled > MOST and repeats and not column.is_prose
 
 
-def _could_name(column: Column) -> bool:
+def _could_name(column: LogColumn) -> bool:
     return _could_group(column) and (column.is_numeric or not are_flags(column.counts))
 
 
-def _is_named_so(column: Column) -> bool:
+def _is_named_so(column: LogColumn) -> bool:
     if not suggests("machine", column.name) or suggests("attribute", column.name):
         return False
     is_flag = are_flags(column.counts) and not column.is_numeric
@@ -120,23 +120,23 @@ def _is_named_so(column: Column) -> bool:
     )
 
 
-def _doubt(column: Column) -> tuple[int, bool, bool]:
+def _doubt(column: LogColumn) -> tuple[int, bool, bool]:
     """A name such as Machine ID is surer than Machine operator."""
     words = plain(column.name).split()
     says_more = any(not suggests("machine", w) and not suggests("identifier", w) for w in words)
     return rank("machine", column.name) or 0, says_more, column.is_numeric and says_more
 
 
-def _pairs(one: Column, other: Column) -> pl.DataFrame:
+def _pairs(one: LogColumn, other: LogColumn) -> pl.DataFrame:
     return pl.DataFrame({"one": one.text, "other": other.text}).drop_nulls().unique()
 
 
-def _are_alike(one: Column, other: Column) -> bool:
+def _are_alike(one: LogColumn, other: LogColumn) -> bool:
     pairs = _pairs(one, other)
     return pairs["one"].is_unique().all() and pairs["other"].is_unique().all()
 
 
-def _is_parent(column: Column, machine: Column) -> bool:
+def _is_parent(column: LogColumn, machine: LogColumn) -> bool:
     """As a site is, if many of its machines have names that other sites have too."""
     if column is machine or not (suggests("parent", column.name) and _could_group(column)):
         return False
@@ -146,7 +146,7 @@ def _is_parent(column: Column, machine: Column) -> bool:
     return pairs["other"].is_duplicated().sum() > 0.2 * pairs.height
 
 
-def _clashes(proposal: Proposal, machine: Column | None) -> bool:
+def _clashes(proposal: Proposal, machine: LogColumn | None) -> bool:
     times = [
         proposal.roles[key].cells.alias(key) for key in ("date", "start") if key in proposal.roles
     ]

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from fleet_readiness.pipelines.init.columns import Column
+from fleet_readiness.pipelines.init.columns import LogColumn
 from fleet_readiness.pipelines.init.survey import Group
 
 
 @dataclass(frozen=True)
-class Question:
+class SetupQuestion:
     """What only the user can know. Each of the `choices` is a value of the key; the first is the
     default.
     """
@@ -26,12 +26,12 @@ class Proposal:
     """
 
     group: Group
-    columns: list[Column]
+    columns: list[LogColumn]
     shape: str = "a table"
     keys: dict[str, object] = field(default_factory=dict)
-    roles: dict[str, Column] = field(default_factory=dict)
+    roles: dict[str, LogColumn] = field(default_factory=dict)
     guesses: dict[str, str] = field(default_factory=dict)
-    questions: dict[str, Question] = field(default_factory=dict)
+    questions: dict[str, SetupQuestion] = field(default_factory=dict)
     classes: dict[str, str | None] = field(default_factory=dict)
     rest: dict[str, object] = field(default_factory=dict)
 
@@ -42,12 +42,12 @@ class Proposal:
         }
         return replace(self, shape=shape, keys=self.keys | keys, **own)
 
-    def take(self, key: str, column: Column, reason: str = "") -> None:
+    def take(self, key: str, column: LogColumn, reason: str = "") -> None:
         self.keys[key], self.roles[key] = column.field, column
         if reason:
             self.guesses[key] = reason
 
-    def choose(self, key: str, rivals: Sequence[Column], question: str) -> None:
+    def choose(self, key: str, rivals: Sequence[LogColumn], question: str) -> None:
         """Take the first, and ask if there are others."""
         self.take(key, rivals[0])
         if rivals[1:]:
@@ -58,7 +58,7 @@ class Proposal:
 
     def ask(self, key: str, text: str, choices: Mapping[str, object]) -> None:
         """The default stands in the keys meanwhile."""
-        self.questions[key] = Question(text, choices)
+        self.questions[key] = SetupQuestion(text, choices)
         if choices:
             self.keys[key] = next(iter(choices.values()))
 
@@ -72,7 +72,7 @@ class Proposal:
         return [self.keys, self.keys | self.rest] if self.rest else [self.keys]
 
     @property
-    def unused(self) -> list[Column]:
+    def unused(self) -> list[LogColumn]:
         used = {name for column in self.roles.values() for name in column.parts}
         return [column for column in self.columns if used.isdisjoint(column.parts)]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from fleet_readiness.pipelines.init import labels, states
-from fleet_readiness.pipelines.init.columns import MOST, Column, named_for
+from fleet_readiness.pipelines.init.columns import MOST, LogColumn, named_for
 from fleet_readiness.pipelines.init.durations import propose_duration
 from fleet_readiness.pipelines.init.machines import propose_machine, propose_named_machine
 from fleet_readiness.pipelines.init.proposal import Proposal
@@ -56,7 +56,7 @@ def readings(group: Group, encoding: str | None) -> Iterator[Proposal]:
 
 
 def _base(group: Group, encoding: str | None) -> Proposal:
-    columns = [Column(cells.name, cells, cells.name, (cells.name,)) for cells in group.cells]
+    columns = [LogColumn(cells.name, cells, cells.name, (cells.name,)) for cells in group.cells]
     base = Proposal(group, columns, keys={"path": group.pattern})
     if encoding:
         base.keys["encoding"] = encoding
@@ -115,7 +115,7 @@ def _without_lengths(base: Proposal) -> Iterator[Proposal]:
     yield instants
 
 
-def _of_states(base: Proposal, state: Column, shape: str) -> Proposal:
+def _of_states(base: Proposal, state: LogColumn, shape: str) -> Proposal:
     proposal = base.as_shape(shape)
     states.take_state(proposal, state)
     states.propose_cause(proposal, surest_only=True)
@@ -140,7 +140,7 @@ def _pairs(base: Proposal) -> Iterator[Proposal]:
             yield pairs
 
 
-def _both_ways(track: Column, state: Column, classes: dict[str, str]) -> bool:
+def _both_ways(track: LogColumn, state: LogColumn, classes: dict[str, str]) -> bool:
     rows = pl.DataFrame(
         {"track": track.cells, "class": state.cells.replace_strict(classes, default=None)}
     )
@@ -148,7 +148,7 @@ def _both_ways(track: Column, state: Column, classes: dict[str, str]) -> bool:
     return tracks.is_duplicated().sum() > tracks.len() / 2
 
 
-def _has_each_state_once(base: Proposal, state: Column) -> bool:
+def _has_each_state_once(base: Proposal, state: LogColumn) -> bool:
     sheet = [base.roles[key].cells.alias(key) for key in ("machine", "date") if key in base.roles]
     rows = pl.DataFrame([*sheet, state.cells.alias("state")])
     return "date" in base.roles and rows.n_unique() > 0.95 * rows.height

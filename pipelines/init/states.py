@@ -3,7 +3,7 @@
 import polars as pl
 
 from fleet_readiness.pipelines.init import labels
-from fleet_readiness.pipelines.init.columns import MOST, MOST_LABELS, Column, named_for, surest
+from fleet_readiness.pipelines.init.columns import MOST, MOST_LABELS, LogColumn, named_for, surest
 from fleet_readiness.pipelines.init.proposal import Proposal
 from fleet_readiness.pipelines.init.words import rank, suggests
 from fleet_readiness.pipelines.queries import identifier, literal
@@ -13,7 +13,7 @@ UP, DOWN, STOPPED = "Up", "Down", "Stopped"
 _MOST_TYPES = 30
 
 
-def candidates(proposal: Proposal) -> list[Column]:
+def candidates(proposal: Proposal) -> list[LogColumn]:
     """The columns of few labels, but for those that say how far the paperwork has come."""
     few = [c for c in proposal.unused if c.is_naming and len(c.counts) <= MOST_LABELS]
     return [
@@ -21,7 +21,7 @@ def candidates(proposal: Proposal) -> list[Column]:
     ]
 
 
-def state_of_any_time(proposal: Proposal) -> Column | None:
+def state_of_any_time(proposal: Proposal) -> LogColumn | None:
     """The column that says what a machine was doing, also when all was well."""
     own = candidates(proposal)
     worded = [c for c in own if c.share_in("ready") and c.share(c.classes.get) > 0.3]
@@ -35,7 +35,7 @@ def state_of_any_time(proposal: Proposal) -> Column | None:
     )
 
 
-def take_state(proposal: Proposal, column: Column) -> None:
+def take_state(proposal: Proposal, column: LogColumn) -> None:
     is_plain = rank("state", column.name) == 0
     proposal.take("state", column, "" if is_plain else "by its name or its values")
     rivals = [c for c in surest("state", candidates(proposal)) if rank("state", c.name) == 0]
@@ -45,7 +45,7 @@ def take_state(proposal: Proposal, column: Column) -> None:
     proposal.classes |= column.classes | _flag_classes(column)
 
 
-def _flag_classes(column: Column) -> dict[str, str | None]:
+def _flag_classes(column: LogColumn) -> dict[str, str | None]:
     """Under "Failure", yes is failed and no is ready. Under "Running", yes is ready."""
     if not labels.are_flags(column.counts) or not (kind := labels.class_of(column.name)):
         return {}
@@ -55,7 +55,7 @@ def _flag_classes(column: Column) -> dict[str, str | None]:
     return {label: yes if labels.is_yes(label) else no for label in column.counts}
 
 
-def propose_stops(proposal: Proposal, state: Column | None) -> None:
+def propose_stops(proposal: Proposal, state: LogColumn | None) -> None:
     """Every row is a stop, unless a column of yes and no says which are. Some may say what kind.
 
     `state` is what `state_of_any_time` has found.
@@ -130,12 +130,12 @@ def propose_cause(proposal: Proposal, surest_only: bool = False) -> None:
         proposal.take("cost", costs[0])
 
 
-def _is_money(column: Column) -> bool:
+def _is_money(column: LogColumn) -> bool:
     texts = column.cells.drop_nulls().to_frame("text").with_columns(file=0, typed=False)
     return parse_money(texts, ".")["amount"].count() > 0.5 * texts.height or column.is_numeric
 
 
-def item_of_states(proposal: Proposal) -> tuple[Column, Column, str] | None:
+def item_of_states(proposal: Proposal) -> tuple[LogColumn, LogColumn, str] | None:
     """A controller logs item and value, and one of its items is the state."""
     own, best = proposal.unused, None
     most_known = 1 if proposal.group.reader.name == "shdr" else 3

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from fleet_readiness.pipelines.init.columns import MOST, Column, named_for, surest
+from fleet_readiness.pipelines.init.columns import MOST, LogColumn, named_for, surest
 from fleet_readiness.pipelines.init.durations import is_duration_name
 from fleet_readiness.pipelines.init.proposal import Proposal
 from fleet_readiness.pipelines.init.words import rank, suggests
@@ -36,19 +36,19 @@ def propose_times(proposal: Proposal) -> None:
         _propose_span(proposal, moments + dates)
 
 
-def _is_length(column: Column) -> bool:
+def _is_length(column: LogColumn) -> bool:
     """01:30 may be either."""
     is_named = suggests("duration", column.name) or "total" in column.name.lower()
     is_moment = rank("start", column.name) == 0 or rank("end", column.name) == 0
     return column.is_of_day and is_named and not is_moment
 
 
-def _with_parts(columns: list[Column]) -> list[Column]:
+def _with_parts(columns: list[LogColumn]) -> list[LogColumn]:
     """With one more, if there are no dates but their parts have columns of their own."""
     if any(column.times is not None and not column.is_of_day for column in columns):
         return columns
 
-    def within(column: Column, least: int, most: int) -> bool:
+    def within(column: LogColumn, least: int, most: int) -> bool:
         numbers = column.text.drop_nulls().cast(pl.Int64, strict=False)
         return column.filled > MOST and bool(
             numbers.is_between(least, most).all(ignore_nulls=False)
@@ -62,11 +62,11 @@ def _with_parts(columns: list[Column]) -> list[Column]:
     for year, month in zip(named_for("year", columns), named_for("month", columns), strict=False):
         sql = f"{identifier(year.name)} || ' ' || {identifier(month.name)} || ' 1'"
         both = joined_columns([year, month])
-        return [Column("month", both.cells + " 1", {"sql": sql}, both.parts), *columns]
+        return [LogColumn("month", both.cells + " 1", {"sql": sql}, both.parts), *columns]
     return columns
 
 
-def _from_parts(date: Sequence[Column], clock: Sequence[Column]) -> Column:
+def _from_parts(date: Sequence[LogColumn], clock: Sequence[LogColumn]) -> LogColumn:
     joined = joined_columns(date)
     if not clock:
         return joined
@@ -74,16 +74,16 @@ def _from_parts(date: Sequence[Column], clock: Sequence[Column]) -> Column:
     sql += f" || ':' || lpad({identifier(clock[1].name)}, 2, '0')" if clock[1:] else " || ':00'"
     minutes = clock[1].cells.str.zfill(2) if clock[1:] else "00"
     cells = joined.cells + " " + clock[0].cells + ":" + minutes
-    return Column("time", cells, {"sql": sql}, (*joined.parts, *(c.name for c in clock)))
+    return LogColumn("time", cells, {"sql": sql}, (*joined.parts, *(c.name for c in clock)))
 
 
-def joined_columns(columns: Sequence[Column], separator: str = " ") -> Column:
+def joined_columns(columns: Sequence[LogColumn], separator: str = " ") -> LogColumn:
     parts = tuple(name for column in columns for name in column.parts)
     cells = pl.select(pl.concat_str((c.cells for c in columns), separator=separator)).to_series()
-    return Column(" + ".join(parts), cells, list(parts), parts)
+    return LogColumn(" + ".join(parts), cells, list(parts), parts)
 
 
-def _propose_span(proposal: Proposal, times: list[Column]) -> None:
+def _propose_span(proposal: Proposal, times: list[LogColumn]) -> None:
     if not times:
         return
     ends = [c for c in surest("end", times) if rank("start", c.name) != 0]
@@ -115,12 +115,12 @@ def _propose_span(proposal: Proposal, times: list[Column]) -> None:
             proposal.guesses["end"] = "its times come after the start"
 
 
-def _comes_after(later: Column, earlier: Column) -> bool:
+def _comes_after(later: LogColumn, earlier: LogColumn) -> bool:
     steps = (later.wall - earlier.wall).drop_nulls()
     return (steps >= 0).sum() > MOST * steps.len() and bool((steps > 0).any())
 
 
-def _propose_clocks(proposal: Proposal, clocks: list[Column], dates: list[Column]) -> None:
+def _propose_clocks(proposal: Proposal, clocks: list[LogColumn], dates: list[LogColumn]) -> None:
     """Times of day, whose dates stand in other columns or outside the table."""
     end = next(iter(named_for("end", clocks)), None)
     others = [column for column in clocks if column is not end] or clocks
@@ -150,7 +150,9 @@ def _propose_clocks(proposal: Proposal, clocks: list[Column], dates: list[Column
         proposal.take("date", date, "times roll over at midnight, in the order of the rows")
 
 
-def _keeps_to_dates(proposal: Proposal, date: Column, start: Column, end: Column | None) -> bool:
+def _keeps_to_dates(
+    proposal: Proposal, date: LogColumn, start: LogColumn, end: LogColumn | None
+) -> bool:
     """False if times go on past midnight under one date, as on a sheet."""
     machine = next((column.cells for column in named_for("machine", proposal.columns)), pl.lit(""))
     rows = pl.DataFrame({"date": date.wall, "time": start.wall}).with_columns(machine=machine)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from fleet_readiness.pipelines.init import labels, states
-from fleet_readiness.pipelines.init.columns import Column
+from fleet_readiness.pipelines.init.columns import LogColumn
 from fleet_readiness.pipelines.init.durations import is_duration_name, propose_unit, unit_of
 from fleet_readiness.pipelines.init.machines import propose_machine
 from fleet_readiness.pipelines.init.proposal import Proposal
@@ -92,7 +92,7 @@ def columns_of_totals(base: Proposal) -> Iterator[Proposal]:
     yield totals
 
 
-def _unpivoting(base: Proposal, columns: list[Column], shape: str, **keys: object) -> Proposal:
+def _unpivoting(base: Proposal, columns: list[LogColumn], shape: str, **keys: object) -> Proposal:
     wide = base.as_shape(shape, unpivot=[column.name for column in columns], **keys)
     wide.roles |= {f"unpivot {number}": column for number, column in enumerate(columns)}
     return wide
@@ -105,7 +105,7 @@ def _has_one_row_a_day(base: Proposal) -> bool:
     return days.drop_nulls().n_unique() > 0.95 * days.count()
 
 
-def _propose_rest(totals: Proposal, lengths: list[Column]) -> None:
+def _propose_rest(totals: Proposal, lengths: list[LogColumn]) -> None:
     """What the time is that no column gives."""
     has_ready = any(labels.class_of(column.name) == "ready" for column in lengths)
     if not has_ready:

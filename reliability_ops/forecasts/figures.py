@@ -6,7 +6,13 @@ import numpy as np
 
 from fleet_readiness.reliability_ops.forecasts import hazards
 from fleet_readiness.reliability_ops.forecasts.hazards import AGES, Tally
-from fleet_readiness.reliability_ops.forecasts.renewal import Bins, Exits, Models, Origins, forecast
+from fleet_readiness.reliability_ops.forecasts.renewal import (
+    Bins,
+    Exits,
+    Models,
+    OpenStays,
+    forecast,
+)
 from fleet_readiness.reliability_ops.laws import Law
 
 
@@ -28,7 +34,7 @@ def forecast_from_tallies(
     rates = hazards.machine_hazards(hazards.pool_hazards(pooled, *ready.shape), own, pool, states)
     models = Models(AGES, hazards.exits_on_entry(rates, bins), ready[pool], failed[pool])
     rest = hazards.exits_at_age(rates, machine * states + state, age, bins)
-    return forecast(models, Origins(machine, state, rest), horizon_seconds)
+    return forecast(models, OpenStays(machine, state, rest), horizon_seconds)
 
 
 def forecast_from_laws(
@@ -50,6 +56,8 @@ def forecast_from_laws(
         masses = [-probabilities[ij] * np.diff(laws[ij].survival(ends), prepend=1) for ij in pairs]
         exits = Exits(source, target, np.array(masses))
         models = Models(bins, exits, ready[None], failed[None])
-        return forecast(models, Origins(np.zeros_like(states), states, exits), np.array([horizon]))
+        return forecast(
+            models, OpenStays(np.zeros_like(states), states, exits), np.array([horizon])
+        )
 
     return np.concatenate([at(horizon) for horizon in horizons], axis=-1)

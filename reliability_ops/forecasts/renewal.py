@@ -64,7 +64,7 @@ class Models:
 
 
 @dataclass(frozen=True)
-class Origins:
+class OpenStays:
     """Stays under way: their models, their states, and the exits of what is left of them."""
 
     model: np.ndarray
@@ -72,7 +72,7 @@ class Origins:
     exits: Exits
 
 
-def forecast(models: Models, origins: Origins, horizons: np.ndarray) -> np.ndarray:
+def forecast(models: Models, origins: OpenStays, horizons: np.ndarray) -> np.ndarray:
     """(3, origins, horizons): the probability of being ready at the horizon, the mean readiness
     until then, and the probability of being in no failed state until then.
 
@@ -93,7 +93,7 @@ def forecast(models: Models, origins: Origins, horizons: np.ndarray) -> np.ndarr
 
 
 def _invert(
-    models: Models, origins: Origins, chosen: np.ndarray, horizon: float, terms: int
+    models: Models, origins: OpenStays, chosen: np.ndarray, horizon: float, terms: int
 ) -> np.ndarray:
     """(2, 3, chosen origins): the figures by a sum of `terms` terms, and by a shorter one."""
     points, weights, transforms = _euler(models.bins, horizon, terms)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.reliability_ops.systems.rules import SystemRules
 from fleet_readiness.reliability_ops.systems.structure import System
 
 MAX_STATES = 100_000
@@ -36,7 +36,7 @@ class Chain:
     @classmethod
     def of(cls, system: System) -> Self:
         """Search outwards from the new system, and stop as soon as there are too many states."""
-        rules, size = Rules(system), len(system.components)
+        rules, size = SystemRules(system), len(system.components)
         has_law = activity_rates(system)[..., None] > 0
         new = np.zeros((size + rules.duties, 1), dtype=bool)
         states = _resting(rules, new)
@@ -78,7 +78,7 @@ def activity_rates(system: System) -> np.ndarray:
     return np.array(rates).T
 
 
-def _resting(rules: Rules, flags: np.ndarray) -> list[bytes]:
+def _resting(rules: SystemRules, flags: np.ndarray) -> list[bytes]:
     """The state of each column, once spares have taken over."""
     failed = flags[: rules.size]
     duty = rules.situation(failed, flags[rules.size :]).duty

@@ -13,7 +13,13 @@ from typing import Self
 import numpy as np
 
 from fleet_readiness.reliability_ops.laws import Law
-from fleet_readiness.reliability_ops.systems.rules import ALONE, IN_REPAIR, WAITING, WORKING, Rules
+from fleet_readiness.reliability_ops.systems.rules import (
+    ALONE,
+    IN_REPAIR,
+    WAITING,
+    WORKING,
+    SystemRules,
+)
 
 # Keeps a duration of zero from giving 0 / 0.
 _INSTANT = 1e-100
@@ -28,7 +34,7 @@ class OutOfWorkError(Exception):
 
 
 @dataclass
-class Histories:
+class SimulatedHistories:
     """Arrays have the histories on their last axis."""
 
     failed: np.ndarray
@@ -58,15 +64,15 @@ class Histories:
 class Player:
     """Plays histories forward. `work` counts components × histories × steps."""
 
-    def __init__(self, rules: Rules, rng: np.random.Generator, work: float) -> None:
+    def __init__(self, rules: SystemRules, rng: np.random.Generator, work: float) -> None:
         self.rules, self.rng, self.work = rules, rng, work
         self.parts = rules.system.components
         self.sharing = [i for i, part in enumerate(self.parts) if part.life_alone]
         self.warm = [i for i, part in enumerate(self.parts) if part.life_standby]
 
-    def new(self, count: int) -> Histories:
+    def new(self, count: int) -> SimulatedHistories:
         shape = (self.rules.size, count)
-        histories = Histories(
+        histories = SimulatedHistories(
             failed=np.zeros(shape, dtype=bool),
             duty=np.zeros((self.rules.duties, count), dtype=bool),
             left=np.empty(shape),
@@ -82,7 +88,9 @@ class Player:
             self._renew(histories, number, np.arange(count))
         return histories
 
-    def play(self, histories: Histories, hours: np.ndarray, until_failure: bool = False) -> None:
+    def play(
+        self, histories: SimulatedHistories, hours: np.ndarray, until_failure: bool = False
+    ) -> None:
         """Move each history on by its `hours`, or only until the system fails."""
         hours = hours.copy()
         while (going := np.count_nonzero(hours > 0)) > 0.6 * len(hours):
@@ -94,7 +102,9 @@ class Player:
             histories.put(columns, rest)
 
     @np.errstate(divide="ignore", over="ignore")
-    def _step(self, histories: Histories, hours: np.ndarray, until_failure: bool) -> np.ndarray:
+    def _step(
+        self, histories: SimulatedHistories, hours: np.ndarray, until_failure: bool
+    ) -> np.ndarray:
         self.work -= self.rules.size * (len(hours) + _STEP_OVERHEAD)
         if self.work < 0:
             raise OutOfWorkError
@@ -118,7 +128,7 @@ class Player:
         self._switch(histories, ended)
         return passed
 
-    def _pace(self, histories: Histories, doing: np.ndarray) -> np.ndarray:
+    def _pace(self, histories: SimulatedHistories, doing: np.ndarray) -> np.ndarray:
         steady = doing[WORKING] | doing[ALONE] | doing[IN_REPAIR]
         steady[self.sharing] &= ~doing[ALONE, self.sharing]
         pace = steady.astype(float)
@@ -128,7 +138,7 @@ class Player:
             pace[number] += waiting * doing[WAITING, number]
         return pace
 
-    def _switch(self, histories: Histories, ended: np.ndarray) -> None:
+    def _switch(self, histories: SimulatedHistories, ended: np.ndarray) -> None:
         mended, broken = ended & histories.failed, ended & ~histories.failed
         histories.failed ^= ended
         histories.repairs += mended
@@ -141,7 +151,7 @@ class Player:
     def _draw(self, law: Law | None, count: int) -> np.ndarray:
         return np.maximum(law.sample(self.rng, count), _INSTANT) if law else np.full(count, np.inf)
 
-    def _renew(self, histories: Histories, number: int, columns: np.ndarray) -> None:
+    def _renew(self, histories: SimulatedHistories, number: int, columns: np.ndarray) -> None:
         part = self.parts[number]
         if not (part.life_alone or part.life_standby):
             histories.left[number][columns] = self._draw(part.life, len(columns))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from fleet_readiness.reliability_ops.systems.histories import OutOfWorkError, Player
-from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.reliability_ops.systems.rules import SystemRules
 from fleet_readiness.reliability_ops.systems.structure import HOURS_A_YEAR, System
 
 Z = 1.959963984540054
@@ -152,7 +152,7 @@ def mttf(system: System, seed: int, work: float = MAX_WORK / 10) -> Estimate:
 
 
 def _player(system: System, seed: int, stream: int, work: float) -> Player:
-    return Player(Rules(system), np.random.default_rng([seed, stream]), work)
+    return Player(SystemRules(system), np.random.default_rng([seed, stream]), work)
 
 
 def _is_in_reach(system: System, hours: float, histories: int) -> bool:

@@ -26,7 +26,7 @@ class Situation:
     doing: np.ndarray
 
 
-class Rules:
+class SystemRules:
     def __init__(self, system: System) -> None:
         self.system = system
         self.size = len(system.components)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.reliability_ops.systems.rules import SystemRules
 from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import KEY, Periods
 from fleet_readiness.transforms.spans import END, LENGTH, START, as_spans, continues, in_hours
@@ -75,7 +75,9 @@ def with_observed(
     )
 
 
-def system_timeline(spans: pl.DataFrame, machines: Sequence[str], rules: Rules) -> pl.DataFrame:
+def system_timeline(
+    spans: pl.DataFrame, machines: Sequence[str], rules: SystemRules
+) -> pl.DataFrame:
     """The system's spans, over the time that is counted for all its components' machines."""
     runs = _joined(spans)
     edges = np.unique(np.concatenate([runs["start"], runs["end"]]))

@@ -83,8 +83,8 @@ class ComponentSection(Section):
         )
 
 
-class SystemSection(Section):
-    """The other keys are those of the outermost block."""
+class OutermostBlock(Section):
+    """`[system]`: the keys of the whole system, beside those that any block has."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -95,7 +95,7 @@ class SystemSection(Section):
 
 class SystemModel(Section):
     components: dict[str, ComponentSection]
-    system: SystemSection
+    system: OutermostBlock
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
@@ -205,7 +205,7 @@ class _BlockReader:
 
 
 def _members_key(table: dict[str, Any], place: str, outermost: bool) -> str:
-    known = (*_BLOCK_KEYS, *(SystemSection.model_fields if outermost else ()))
+    known = (*_BLOCK_KEYS, *(OutermostBlock.model_fields if outermost else ()))
     for key in table:
         if key not in known:
             raise ValueError(f"{place}: unknown key {key!r}. {suggestion(key, known)}")

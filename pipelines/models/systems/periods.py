@@ -9,7 +9,7 @@ from fleet_readiness.pipelines.models.systems.model import MachineLaws, NoLawErr
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.reliability_ops.systems.chain import Chain, TooLargeError
 from fleet_readiness.reliability_ops.systems.exact import Solution
-from fleet_readiness.reliability_ops.systems.rules import Rules
+from fleet_readiness.reliability_ops.systems.rules import SystemRules
 from fleet_readiness.reliability_ops.systems.structure import System, exponential
 from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.problems.findings import Finding, as_problems, some_of
@@ -60,7 +60,7 @@ class FleetRecord:
         # Unless every component has a log, no time shows the state of the system.
         timeline = spans.clear()
         if len(machines) == len(model.used):
-            timeline = observed.system_timeline(spans, machines, Rules(_outline(model)))
+            timeline = observed.system_timeline(spans, machines, SystemRules(_outline(model)))
         rows = observed.with_observed(rows, timeline, self.periods, self.clock)
 
         component = pl.col("machine").replace(machines, list(model.machines))

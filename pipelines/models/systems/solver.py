@@ -19,7 +19,7 @@ from fleet_readiness.transforms.systems import tables
 
 
 @dataclass(frozen=True)
-class Question:
+class SystemQuestion:
     """`sweeps` maps a key of the file, like components.pump.repair.rate, to its values.
 
     `project` is the folder of a project that has run, for components that are its machines.
@@ -34,7 +34,7 @@ class Question:
     project: Path | None = None
 
 
-def solve_system(path: Path, question: Question) -> dict[str, pl.DataFrame]:
+def solve_system(path: Path, question: SystemQuestion) -> dict[str, pl.DataFrame]:
     """The tables of a model file, by name."""
     document = read_toml(path)
     model = _with_parts(validate(SystemModel, document, path), path, question.project)
@@ -64,7 +64,7 @@ def solve_system(path: Path, question: Question) -> dict[str, pl.DataFrame]:
     return found | {"notes": pl.DataFrame({"note": notes}, {"note": pl.String})}
 
 
-def _tables(system: System, ask: Question) -> dict[str, pl.DataFrame]:
+def _tables(system: System, ask: SystemQuestion) -> dict[str, pl.DataFrame]:
     if ask.simulate:
         ranked = {"system_ranking": tables.ranking(solve(system))} if ask.rank else {}
         return _simulated(system, ask) | ranked
@@ -75,20 +75,20 @@ def _tables(system: System, ask: Question) -> dict[str, pl.DataFrame]:
     return found | ({"system_ranking": tables.ranking(solution)} if ask.rank else {})
 
 
-def _exact(solution: Solution, ask: Question) -> dict[str, pl.DataFrame]:
+def _exact(solution: Solution, ask: SystemQuestion) -> dict[str, pl.DataFrame]:
     return {
         "system_summary": tables.exact_summary(solution),
         "system_availability": tables.exact_availability(solution, ask.at_hours),
     }
 
 
-def _simulated(system: System, ask: Question) -> dict[str, pl.DataFrame]:
+def _simulated(system: System, ask: SystemQuestion) -> dict[str, pl.DataFrame]:
     over_time = tables.simulated_availability(system, ask.at_hours, ask.precision, ask.seed)
     summary = tables.simulated_summary(system, ask.precision, ask.seed)
     return {"system_summary": summary, "system_availability": over_time}
 
 
-def _sweep_rows(key: str, value: float, system: System, ask: Question) -> pl.DataFrame:
+def _sweep_rows(key: str, value: float, system: System, ask: SystemQuestion) -> pl.DataFrame:
     """The summary, and beside it the figures at each time."""
     found = _simulated(system, ask) if ask.simulate else _exact(solve(system), ask)
     summary, over_time = found.values()
@@ -197,7 +197,9 @@ def _model_notes(model: SystemModel, system: System) -> Iterator[str]:
             yield f"{part.name} is in no standby block, so its life_standby is not used."
 
 
-def _method_notes(system: System, ask: Question, found: dict[str, pl.DataFrame]) -> Iterator[str]:
+def _method_notes(
+    system: System, ask: SystemQuestion, found: dict[str, pl.DataFrame]
+) -> Iterator[str]:
     if (names := tables.entering_by_mean(system)) and (ask.rank or not ask.simulate):
         ending = " in the ranking." if ask.simulate else ". --simulate uses the laws themselves."
         listed = ", ".join(names)

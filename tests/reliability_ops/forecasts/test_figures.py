@@ -15,7 +15,7 @@ from fleet_readiness.reliability_ops.forecasts.hazards import (
     exits_at_age,
     exits_on_entry,
 )
-from fleet_readiness.reliability_ops.forecasts.renewal import Models, Origins, forecast
+from fleet_readiness.reliability_ops.forecasts.renewal import Models, OpenStays, forecast
 from fleet_readiness.reliability_ops.laws import Law
 from fleet_readiness.reliability_ops.simulate import simulate_stays
 
@@ -52,7 +52,7 @@ def learnt_forecasts(P, rates, state, age_hours):
     bins = AGES.needed_for(3600 * HOURS[-1])
     models = Models(AGES, exits_on_entry(hazards, bins), READY[None], FAILED[None])
     rest = exits_at_age(hazards, state, 3600 * age_hours, bins)
-    return forecast(models, Origins(np.zeros_like(state), state, rest), 3600 * HOURS)
+    return forecast(models, OpenStays(np.zeros_like(state), state, rest), 3600 * HOURS)
 
 
 @pytest.mark.parametrize("seed", range(10))
