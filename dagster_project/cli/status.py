@@ -10,7 +10,12 @@ from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.publish.contents import scan_published
 from fleet_readiness.pipelines.publish.shrinking import ShrinkError
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.transforms.report.fleet import fleet_totals, longest_kind
+from fleet_readiness.transforms.groups import IS_FLEET
+
+_FIGURES = (
+    *("observed_readiness", "machines", "counted_hours"),
+    *("failures", "failure_machines", "mtbf_hours"),
+)
 
 
 def unreadable_files(output: Path) -> int:
@@ -34,8 +39,9 @@ def as_object(settings: Settings, outcome: Outcome, exit_code: int) -> dict[str,
     def table(name: str) -> pl.LazyFrame:
         return scan_published(settings.output, name)
 
-    kind, files = longest_kind(settings.periods), table("source_files").collect()
-    fleet = fleet_totals(table("readiness"), table("blank_periods"), kind)
+    files = table("source_files").collect()
+    rows = table("group_readiness").filter(IS_FLEET, period="all").collect().to_dicts()
+    fleet = rows[0] if rows else {"machines": 0, "counted_hours": 0.0, "failure_machines": 0}
     severities = table("problems").collect()["severity"].to_list()
     destinations: dict[str, dict[str, Any]] = {
         "output": {"status": "published", "path": settings.place("output")}
@@ -50,8 +56,8 @@ def as_object(settings: Settings, outcome: Outcome, exit_code: int) -> dict[str,
     return {
         "status": "partial" if exit_code or outcome.postgres_error else "ok",
         "exit_code": exit_code,
-        "fleet_readiness": fleet["readiness"],
-        **{name: fleet[name] for name in ("machines", "counted_hours", "failures")},
+        "fleet_readiness": fleet.get("readiness"),
+        **{name: fleet.get(name) for name in _FIGURES},
         "files": files.height,
         **{name: files[name].sum() for name in files.columns if name.startswith("rows_")},
         "problems": {name: severities.count(name) for name in ("error", "caution", "note")},

@@ -3,6 +3,7 @@
 import polars as pl
 
 from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.display import worksheet
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.settings.project import Settings
@@ -32,3 +33,8 @@ def demand(stop_rows: pl.LazyFrame, fleet_window: pl.LazyFrame) -> pl.DataFrame:
     start, now = fleet_window.fill_null(0).collect().row(0)
     rows = transform.demand(transform.binned_stops(stop_rows, now), start, now)
     return pl.concat([DEMAND.empty(), rows], how="diagonal_relaxed")
+
+
+@worksheet("Spares", place=60)
+def spares_sheet(demand: pl.LazyFrame) -> pl.LazyFrame:
+    return demand

@@ -3,13 +3,17 @@
 import polars as pl
 from pydantic import Field
 
+from fleet_readiness.pipelines.analyses.groups import GROUP
 from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.display import Lines, terminal
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Switch
 from fleet_readiness.transforms.failures import trends
 from fleet_readiness.transforms.failures.hour_meter import HourMeter
+from fleet_readiness.transforms.problems.alerts import getting_worse
+from fleet_readiness.transforms.report.words import MOST_ROWS
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_DAY
 
 
@@ -76,8 +80,7 @@ FAILURE_TRENDS = Table(
 GROUP_FAILURE_TRENDS = Table(
     "group_failure_trends",
     "The same for the machines of the fleet together, and for those of each group of the register.",
-    col.text("attribute", "As in machine_attributes; null for the whole fleet."),
-    col.text("value", "The group's value of it."),
+    *GROUP,
     _SPAN,
     col.count("machines", "The machines of the group whose failures are counted."),
     *_VERDICT,
@@ -118,3 +121,11 @@ def failure_trends(
         if own.height:
             groups += map(GROUP_FAILURE_TRENDS.conform, trends.group_trends(own, span, attributes))
     return trends.with_directions(records, "span"), pl.concat(groups)
+
+
+@terminal(place=40)
+def worsening(failure_trends: pl.LazyFrame, *, timezone: str) -> Lines:
+    if (worse := getting_worse(failure_trends.collect(), timezone)).height:
+        named = [f"{name} (since about {day})" for name, day in worse.head(MOST_ROWS).rows()]
+        more = f", and {worse.height - len(named):,} more" if worse.height > len(named) else ""
+        yield f"Failing more often than before: {', '.join(named)}{more}."

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 
 from fleet_readiness.pipelines.analyses.stays import AS_OF, MINUTES_IN_STATE
 from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.display import Lines, terminal
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.errors import SettingsError
@@ -16,6 +17,7 @@ from fleet_readiness.pipelines.settings.section import Switch, suggestion
 from fleet_readiness.reliability_ops.forecasts import MOST_HORIZON_HOURS
 from fleet_readiness.transforms.forecasts import outlook, pools, recent, tallies, together
 from fleet_readiness.transforms.forecasts.figures import FIGURES, by_horizon, forecast_stays
+from fleet_readiness.transforms.report.words import count
 from fleet_readiness.transforms.states import Classing, folded
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
@@ -242,6 +244,22 @@ def forecasts(
     ready = [state for state, kind in classing.classes.items() if kind == "ready"]
     fleet = outlook.fleet_forecast(rows, ready, together.dispersions(summed_surprises))
     return rows, pl.DataFrame(fleet, FLEET_FORECAST.schema)
+
+
+@terminal(place=60)
+def ready_soon(fleet_forecast: pl.LazyFrame) -> Lines:
+    if (known := fleet_forecast.filter(pl.col("machines") > 0).collect()).height:
+        machines, others = known.select("machines", "machines_without_forecast").row(0)
+        rest = f" ({others:,} more have no forecast)" if others else ""
+        yield f"Ready now: {known['ready_now'][0]:,} of {count(machines, 'machine')}{rest}."
+        yield pl.DataFrame(
+            {
+                "in hours": row["horizon_hours"],
+                "expected ready": round(row["expected_ready"], 1),
+                "95% range": f"{row['ready_low']:,} to {row['ready_high']:,}",
+            }
+            for row in known.to_dicts()
+        )
 
 
 def groups_of(machines: pl.DataFrame, forecasts: Forecasts) -> pl.DataFrame:

@@ -4,6 +4,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.analyses.stays import ROWS_DROPPED, ROWS_USED
 from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.display import worksheet
 from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.ingest.tables import FILE_COLUMNS
@@ -112,3 +113,8 @@ def problems(*tables: pl.LazyFrame, known: tuple[Known, ...]) -> pl.DataFrame:
     return with_severity(
         pl.concat(tables).collect(), [each.model_dump(exclude_none=True) for each in known]
     )
+
+
+@worksheet("Problems", place=900)
+def problems_sheet(problems: pl.LazyFrame) -> pl.LazyFrame:
+    return problems

@@ -3,13 +3,16 @@
 import polars as pl
 
 from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.display import Lines, terminal, worksheet
 from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Switch
 from fleet_readiness.transforms import stops as transform
 from fleet_readiness.transforms.clock import Clock
+from fleet_readiness.transforms.groups import longest_kind
 from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.report.words import MOST_ROWS, percent
 from fleet_readiness.transforms.spans import differs
 
 
@@ -97,3 +100,28 @@ def causes_add_up(causes: pl.DataFrame, readiness: pl.DataFrame) -> pl.DataFrame
     explained = pl.sum_horizontal("ready_hours", "hours")
     wrong = differs(explained, pl.col("counted_hours").fill_null(0))
     return both.filter(wrong).select(offender="machine")
+
+
+@terminal(place=30)
+def costliest_causes(causes: pl.LazyFrame, *, periods: tuple[str, ...]) -> Lines:
+    ranked = transform.costliest_causes(causes, longest_kind(periods))
+    yield pl.DataFrame(
+        {
+            "costliest causes": (row["cause"] or "(none given)")[:60],
+            "stops": row["stops"],
+            "hours": row["hours"] and round(row["hours"], 1),
+            "of downtime": percent(row["share"]),
+            **({"cost": row["cost"] and round(row["cost"])} if ranked["cost"].count() else {}),
+        }
+        for row in ranked.head(MOST_ROWS).to_dicts()
+    )
+
+
+@worksheet("Causes", place=20)
+def causes_sheet(causes: pl.LazyFrame) -> pl.LazyFrame:
+    return causes
+
+
+@worksheet("Stops", place=30)
+def stops_sheet(stops: pl.LazyFrame) -> pl.LazyFrame:
+    return stops

@@ -7,12 +7,15 @@ import polars as pl
 from pydantic import Field, model_validator
 
 from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.display import Lines, terminal
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import LocalPath, Section
 from fleet_readiness.transforms.clock import Clock
+from fleet_readiness.transforms.report.plant import latest_rows
+from fleet_readiness.transforms.report.words import percent
 
 if TYPE_CHECKING:
     from fleet_readiness.pipelines.models.systems.model import SystemModel
@@ -127,3 +130,16 @@ def system_availability(
     solved = (fleet.solve(each.key, each.read_model(), each.down_classes) for each in systems)
     by_table = zip(_TABLES, *solved, strict=True)
     return tuple(pl.concat(map(table.conform, frames)) for table, *frames in by_table)
+
+
+@terminal(place=80)
+def latest_availability(system_availability: pl.LazyFrame) -> Lines:
+    yield pl.DataFrame(
+        {
+            "system": row["system"],
+            "availability": percent(row["availability"]),
+            "observed": percent(row["observed_availability"]),
+            "period": "all" if row["period"] == "all" else f"from {row['period_start']}",
+        }
+        for row in latest_rows(system_availability, "system").collect().to_dicts()
+    )

@@ -1,7 +1,7 @@
 """What an analysis shows of its published tables: lines in the terminal, or a workbook's sheet."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,6 +9,8 @@ from typing import Any
 import polars as pl
 
 from fleet_readiness.pipelines.settings.project import Settings
+
+Lines = Iterator[str | pl.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Display:
 
 def terminal(place: int = 100) -> Callable[[Callable[..., Any]], Display]:
     """Declare a generator of what `readiness run` prints. It yields lines of text, and DataFrames,
-    which are printed as tables. Control characters in either are spelled out.
+    which are printed as tables unless they are empty. Control characters in either are spelled out.
     """
     return partial(Display, place=place)
 
@@ -40,6 +42,6 @@ def worksheet(title: str, place: int = 100) -> Callable[[Callable[..., Any]], Di
     """Declare a function that returns the rows of a sheet of the workbook, as a LazyFrame.
 
     The workbook keeps the rows of the chosen group, if they have a `machine`, and those of the
-    chosen periods, if they have a `period` or a `started_at`.
+    chosen periods, if they have a `started_at` or the columns of a period.
     """
     return partial(Display, place=place, sheet=title)

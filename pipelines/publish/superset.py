@@ -11,21 +11,19 @@ import yaml
 
 from fleet_readiness.pipelines.files import atomic_write
 from fleet_readiness.pipelines.publish.reading import read_query
+from fleet_readiness.transforms.group_readiness import READINESS
 
-# Ratios are of sums, so they are right under any filter.
+# Filters choose any machines and months, so the metrics are the sums of group_readiness in SQL.
+_SQL = READINESS.sql
 _METRICS = {
     "readiness_monthly": {
-        "Readiness": (
-            "SUM(readiness * counted_hours) / SUM(CASE WHEN readiness IS NOT NULL THEN "
-            "counted_hours END)",
-            ".2%",
-        ),
-        "Failures": ("SUM(failures)", ",d"),
-        "MTBF, hours": (
-            "SUM(CASE WHEN failures IS NOT NULL THEN ready_hours END) / NULLIF(SUM(failures), 0)",
-            ",.1f",
-        ),
-        "Hours not ready": ("SUM(counted_hours - ready_hours)", ",.1f"),
+        "Readiness": (_SQL["observed_readiness"], ".2%"),
+        "Long-run readiness": (_SQL["readiness"], ".2%"),
+        "Hours not ready": (f"{_SQL['counted_hours']} - {_SQL['ready_hours']}", ",.1f"),
+        "Machines with known readiness": (_SQL["machines"], ",d"),
+        "Failures": (_SQL["failures"], ",d"),
+        "MTBF, hours": (_SQL["mtbf_hours"], ",.1f"),
+        "Machines with counted failures": (_SQL["failure_machines"], ",d"),
     },
     "causes_monthly": {
         "Hours": ("SUM(hours)", ",.1f"),
@@ -56,14 +54,15 @@ def _ranking(view: str, by: str, first: str) -> tuple[str, dict[str, Any]]:
         "viz_type": "table",
         "query_mode": "aggregate",
         "groupby": [by],
-        "metrics": list(_METRICS[view]),
+        "metrics": [name for name in _METRICS[view] if not name.startswith("Machines")],
         **order,
     }
 
 
 # The dashboard's rows, each with its height.
 _ROWS = (
-    (20, {name: _number(name) for name in _METRICS["readiness_monthly"]}),
+    (20, {name: _number(name) for name in list(_METRICS["readiness_monthly"])[:4]}),
+    (20, {name: _number(name) for name in list(_METRICS["readiness_monthly"])[4:]}),
     (
         50,
         {

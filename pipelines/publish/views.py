@@ -13,6 +13,7 @@ from fleet_readiness.pipelines.publish.contents import Published
 from fleet_readiness.pipelines.publish.names import free_name
 from fleet_readiness.pipelines.publish.view_columns import meaning_in_views
 from fleet_readiness.pipelines.queries import SQL_DIR, identifier, literal, query
+from fleet_readiness.transforms.group_readiness import READINESS
 
 # For BI tools, each of these tables has views with one kind of period, named as readiness_monthly.
 _GRAINS = {
@@ -76,14 +77,16 @@ def views_over(
     pareto = query("views/shared/pareto")
     refreshed = max(each.file.stat().st_mtime for each in ours.values())
     names |= {
-        "fleet_sums": query("views/shared/fleet_sums"),
+        # The tables of groups have the period `all` even if the project has not.
+        "is_projects_period": "period IN (SELECT period FROM readiness)",
         "pareto_by_cause": pareto.format(columns="cause", **names),
         "pareto_by_subcause": pareto.format(columns="cause, subcause", **names),
         "refreshed_at": literal(
             f"{dt.datetime.fromtimestamp(refreshed, dt.UTC):%Y-%m-%d %H:%M:%S}+00"
         ),
     }
-    views = [View(view, names[view], query(f"views/{view}").format_map(names)) for view in _WRITTEN]
+    sums = READINESS.sql
+    views = [View(v, names[v], query(f"views/{v}").format(sums=sums, **names)) for v in _WRITTEN]
 
     columns = machine_columns or ours["machines"].scan().collect_schema().names()
     attributes = [

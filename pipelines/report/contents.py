@@ -12,6 +12,8 @@ from fleet_readiness.pipelines.frames import in_batches
 from fleet_readiness.pipelines.publish.output import ROW_GROUP
 from fleet_readiness.pipelines.report.choice import Choice, Tables
 from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.transforms.group_readiness import histories, ranking, with_blanks
+from fleet_readiness.transforms.groups import longest_kind
 from fleet_readiness.transforms.maintenance.advice import worth_doing
 from fleet_readiness.transforms.report import (
     fleet,
@@ -46,9 +48,9 @@ def contents(tables: Tables, settings: Settings, choice: Choice) -> Frames:
     scopes, period, group = choice.among(tables, settings)
     opening = facts(settings) | {"period": period, "group": group}
     readiness = fleet.timed(tables["readiness"])
-    kind = fleet.longest_kind(scopes.kinds)
-    ranking = fleet.machine_totals(readiness, kind)
-    models = machines.models(readiness, tables["transition_counts"], ranking, kind)
+    kind = longest_kind(scopes.kinds)
+    least_ready = ranking(histories(readiness).lazy())
+    models = machines.models(readiness, tables["transition_counts"], least_ready, kind)
     return {
         "facts": pl.DataFrame([opening]),
         "models": machines.with_logged_days(models, tables["machines"], settings.clock),
@@ -72,19 +74,22 @@ def contents(tables: Tables, settings: Settings, choice: Choice) -> Frames:
 
 
 def _review(tables: Tables, scopes: Scopes, settings: Settings) -> Frames:
+    rows = with_blanks(tables["readiness"], tables["blank_periods"])
     causes, subcauses = review.pareto(scopes, tables["causes"])
     groups = scopes.groups.drop_nulls("attribute").group_by("group", "attribute", "value")
     batches = (own.collect() for own in _slices(tables["stops"].select(review.STOP_COLUMNS)))
     return {
         "periods": with_logged_days(scopes.periods, tables["project"].collect(), settings.clock),
         "groups": groups.agg(machines="machine").sort("attribute", "value", nulls_last=True),
-        "totals": review.group_totals(scopes, tables["readiness"], tables["blank_periods"]),
-        "machines": review.machine_totals(scopes, tables["readiness"]),
+        "totals": review.group_totals(scopes, tables["group_readiness"], rows),
+        "machines": review.machine_totals(scopes, rows),
         "causes": review.bounded(causes),
         "subcauses": review.bounded(subcauses),
         "stops": review.longest_stops(batches, settings.timezone),
         "all_stops": tables["stops"].select(pl.len()).collect(),
-        "contracts": review.contracts(scopes, tables["contract_availability"]),
+        "contracts": review.contracts(
+            scopes, tables["group_contracts"], tables["contract_availability"]
+        ),
         "shifts": review.shifts(scopes, tables["shifts"]),
     }
 
@@ -149,7 +154,7 @@ def _fitted_kind(settings: Settings) -> str:
     fitted = [
         kind for kind in FitSettings.of(settings).fits.periods or () if kind in settings.periods
     ]
-    return fleet.longest_kind(fitted or settings.periods)
+    return longest_kind(fitted or settings.periods)
 
 
 def _stays(tables: Tables, models: pl.DataFrame, settings: Settings) -> Frames:

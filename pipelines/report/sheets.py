@@ -1,49 +1,37 @@
-"""The rows of the workbook's sheets of data."""
+"""The workbook's sheets of data, which the analyses declare."""
 
 import polars as pl
 import polars.selectors as cs
 
 from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.pipelines.engine.columns import INSTANT
 from fleet_readiness.pipelines.report.choice import Tables
+from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.zones import on_the_clock
-
-_OF_MACHINES = (
-    *("readiness", "readiness_low", "readiness_high", "observed_readiness", "counted_hours"),
-    *("ready_hours", "failed_hours", "coverage", "failures", "mtbf_hours", "mttr_hours"),
-)
 
 
 def data_sheets(
-    tables: Tables, machines: pl.Series, periods: pl.DataFrame, timezone: str
+    tables: Tables, machines: pl.Series, periods: pl.DataFrame, settings: Settings
 ) -> dict[str, pl.DataFrame]:
-    """Of these machines, in these periods of one kind. Plans are the whole fleet's."""
-    is_ours = pl.col("machine").is_in(machines.implode())
+    """Of these machines, in these periods of one kind."""
+    sheets = {d.sheet: d.of(tables.__getitem__, settings) for d in REGISTRY.displays if d.sheet}
+    narrowed = {name: _narrowed(rows, machines, periods) for name, rows in sheets.items()}
+    return {name: _local(rows, settings.timezone) for name, rows in narrowed.items()}
 
-    def by_period(name: str) -> pl.LazyFrame:
-        keys = periods.lazy().select("period", "period_start")
-        rows = (
-            tables[name]
-            .filter(is_ours)
-            .join(keys, on=keys.collect_schema().names(), how="semi", maintain_order="left")
-        )
-        return rows.drop("period", "period_end")
 
-    opens, closes = (pl.lit(t, pl.Int64) for t in (periods["opens"].min(), periods["closes"].max()))
-    start, end = (pl.col(name).dt.epoch("us") for name in ("started_at", "ended_at"))
-    register = tables["machines"].drop(REGISTRY.tables["machines"].schema.names()[2:])
-    readiness = by_period("readiness").select("machine", "period_start", *_OF_MACHINES)
-    sheets = {
-        "Machines": readiness.join(register, on="machine", suffix="_", maintain_order="left"),
-        "Causes": by_period("causes"),
-        "Stops": tables["stops"].filter(is_ours, start < closes, (start >= opens) | (end > opens)),
-        "Contracts": by_period("contract_availability"),
-        "Plans": tables["part_lives"].join(
-            tables["renewal_plans"], "part", "left", suffix="_of_plan", maintain_order="left"
-        ),
-        "Spares": tables["demand"],
-        "Problems": tables["problems"].filter(is_ours.fill_null(True)),
-    }
-    return {name: _local(rows.collect(), timezone) for name, rows in sheets.items()}
+def _narrowed(rows: pl.LazyFrame, machines: pl.Series, periods: pl.DataFrame) -> pl.DataFrame:
+    columns = rows.collect_schema()
+    if "machine" in columns:
+        rows = rows.filter(pl.col("machine").is_in(machines.implode()).fill_null(True))
+    if columns.get("started_at") == INSTANT:
+        opens, closes = periods.select(pl.min("opens"), pl.max("closes")).fill_null(0).row(0)
+        start = pl.col("started_at").dt.epoch("us")
+        end = pl.col("ended_at").dt.epoch("us") if "ended_at" in columns else start
+        rows = rows.filter(start < closes, (start >= opens) | (end > opens))
+    elif "period_start" in columns:
+        rows = rows.join(periods.lazy(), ["period", "period_start"], "semi", maintain_order="left")
+        rows = rows.drop("period", "period_end")
+    return rows.collect()
 
 
 def _local(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:

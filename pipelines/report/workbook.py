@@ -11,14 +11,25 @@ from fleet_readiness.pipelines.report.choice import Choice, Tables
 from fleet_readiness.pipelines.report.contents import advice
 from fleet_readiness.pipelines.report.sheets import data_sheets
 from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.transforms.group_readiness import with_blanks
+from fleet_readiness.transforms.groups import longest_kind
 from fleet_readiness.transforms.problems.findings import located
 from fleet_readiness.transforms.report import quality, review
-from fleet_readiness.transforms.report.fleet import MOST_BARS, longest_kind
+from fleet_readiness.transforms.report.fleet import MOST_BARS
 from fleet_readiness.transforms.report.scopes import Scopes
+from fleet_readiness.transforms.report.words import whose_figures
 
 MOST_ROWS = 1_048_575
 _PERIODS_IN_A_CHART = 36
 _SHARES = re.compile(r".*readiness(_low|_high)?|coverage|availability|target|share")
+_FIGURES = (
+    *("observed_readiness", "readiness", "machines", "counted_hours"),
+    *("failures", "failure_machines", "mtbf_hours", "mttr_hours"),
+)
+_MEANINGS = (
+    "observed_readiness is the share of the counted hours in which the machines were ready.",
+    "readiness is their long-run readiness, by the model.",
+)
 _BLUE, _RED = "#1f78b4", "#9c2a12"
 
 
@@ -30,7 +41,7 @@ def write_sheets(path: Path, tables: Tables, settings: Settings, choice: Choice)
     # Without the kind all, the whole history is that of the longest.
     alike = every.periods.filter(period=kind if kind in every.kinds else longest_kind(every.kinds))
     listed = alike.filter(key=period) if choice.period and kind in every.kinds else alike
-    sheets = data_sheets(tables, own["machine"], listed, settings.timezone)
+    sheets = data_sheets(tables, own["machine"], listed, settings)
     notes = [
         f"The sheet {name} has only the first {MOST_ROWS:,} of {rows.height:,} rows. Choose a "
         "--period or a --group for the others."
@@ -53,14 +64,17 @@ def write_sheets(path: Path, tables: Tables, settings: Settings, choice: Choice)
 
 
 def _figures(sheet: "_Sheet", tables: Tables, scopes: Scopes, period: str, kind: Any) -> None:
-    totals = review.group_totals(scopes, tables["readiness"], tables["blank_periods"])
-    columns = ("readiness", "machines", "counted_hours", "failures", "mtbf_hours", "mttr_hours")
+    rows = with_blanks(tables["readiness"], tables["blank_periods"])
+    totals = review.group_totals(scopes, tables["group_readiness"], rows)
     totals = scopes.periods.join(totals, on="key", maintain_order="left")
-    sheet.table(totals.filter(key=period).select(*(pl.col("key").alias("period"), *columns)))
+    own, columns = totals.filter(key=period), (pl.col("key").alias("period"), *_FIGURES)
+    whose = [line for row in own.to_dicts() for line in whose_figures(row)]
+    sheet.lines("The figures", [*_MEANINGS, *whose])
+    sheet.table(own.select(columns))
 
     trend = totals.filter(pl.col("period") == ("month" if kind == "all" else kind))
     trend = trend.filter((pl.col("key") <= period) | (kind == "all")).tail(_PERIODS_IN_A_CHART)
-    trend = trend.select(pl.col("key").alias("period"), *columns)
+    trend = trend.select(columns)
     chosen = Scopes(scopes.periods.filter(key=period), scopes.groups, scopes.kinds)
     causes = review.pareto(chosen, tables["causes"])[0].filter(key=period).head(MOST_BARS)
     causes = causes.select(
@@ -68,7 +82,7 @@ def _figures(sheet: "_Sheet", tables: Tables, scopes: Scopes, period: str, kind:
     )
     top = sheet.row
     if trend.height > 1:
-        sheet.chart("line", "Readiness", sheet.table(trend), trend.height, top, _BLUE)
+        sheet.chart("line", "Share of the time ready", sheet.table(trend), trend.height, top, _BLUE)
     if causes.height:
         sheet.chart("column", "Hours lost", sheet.table(causes), causes.height, top + 16, _RED)
 
@@ -125,7 +139,7 @@ class _Sheet:
         chart.set_title({"name": title, "name_font": {"size": 12}})
         chart.set_y_axis({"num_format": "0.0%" if kind == "line" else "#,##0"})
         chart.set_legend({"none": True})
-        self._sheet.insert_chart(top, 8, chart)
+        self._sheet.insert_chart(top, 10, chart)
 
     def _writer(self, column: pl.Series) -> tuple[Any, Any]:
         if column.dtype == pl.Boolean:

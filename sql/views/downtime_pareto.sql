@@ -1,23 +1,10 @@
 CREATE OR REPLACE VIEW downtime_pareto AS
-WITH dated AS (
-    -- Each machine's `all` has dates of its own; here they get the fleet's.
-    SELECT
-        period,
-        CASE WHEN period = 'all' THEN min(period_start) OVER (PARTITION BY period)
-            ELSE period_start END AS period_start,
-        CASE WHEN period = 'all' THEN max(period_end) OVER (PARTITION BY period)
-            ELSE period_end END AS period_end,
-        state,
-        state_class,
-        hours
-    FROM state_probabilities
-),
-down AS (
+WITH down AS (
     SELECT
         period, period_start, period_end, state, state_class,
         count(*) AS machines,
         sum(hours) AS hours
-    FROM dated
+    FROM state_probabilities
     WHERE state_class <> 'ready'
     GROUP BY period, period_start, period_end, state, state_class
 )

@@ -1,7 +1,8 @@
 CREATE OR REPLACE VIEW fleet_readiness AS
-SELECT {fleet_sums}
--- Each machine's `all` has dates of its own, yet they are one period of the fleet.
-GROUP BY r.period, CASE WHEN r.period <> 'all' THEN r.period_start END
-HAVING sum(r.counted_hours) > 0;
+SELECT
+    period, period_start, period_end, machines, readiness, observed_readiness, counted_hours,
+    coverage, failures, mtbf_hours, mttr_hours, failure_machines
+FROM {group_readiness}
+WHERE attribute IS NULL AND {is_projects_period};
 
-COMMENT ON VIEW fleet_readiness IS 'One row for each period: the machines with counted time in it, weighted by their hours. Coverage is of all machines.';
+COMMENT ON VIEW fleet_readiness IS 'One row for each period: the rows of group_readiness for the whole fleet.';

@@ -9,7 +9,9 @@ SELECT
     f.failures,
     earlier.failures AS previous_failures,
     f.counted_hours,
-    earlier.counted_hours AS previous_counted_hours
+    earlier.counted_hours AS previous_counted_hours,
+    f.observed_readiness,
+    f.observed_readiness - earlier.observed_readiness AS observed_change
 FROM fleet_readiness AS f
 -- A join, since lag() would reach across a period that has no row.
 LEFT JOIN fleet_readiness AS earlier

@@ -10,7 +10,9 @@ SELECT
     r.failures,
     earlier.failures AS previous_failures,
     r.counted_hours,
-    earlier.counted_hours AS previous_counted_hours
+    earlier.counted_hours AS previous_counted_hours,
+    r.observed_readiness,
+    r.observed_readiness - earlier.observed_readiness AS observed_change
 FROM readiness AS r
 -- A join, since lag() would reach across a period that has no row.
 LEFT JOIN readiness AS earlier

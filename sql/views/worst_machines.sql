@@ -3,10 +3,7 @@ SELECT
     r.period,
     r.period_start,
     r.period_end,
-    rank() OVER (
-        PARTITION BY r.period, CASE WHEN r.period <> 'all' THEN r.period_start END
-        ORDER BY r.readiness
-    ) AS rank,
+    rank() OVER (PARTITION BY r.period, r.period_start ORDER BY r.readiness) AS rank,
     r.machine,
     r.readiness,
     r.readiness_low,
@@ -14,11 +11,14 @@ SELECT
     r.counted_hours,
     r.counted_hours - r.ready_hours AS down_hours,
     r.failures,
-    r.period = 'all' OR r.period_start = max(r.period_start) OVER (PARTITION BY r.period) AS is_latest
+    r.period_start = max(r.period_start) OVER (PARTITION BY r.period) AS is_latest,
+    r.observed_readiness,
+    rank() OVER (PARTITION BY r.period, r.period_start ORDER BY r.observed_readiness) AS observed_rank
 FROM readiness AS r
 WHERE r.readiness IS NOT NULL;
 
 COMMENT ON VIEW worst_machines IS 'The machines of each period, ranked from the least ready.';
-COMMENT ON COLUMN worst_machines.rank IS '1 for the least ready. Equal machines share a rank.';
+COMMENT ON COLUMN worst_machines.rank IS '1 for the lowest long-run readiness, by the model. Equal machines share a rank.';
+COMMENT ON COLUMN worst_machines.observed_rank IS '1 for the machine that was ready the smallest share of its time.';
 COMMENT ON COLUMN worst_machines.down_hours IS 'Stopped and failed time.';
 COMMENT ON COLUMN worst_machines.is_latest IS 'Whether this is the last period of its kind in the fleet.';

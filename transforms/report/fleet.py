@@ -1,21 +1,12 @@
-"""The fleet as a whole. Machines and periods weigh by their counted hours."""
-
-from collections.abc import Iterable
-from typing import Any
+"""What the review shows of the whole fleet's model."""
 
 import polars as pl
 
 from fleet_readiness.transforms.clock import Clock
-from fleet_readiness.transforms.periods import SHORTEST_FIRST
 from fleet_readiness.transforms.spans import steady_sum
 
 MOST_BARS = 12
 
-_HOURS = pl.col("counted_hours")
-MACHINES = pl.col("machine").filter(_HOURS.is_not_null()).n_unique().alias("machines")
-# A mean over periods has no interval.
-SINGLE = pl.when(pl.len() == 1).then(pl.col("readiness_low", "readiness_high", "basis").first())
-WORST_FIRST = ("readiness", "mtbf_hours", "machine")
 # With two states, both levers gain the same but for rounding; the plainer one then leads.
 BEST_LEVER_FIRST = (
     -pl.col("hours_gained").round_sig_figs(6),
@@ -29,47 +20,10 @@ def first_few(rows: pl.LazyFrame, group: str, most: int) -> pl.LazyFrame:
     return rows.filter(pl.int_range(pl.len()).over(group) < most)
 
 
-def sums() -> list[pl.Expr]:
-    """As the view fleet_readiness has them: instants give no readiness, and totals may give no
-    count of failures. Then there is no sum of failures, but still the others' MTBF.
-    """
-    is_timed, is_counted = (pl.col(name).is_not_null() for name in ("readiness", "failures"))
-    ready, failed, failures = pl.col("ready_hours"), pl.col("failed_hours"), pl.col("failures")
-    timed, of_counted = (
-        lambda hours, which=which: steady_sum(pl.when(which).then(hours))
-        for which in (is_timed, is_counted)
-    )
-    repairs = (failures - pl.col("untimed_failures")).sum()
-    return [
-        (timed(pl.col("readiness") * _HOURS) / timed(_HOURS)).fill_nan(None),
-        *(timed(hours) for hours in (_HOURS, ready, failed)),
-        timed((_HOURS - ready - failed).round(8)).alias("stopped_hours"),
-        steady_sum(pl.col("unknown_hours")),
-        pl.when((is_counted | _HOURS.is_null()).all()).then(failures.sum()),
-        pl.when(failures.sum() > 0).then(of_counted(ready) / failures.sum()).alias("mtbf_hours"),
-        pl.when(repairs > 0).then(of_counted(failed) / repairs).alias("mttr_hours"),
-    ]
-
-
 def period_kinds(readiness: pl.LazyFrame) -> pl.DataFrame:
     """The periods in which any machine has counted time."""
     periods = readiness.select("period", "period_start").unique()
     return periods.sort("period", "period_start").collect()
-
-
-def longest_kind(kinds: Iterable[str]) -> str:
-    return max(set(kinds), key=SHORTEST_FIRST.index, default="all")
-
-
-def machine_totals(readiness: pl.LazyFrame, kind: str) -> pl.DataFrame:
-    """Each machine's whole history: least ready first, and then those that fail most often."""
-    totals = readiness.filter(period=kind).group_by("machine").agg(*sums(), SINGLE)
-    return totals.sort(WORST_FIRST, nulls_last=True).collect()
-
-
-def fleet_totals(readiness: pl.LazyFrame, blank_periods: pl.LazyFrame, kind: str) -> dict[str, Any]:
-    rows = pl.concat([readiness, blank_periods], how="diagonal").filter(period=kind)
-    return rows.select(*sums(), MACHINES).collect().row(0, named=True)
 
 
 def timed(readiness: pl.LazyFrame) -> pl.LazyFrame:

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from fleet_readiness.transforms.groups import longest_kind
 from fleet_readiness.transforms.periods import SHORTEST_FIRST
-from fleet_readiness.transforms.report.fleet import first_few, longest_kind, period_kinds
+from fleet_readiness.transforms.report.fleet import first_few, period_kinds
 
 _PERIODS_AT_A_GLANCE, _MOST_PERIODS = 120, 400
 MOST_SYSTEMS = 12

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 import polars as pl
 
 from fleet_readiness.transforms.contracts import judged
-from fleet_readiness.transforms.report import fleet
+from fleet_readiness.transforms.group_contracts import CONTRACTS
+from fleet_readiness.transforms.group_readiness import READINESS, histories, ranking
+from fleet_readiness.transforms.groups import GROUP
 from fleet_readiness.transforms.report.scopes import Scopes
 from fleet_readiness.transforms.spans import steady_sum, sum_if_any
 from fleet_readiness.transforms.zones import on_the_clock
@@ -26,20 +28,26 @@ STOP_COLUMNS = (
     "row",
 )
 _HOURS, _COUNTED = pl.col("hours"), pl.col("counted_hours")
+_FIGURES = (
+    *("observed_readiness", "readiness", "failures", "mtbf_hours", "mttr_hours", "coverage"),
+    *("counted_hours", "ready_hours", "failed_hours", "unknown_hours"),
+    (_COUNTED - pl.col("ready_hours") - pl.col("failed_hours")).round(5).alias("stopped_hours"),
+)
 
 
-def group_totals(
-    scopes: Scopes, readiness: pl.LazyFrame, blank_periods: pl.LazyFrame
-) -> pl.DataFrame:
-    rows = scopes.by_group(pl.concat([readiness, blank_periods], how="diagonal"))
-    totals = rows.group_by(_SCOPE).agg(*fleet.sums(), fleet.MACHINES)
-    return totals.filter(pl.col("machines") > 0).sort(_SCOPE).collect()
+def group_totals(scopes: Scopes, group_readiness: pl.LazyFrame, rows: pl.LazyFrame) -> pl.DataFrame:
+    """`rows` are the machines' readiness `with_blanks`."""
+    totals = scopes.of_groups(group_readiness, READINESS, rows)
+    totals = totals.filter(pl.col("logged_machines") > 0)
+    return totals.select(*_SCOPE, *READINESS.counts, *_FIGURES).sort(_SCOPE).collect()
 
 
-def machine_totals(scopes: Scopes, readiness: pl.LazyFrame) -> pl.DataFrame:
+def machine_totals(scopes: Scopes, rows: pl.LazyFrame) -> pl.DataFrame:
     """Least ready first."""
-    totals = scopes.by_period(readiness).group_by("key", "machine").agg(*fleet.sums(), fleet.SINGLE)
-    return totals.sort("key", *fleet.WORST_FIRST, nulls_last=True).collect()
+    periods = rows.filter(pl.col("period") != "all")
+    rows = pl.concat([periods, histories(rows).lazy()], how="diagonal")
+    totals = ranking(scopes.by_period(rows, "all")).sort("key", maintain_order=True)
+    return totals.select("key", "machine", "readiness_low", "readiness_high", "basis", *_FIGURES)
 
 
 def pareto(scopes: Scopes, causes: pl.LazyFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -103,15 +111,10 @@ def _longest(stops: pl.DataFrame) -> pl.DataFrame:
     return stops[ranked.bottom_k(MOST_STOPS, by=["turn", "hours", "index"])["index"].sort()]
 
 
-def contracts(scopes: Scopes, contract_availability: pl.LazyFrame) -> pl.DataFrame:
-    hours = steady_sum(pl.col("counted_hours", "ready_hours", "excused_hours"))
-    rows = scopes.by_group(contract_availability.drop_nulls("counted_hours"))
-    by_contract = [*_SCOPE, "contract", "target", "excused_as"]
-    machines = judged(rows.group_by(*by_contract, "machine").agg(hours).collect())
-    sums = machines.group_by(by_contract).agg(
-        hours, machines=pl.len(), in_breach=pl.col("breach").sum()
-    )
-    return judged(sums).sort(by_contract)
+def contracts(scopes: Scopes, group_contracts: pl.LazyFrame, rows: pl.LazyFrame) -> pl.DataFrame:
+    totals = scopes.of_groups(group_contracts, CONTRACTS, rows).filter(pl.col("machines") > 0)
+    totals = totals.with_columns(in_breach="machines_in_breach")
+    return judged(totals.collect()).drop(*GROUP, "^period.*$").sort(*_SCOPE, "contract")
 
 
 def shifts(scopes: Scopes, shifts: pl.LazyFrame) -> pl.DataFrame:

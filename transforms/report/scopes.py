@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from fleet_readiness.transforms.clock import Clock
+from fleet_readiness.transforms.groups import GROUP, RollUp, longest_kind, members
 from fleet_readiness.transforms.periods import SHORTEST_FIRST
-from fleet_readiness.transforms.report.fleet import logged_days, longest_kind
+from fleet_readiness.transforms.report.fleet import logged_days
 
 WHOLE_FLEET = ""
 MOST_PERIODS_OF_A_KIND = 400
@@ -14,6 +15,7 @@ MOST_MACHINE_PERIODS = 150_000
 MOST_GROUP_PERIODS = 20_000
 
 _KIND, _START, _END = pl.col("period"), pl.col("period_start"), pl.col("period_end")
+_PERIOD = ["period", "period_start"]
 _KEYS = {"day": "%F", "week": "%G-W%V", "month": "%Y-%m", "quarter": "%Y-Q%q", "year": "%Y"}
 # A review opens on the first of these kinds that has a whole period.
 _OPENING_KINDS = ("month", "week", "quarter", "year", "day")
@@ -51,10 +53,8 @@ def last_whole_period(periods: pl.DataFrame) -> str:
 
 def all_groups(machine_attributes: pl.LazyFrame) -> pl.DataFrame:
     """Each machine under each `group` that it is in, as site=North, and under the whole fleet."""
-    rows = machine_attributes.collect()
-    fleet = rows.select(pl.col("machine").unique(maintain_order=True), group=pl.lit(WHOLE_FLEET))
-    named = rows.with_columns(group=pl.col("attribute") + "=" + pl.col("value").fill_null(""))
-    return pl.concat([fleet, named], how="diagonal")
+    name = pl.col("attribute") + "=" + pl.col("value").fill_null("")
+    return members(machine_attributes).with_columns(group=name.fill_null(WHOLE_FLEET))
 
 
 @dataclass(frozen=True)
@@ -88,16 +88,26 @@ class Scopes:
         )
         return Scopes(periods, groups, self.kinds)
 
-    def by_period(self, table: pl.LazyFrame) -> pl.LazyFrame:
-        """Its rows under the `key` of each of our periods. Without the kind `all`, those of the
-        longest kind make up the whole history.
+    def by_period(self, table: pl.LazyFrame, history: str | None = None) -> pl.LazyFrame:
+        """Its rows under the `key` of each of our periods. Those of the kind `history`, by default
+        the project's longest, make up the whole history.
         """
         keys = self.periods.lazy().filter(_KIND != "all").select(_KIND, _START, "key")
-        whole = table.filter(period=longest_kind(self.kinds)).with_columns(key=pl.lit("all"))
-        return pl.concat([whole, table.join(keys, on=["period", "period_start"])])
+        whole = table.filter(period=history or longest_kind(self.kinds))
+        return pl.concat([whole.with_columns(key=pl.lit("all")), table.join(keys, on=_PERIOD)])
 
     def by_group(self, table: pl.LazyFrame) -> pl.LazyFrame:
         """The same, and under each `group` of its machine."""
         return self.by_period(table).join(
             self.groups.lazy().select("machine", "group"), on="machine"
         )
+
+    def of_groups(self, table: pl.LazyFrame, roll_up: RollUp, rows: pl.LazyFrame) -> pl.LazyFrame:
+        """A published table of groups, under `key` and `group`. It leaves out the periods of nearly
+        unique attributes, so those are made from the machines' `rows` by its own `roll_up`.
+        """
+        rows = rows.join(self.periods.lazy(), on=_PERIOD, how="semi")
+        left_out = roll_up.by_period(rows, self.groups.filter("is_nearly_unique"))
+        both = pl.concat([table, left_out.lazy()], how="diagonal_relaxed")
+        names = self.groups.lazy().select(*GROUP, "group").unique()
+        return self.by_period(both, "all").join(names, on=GROUP, nulls_equal=True)

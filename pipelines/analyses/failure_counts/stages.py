@@ -7,8 +7,11 @@ import polars as pl
 from fleet_readiness.pipelines.analyses.failure_counts.reading import read_counts
 from fleet_readiness.pipelines.analyses.failure_counts.settings import FailureCounts
 from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.display import Lines, terminal
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
+from fleet_readiness.transforms.report.plant import least_available
+from fleet_readiness.transforms.report.words import MOST_ROWS, interval, percent
 from fleet_readiness.transforms.systems import life_tables
 
 _COUNTS = (
@@ -65,3 +68,16 @@ def life_table(
 @stage(COUNT_AVAILABILITY, per="fleet", switch="failure_counts")
 def count_availability(life_table: pl.LazyFrame, *, periods: tuple[str, ...]) -> pl.DataFrame:
     return life_tables.availability_by_period(life_table.collect(), periods)
+
+
+@terminal(place=70)
+def least_available_by_counts(count_availability: pl.LazyFrame) -> Lines:
+    yield pl.DataFrame(
+        {
+            "by monthly counts": row["machine"],
+            "availability": percent(row["availability"]),
+            "95% interval": interval(row, "availability"),
+            "failures": row["failures"],
+        }
+        for row in least_available(count_availability, "machine", MOST_ROWS).to_dicts()
+    )

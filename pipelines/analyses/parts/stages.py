@@ -5,6 +5,7 @@ import polars as pl
 from fleet_readiness.pipelines.analyses.parts.matching import CLOCK, PART
 from fleet_readiness.pipelines.analyses.parts.settings import Part
 from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.display import worksheet
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms.failures.hour_meter import HourMeter
@@ -133,3 +134,8 @@ def part_lives(
     laws = plans.part_lives(described, lives.drop("started_at", "ended_at").collect())
     advice = plans.renewal_plans(laws, ages)
     return laws, advice, plans.parts_due(ages, laws, advice)
+
+
+@worksheet("Plans", place=50)
+def plans_sheet(part_lives: pl.LazyFrame, renewal_plans: pl.LazyFrame) -> pl.LazyFrame:
+    return part_lives.join(renewal_plans, "part", "left", suffix="_of_plan", maintain_order="left")

@@ -14,8 +14,8 @@ def test_the_summary_has_the_fleet_its_worst_machines_and_the_problems(project):
     project.write("logs/n.csv", csv("06:00,10:00,run; 10:00,09:00,run", "n\x1b[2J"))
     lines = project.run("--out", project.folder / "elsewhere").splitlines()
     assert lines[0].startswith("Fleet readiness 87.5%: 2 machines, 8.0 counted hours, 1 failure")
-    assert [line.split()[:2] for line in lines[6:8]] == [["m", "75.0%"], ["n\\x1b[2J", "100%"]]
-    assert lines[2].startswith("Error: logs/n.csv, row 3: ")
+    assert [line.split()[:2] for line in lines[7:9]] == [["m", "75.0%"], ["n\\x1b[2J", "100%"]]
+    assert lines[3].startswith("Error: logs/n.csv, row 3: ")
     assert "4 rows in 2 files: 3 used, 1 rejected." in lines
     assert (project.folder / "elsewhere" / "readiness.parquet").is_file()
     assert not (project.folder / "output").exists()

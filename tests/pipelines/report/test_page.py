@@ -19,7 +19,7 @@ def fleet(tmp_path_factory):
 
 def test_the_fleet_shows_the_figures_of_the_tables(fleet, open_report):
     report = open_report(fleet)
-    in_terminal = re.search(r"Fleet readiness (\S+%)", fleet.printed)[1]
+    in_terminal = re.search(r"by the model, is (\S+%)", fleet.printed)[1]
     assert report.text("h1") == f"The fleet was ready {in_terminal} of the time."
 
     whole = fleet.table("readiness", period="all").sort("readiness")

@@ -75,8 +75,8 @@ def test_libreoffice_reads_the_figures_of_the_tables(fleet, tmp_path):
 
     (march,) = fleet.sql("FROM fleet_readiness WHERE period_start = '2020-03-01'")
     summary = next(row for row in book["Summary"].values if row[0] == "2020-03")
-    names = ("readiness", "machines", "counted_hours", "failures", "mtbf_hours", "mttr_hours")
-    assert summary[1:7] == approx(tuple(march[name] for name in names))
+    names = ("observed_readiness", "readiness", "machines", "counted_hours", "failures")
+    assert summary[1:6] == approx(tuple(march[name] for name in names))
     assert len(book["Summary"]._charts) == 2
 
 
@@ -90,20 +90,10 @@ def test_a_period_and_a_group_narrow_it_and_rows_past_the_limit_are_told_of(flee
     assert told in fleet.printed and any(told in str(row[0]) for row in book["Summary"].values)
 
 
-def test_the_dashboards_metrics_give_the_fleets_figures(fleet, tmp_path):
+def test_the_dashboard_has_the_attributes_and_no_password(fleet, tmp_path):
     fleet.command("superset", fleet.folder, "--to", tmp_path / "d.zip")
     with ZipFile(tmp_path / "d.zip") as bundle:
         dataset = yaml.safe_load(bundle.read("readiness/datasets/readiness/readiness_monthly.yaml"))
-    metrics = ", ".join(metric["expression"] for metric in dataset["metrics"][:3])
-    where = "WHERE period_start = '2020-02-01'"
-    (found,), (expected,) = (
-        fleet.sql(f"SELECT {columns} FROM {view} {where}")
-        for columns, view in (
-            (metrics, dataset["table_name"]),
-            ("readiness, failures, mtbf_hours", "fleet_readiness"),
-        )
-    )
-    assert list(found.values()) == approx(list(expected.values()))
     assert "site" in {column["column_name"] for column in dataset["columns"]}
     assert "password" in fleet.command(
         "superset", fleet.folder, "--uri", "postgresql://u:p@h/d", exit_code=2

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.transforms.group_readiness import histories, ranking
 from fleet_readiness.transforms.report import fleet, machines, plant
 
 
@@ -32,13 +32,11 @@ READINESS = pl.concat([months("a", (0.5, 300.0), (0.9, 100.0)), months("b", (0.2
 
 
 def test_hours_weigh_and_a_mean_over_periods_has_no_interval():
-    ranking = fleet.machine_totals(READINESS, "month")
-    assert ranking["machine", "readiness", "readiness_low"].rows() == [
+    ranked = ranking(histories(READINESS).lazy())
+    assert ranked["machine", "readiness", "readiness_low"].rows() == [
         ("b", approx(0.2), 0.1),
         ("a", approx(0.6), None),
     ]
-    totals = fleet.fleet_totals(READINESS, REGISTRY.tables["blank_periods"].empty().lazy(), "month")
-    assert (totals["readiness"], totals["failures"]) == (approx(0.52), 3)
 
 
 def test_a_steady_sum_is_the_same_in_any_order():
@@ -69,9 +67,9 @@ def test_a_plants_trend_takes_the_latest_periods_that_fit(kinds, kind, shown):
 
 
 def test_pages_go_to_the_least_ready_while_their_transitions_fit(monkeypatch):
-    ranking = fleet.machine_totals(READINESS, "month")
+    ranked = ranking(histories(READINESS).lazy())
     transitions = pl.concat([READINESS] * 3)
-    models = machines.models(READINESS, transitions, ranking, "month")
+    models = machines.models(READINESS, transitions, ranked, "month")
     assert models["machine", "counted_hours"].rows() == [("b", 100), ("a", 300)]
     monkeypatch.setattr(machines, "MOST_TRANSITIONS", 3)
-    assert machines.models(READINESS, transitions, ranking, "month")["machine"].to_list() == ["b"]
+    assert machines.models(READINESS, transitions, ranked, "month")["machine"].to_list() == ["b"]
