@@ -1,8 +1,11 @@
 """Copy a table of PostgreSQL, DuckDB or SQLite to Parquet."""
 
 import os
+import re
 import sqlite3
+from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path, PurePath
 from urllib.parse import quote
 
@@ -11,6 +14,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.files import NO_ROOM
+from fleet_readiness.pipelines.fingerprints import digest
 from fleet_readiness.pipelines.queries import connect, identifier, literal, query, with_timeout
 from fleet_readiness.pipelines.settings.sources import Source
 
@@ -19,14 +23,37 @@ _SESSION = (
     "DateStyle = ISO",
     "IntervalStyle = postgres",
     "client_encoding = 'UTF8'",
+    # With either of these, a large table would give its rows in another order each time.
+    "synchronize_seqscans = off",
+    "max_parallel_workers_per_gather = 0",
 )
+IS_WHOLE = "fleet_readiness.is_whole"
 
 
-def fetch_table(source: Source, path: Path, where: str = "") -> None:
-    """`where` is a clause in SQL that all three take."""
+@dataclass(frozen=True)
+class Newer:
+    """Rows come whole if their `cursor` is empty, or `since` or later, or if there is no `since`.
+    Of the others only the `key` columns come. The column IS_WHOLE tells which are which.
+    """
+
+    cursor: str = ""
+    since: int | str | None = None
+    key: tuple[str, ...] = ()
+
+
+def database_name(source: Source, folder: Path) -> str:
+    """It tells one database from another, and shows nothing of a server's address."""
+    if source.database is None:
+        address = os.environ.get(str(source.database_env), "").strip()
+        return digest(re.sub(r"(?<=://).*@|password\s*=\s*('(\\.|[^'])*'|[^\s&]*)", "", address))
+    is_inside = source.database.is_relative_to(folder)
+    return (source.database.relative_to(folder) if is_inside else source.database).as_posix()
+
+
+def fetch_table(source: Source, path: Path, newer: Newer | None = None) -> None:
     table = ".".join(map(identifier, str(source.table).split(".")))
     if source.database is None:
-        _from_postgres(str(source.database_env), table, where, path)
+        _from_postgres(str(source.database_env), table, newer, path)
         return
     try:
         with source.database.open("rb") as file:
@@ -34,7 +61,7 @@ def fetch_table(source: Source, path: Path, where: str = "") -> None:
     except OSError as error:
         raise UnreadableFileError(f"{source.database}: {error.strerror}. Check database.") from None
     try:
-        copy(source.database, table, where, path)
+        copy(source.database, table, newer, path)
     except (duckdb.Error, sqlite3.Error) as error:
         raise UnreadableFileError(
             f"{source.database.name}: {str(error).splitlines()[0]} Check table, and that no "
@@ -42,17 +69,38 @@ def fetch_table(source: Source, path: Path, where: str = "") -> None:
         ) from None
 
 
-def _from_duckdb(database: Path, table: str, where: str, path: Path) -> None:
+def _select(
+    table: str, columns: Mapping[str, str], newer: Newer | None, *, is_typed: bool = True
+) -> str:
+    """`columns` has the SQL of each. A database that `is_typed` reads a quoted value as whatever
+    it is compared with, where SQLite takes any text to be greater than any number.
+    """
+    if newer and newer.since is not None:
+        cursor = identifier(newer.cursor)
+        since = (
+            newer.since if isinstance(newer.since, int) and not is_typed else literal(newer.since)
+        )
+        is_new = f"{cursor} >= {since} OR {cursor} IS NULL"
+        columns = {
+            name: sql if name in newer.key else f"CASE WHEN {is_new} THEN {sql} END"
+            for name, sql in columns.items()
+        } | {IS_WHOLE: is_new}
+    elif newer:
+        columns = {**columns, IS_WHOLE: "1 = 1"}
+    selected = ", ".join(f"{sql} AS {identifier(name)}" for name, sql in columns.items())
+    return f"SELECT {selected} FROM {table}"
+
+
+def _from_duckdb(database: Path, table: str, newer: Newer | None, path: Path) -> None:
     with connect(memory_limit="512MiB", temp_directory=str(path.parent)) as connection:
         connection.execute(f"ATTACH {literal(database)} AS logs (READ_ONLY, TYPE duckdb); USE logs")
         rows = connection.sql(f"FROM {table}")
-        columns = ", ".join(
-            f"{identifier(name)}{'::VARCHAR' * (str(kind) in ('UUID', 'INTERVAL'))} AS "
-            f"{identifier(name)}"
+        columns = {
+            name: identifier(name) + "::VARCHAR" * (str(kind) in ("UUID", "INTERVAL"))
             for name, kind in zip(rows.columns, rows.types, strict=True)
-        )
+        }
         connection.execute(
-            f"COPY (SELECT {columns} FROM {table} {where}) TO {literal(path)} (FORMAT parquet)"
+            f"COPY ({_select(table, columns, newer)}) TO {literal(path)} (FORMAT parquet)"
         )
 
 
@@ -62,20 +110,20 @@ def sqlite_uri(path: PurePath) -> str:
     return f"file://{quote(text if text.startswith('/') else f'/{text}', safe='/:')}?mode=ro"
 
 
-def _from_sqlite(database: Path, table: str, where: str, path: Path) -> None:
+def _from_sqlite(database: Path, table: str, newer: Newer | None, path: Path) -> None:
     import pyarrow.parquet as pq
 
     with closing(sqlite3.connect(sqlite_uri(database.resolve()), uri=True)) as connection:
         names = [column[0] for column in connection.execute(f"SELECT * FROM {table}").description]
-        texts = ", ".join(f"CAST({identifier(name)} AS TEXT)" for name in names)
-        cursor = connection.execute(f"SELECT {texts} FROM {table} {where}")
-        schema = dict.fromkeys(names, pl.String)
+        texts = {name: f"CAST({identifier(name)} AS TEXT)" for name in names}
+        cursor = connection.execute(_select(table, texts, newer, is_typed=False))
+        schema = {n: pl.Int8 if n == IS_WHOLE else pl.String for n, *_ in cursor.description}
         with pq.ParquetWriter(path, pl.DataFrame(schema=schema).to_arrow().schema) as writer:
             while rows := cursor.fetchmany(100_000):
                 writer.write_table(pl.DataFrame(rows, schema, orient="row").to_arrow())
 
 
-def _from_postgres(variable: str, table: str, where: str, path: Path) -> None:
+def _from_postgres(variable: str, table: str, newer: Newer | None, path: Path) -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -101,7 +149,7 @@ def _from_postgres(variable: str, table: str, where: str, path: Path) -> None:
             for setting in _SESSION:
                 cursor.execute(f"SET {setting}")
             cursor.execute(query("postgres/readable_columns").format(table=literal(table)))
-            if not (names := [identifier(name) for (name,) in cursor.fetchall()]):
+            if not (texts := {n: f"{identifier(n)}::text" for (n,) in cursor.fetchall()}):
                 raise UnreadableFileError(
                     f"the user at {variable} may read none of its columns. Grant them."
                 )
@@ -109,8 +157,7 @@ def _from_postgres(variable: str, table: str, where: str, path: Path) -> None:
                 f"the database at {variable} failed, or the connection broke, while it gave the "
                 f"rows. Run again; if it recurs, see the server's log."
             )
-            texts = ", ".join(f"{name}::text" for name in names)
-            cursor.execute(f"SELECT {texts} FROM {table} {where}")
+            cursor.execute(_select(table, texts, newer))
             batches = cursor.fetch_record_batch()
             with pq.ParquetWriter(path, batches.schema) as writer:
                 for batch in batches:
