@@ -3,8 +3,10 @@
 import gzip
 import hashlib
 import html
+import re
 from base64 import b64encode
 from collections.abc import Mapping
+from graphlib import TopologicalSorter
 from importlib.metadata import distribution
 from pathlib import Path
 from string import Template
@@ -13,6 +15,8 @@ import polars as pl
 
 _PAGE = Path(__file__).resolve().parent / "page"
 _SIGNIFICANT_DIGITS = 9
+_IMPORT = re.compile(r'^import (\{[\w\s,]*\}) from "\./(\w+\.js)";$', re.MULTILINE)
+_EXPORT = re.compile(r"^export (?=(?:const|function) (\w+))", re.MULTILINE)
 
 
 def page_files() -> list[Path]:
@@ -20,8 +24,8 @@ def page_files() -> list[Path]:
 
 
 def document(title: str, frames: Mapping[str, pl.DataFrame]) -> bytes:
-    library, *own = (path.read_text(encoding="utf-8") for path in _scripts())
-    script = "\n".join(['"use strict";', *own])
+    (_, library), *own = ((path.name, path.read_text(encoding="utf-8")) for path in _scripts())
+    script = _linked(dict(own))
     page = Template((_PAGE / "report.html").read_text(encoding="utf-8")).substitute(
         title=html.escape(title),
         style=(_PAGE / "report.css").read_text(encoding="utf-8"),
@@ -37,6 +41,21 @@ def _scripts() -> list[Path]:
     """The library, found without importing its Python package, and then the page's own."""
     library = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
     return [Path(str(library)), *sorted(_PAGE.glob("*.js"))]
+
+
+def _linked(modules: Mapping[str, str]) -> str:
+    """Join the modules into one script, in which each keeps a scope of its own.
+
+    A page that is one file has no addresses to import from. The modules may use only
+    `import { … }`, `export const` and `export function`, and may not import in a cycle.
+    """
+    imports = {name: [m[2] for m in _IMPORT.finditer(text)] for name, text in modules.items()}
+    parts = ["const modules = {};"]
+    for name in TopologicalSorter(imports).static_order():
+        body = _IMPORT.sub(r'const \1 = modules["\2"];', _EXPORT.sub("", modules[name]))
+        exports = ", ".join(_EXPORT.findall(modules[name]))
+        parts.append(f'{{\n{body}modules["{name}"] = {{ {exports} }};\n}}')
+    return "\n".join(parts)
 
 
 def _hash(script: str) -> str:

@@ -3,11 +3,15 @@
 //   #machine/NAME?period=2025-03                     a machine
 //   #model                                           the fleet's model
 
+import { facts, find } from "./data.js";
+import { h, named, withId } from "./elements.js";
+
 const MACHINE_PATH = "machine/";
 
-/** {path, …keys}, with the period and the group that the report opens on for those not given. */
-function view() {
-  const [, path, query] = /^#?([^?]*)\??(.*)$/s.exec(location.hash);
+/** {path, …keys}, with the period and the group that the report opens on for those not given.
+ * @returns {Record<string, string>} */
+export function view() {
+  const [, path, query] = /^#?([^?]*)\??(.*)$/s.exec(location.hash) ?? [];
   const { period, group } = facts();
   return { period, group, ...Object.fromEntries(new URLSearchParams(query)), path };
 }
@@ -18,17 +22,17 @@ function addressOf({ path, ...keys }) {
 }
 
 /** The present view, but for these keys. */
-const changed = (keys) => addressOf({ ...view(), ...keys });
+export const changed = (keys) => addressOf({ ...view(), ...keys });
 
 /** Another page, of the same period and group. */
-function page(path, keys) {
+export function page(path, keys) {
   const { period, group } = view();
   return addressOf({ path, period, group, ...keys });
 }
 
-const machineAddress = (name, keys) => page(MACHINE_PATH + encodeURIComponent(name), keys);
+export const machineAddress = (name, keys) => page(MACHINE_PATH + encodeURIComponent(name), keys);
 
-function machineIn(path) {
+export function machineIn(path) {
   try {
     return path.startsWith(MACHINE_PATH)
       ? decodeURIComponent(path.slice(MACHINE_PATH.length))
@@ -39,27 +43,30 @@ function machineIn(path) {
 }
 
 // In a notebook's frame, a bare #… would be relative to the notebook.
-const absolute = (address) => location.href.split("#")[0] + address;
+export const absolute = (address) => location.href.split("#")[0] + address;
 
 /** A change that is no step of the history. */
-function remember(keys) {
+export function remember(keys) {
   history.replaceState(history.state, "", absolute(changed(keys)));
 }
 
-const link = (address, ...text) => h("a", { href: address }, text);
-const sectionLink = (id, ...text) =>
-  h(
-    "a",
-    { href: view().path ? page("", { at: id }) : changed({ at: id }), className: "jump" },
-    text,
-  );
+export const link = (address, ...text) => h("a", { href: address }, text);
+
+export function sectionLink(id, ...text) {
+  const href = view().path ? page("", { at: id }) : changed({ at: id });
+  return h("a", { href, className: "jump" }, text);
+}
 
 /** Its focus survives a change of the view. */
-const keyed = (key, element) => Object.assign(element, { id: `to-${key}` });
+export const keyed = (key, element) => withId(`to-${key}`, element);
 
-function machineLink(name, keys) {
+/** A link that opens the detail of a table's row, by changing these keys of the view. */
+export const detailLink = (key, keys, text, isOpen) =>
+  keyed(key, h("a", { href: changed(keys), ariaExpanded: String(isOpen) }, text));
+
+export function machineLink(name) {
   if (!find("models", name)) return named(name);
-  const anchor = link(machineAddress(name, keys), named(name));
+  const anchor = link(machineAddress(name), named(name));
   anchor.dataset.machine = name;
   return anchor;
 }

@@ -1,23 +1,36 @@
 // Why machines stopped: the Pareto chart, down to subcauses and single stops, and the jack-knife plot.
 
+import { detailLink, view } from "./address.js";
+import { chart, colour, guide, logAxis, shortened, tooltips } from "./charts.js";
+import { frames, rows, rowsOf } from "./data.js";
+import { moment } from "./dates.js";
+import { aside, figure, h, named, note, placeIn, quoted, section, withId } from "./elements.js";
+import { amount, count, hours, hoursLong, number, percent } from "./numbers.js";
+import { bar, firstOf, MACHINE_COLUMN, runningColumn, table } from "./tables.js";
+
 const CAUSES_AT_FIRST_SIGHT = 12;
 const STOPS_AT_FIRST_SIGHT = 20;
 
+const classOf = (row) => (row.is_failed ? "failed" : "stopped");
 const causeText = (name) => name ?? "(none given)";
-const causeName = (name) => named(causeText(name));
-const fullCause = (row) => [causeName(row.cause), row.subcause && aside(" ", named(row.subcause))];
+export const causeName = (name) => named(causeText(name));
+const quotedCause = (name) => quoted(causeText(name));
+export const fullCause = (row) => [
+  causeName(row.cause),
+  row.subcause && aside(" ", named(row.subcause)),
+];
 
-function causeSentence(scope) {
+export function causeSentence(scope) {
   const [first] = scope.rows("causes");
   if (!first) return false;
-  const cause = quoted(causeText(first.cause));
+  const cause = quotedCause(first.cause);
   if (!first.hours)
     return ["The commonest cause was ", cause, `, with ${count(first.stops, "stop")}.`];
   const share = first.of > 1 ? `, ${percent(first.share)} of the downtime` : "";
   return [cause, ` took ${hours(first.hours)}${share}.`];
 }
 
-function causesSection(scope) {
+export function causesSection(scope) {
   const list = scope.rows("causes");
   if (list.length === 0) return false;
   const cause = list.find((row) => (row.cause ?? "") === view().cause);
@@ -29,48 +42,27 @@ function causesSection(scope) {
     cause
       ? causeDetail(scope, cause)
       : note(h("span", { className: "on-screen" }, "Choose a cause for its subcauses and stops.")),
-    jackKnife(list),
+    withId("jack-knife", jackKnife(list)),
   );
-}
-
-/** The first few of a list, until the reader asks for `more` of this `name`. */
-function firstOf(list, most, name) {
-  const opened = view().more?.split(",") ?? [];
-  if (list.length <= most || opened.includes(name)) return [list, false];
-  const more = keyed(
-    `more-${name}`,
-    link(changed({ more: [...opened, name].join() }), `Show ${number(list.length - most)} more`),
-  );
-  return [
-    list.slice(0, most),
-    h("p", { className: "controls" }, aside(`${most} of ${number(list.length)}`), more),
-  ];
 }
 
 /** `field` is cause or subcause. Choosing the `chosen` row again lets go of it. */
 function pareto(list, field, chosen, keys) {
   const measure = list[0].hours ? "hours" : "stops";
   const [shown, more] = firstOf(list, CAUSES_AT_FIRST_SIGHT, field);
-  const running = (row) =>
-    Number(sum(list.slice(0, row.rank).map((each) => each.share)).toFixed(6));
   function name(row) {
-    const address = changed({ [field]: row === chosen ? undefined : (row[field] ?? ""), ...keys });
-    const anchor = keyed(`${field}-${row.rank}`, link(address, causeName(row[field])));
-    return Object.assign(anchor, { ariaExpanded: String(row === chosen) });
+    const choice = { [field]: row === chosen ? undefined : (row[field] ?? ""), ...keys };
+    return detailLink(`${field}-${row.rank}`, choice, causeName(row[field]), row === chosen);
   }
   const isTimed = measure === "hours";
   return [
     table(shown, [
       [field === "cause" ? "Cause" : "Subcause", name, "name"],
-      [
-        "",
-        (row) => bar((row[measure] ?? 0) / list[0][measure], row.is_failed ? "failed" : "stopped"),
-        "plot",
-      ],
+      ["", (row) => bar((row[measure] ?? 0) / list[0][measure], classOf(row)), "plot"],
       isTimed && ["Hours", (row) => amount(row.hours)],
       ["Stops", (row) => number(row.stops)],
       isTimed && ["Share", (row) => percent(row.share), "wide"],
-      isTimed && ["Running share", (row) => percent(running(row)), "wide"],
+      isTimed && runningColumn(list),
       list.some((row) => row.cost !== null) && ["Cost", (row) => number(row.cost), "wide"],
     ]),
     more,
@@ -85,31 +77,17 @@ function causeDetail(scope, cause) {
   const stops = rowsOf("stops", cause.cause, "cause").filter(
     (row) => scope.has(row.machine) && (!subcause || row.subcause === subcause.subcause),
   );
-  const title = [
-    quoted(causeText(cause.cause)),
-    subcause && [", ", quoted(causeText(subcause.subcause))],
-  ];
-  return h(
-    "div",
-    { className: "detail" },
+  const name = quotedCause(cause.cause);
+  const title = [quotedCause(cause.cause), subcause && [", ", quotedCause(subcause.subcause)]];
+  const divided =
     subcauses.length > 0 &&
-      h(
-        "figure",
-        { id: "subcauses" },
-        h("h3", {}, "The subcauses of ", quoted(causeText(cause.cause))),
-        pareto(subcauses, "subcause", subcause),
-      ),
-    h(
-      "figure",
-      { id: "stops" },
-      h("h3", {}, "The stops for ", title),
-      stopsTable(stops, scope.period, ["Machine", (row) => machineLink(row.machine), "name"]),
-    ),
-  );
+    figure(["The subcauses of ", name], pareto(subcauses, "subcause", subcause));
+  const listed = figure(["The stops for ", title], stopsTable(stops, scope.period, MACHINE_COLUMN));
+  return h("div", { className: "detail" }, withId("subcauses", divided), withId("stops", listed));
 }
 
 /** Those of the stops that touch the period, longest first. */
-function stopsTable(stops, period, firstColumn) {
+export function stopsTable(stops, period, firstColumn) {
   const [opens, closes] = [period.opens / 1000, period.closes / 1000];
   const list = stops.filter(
     (row) => row.opens < closes && (row.opens >= opens || row.closes > opens),
@@ -123,11 +101,7 @@ function stopsTable(stops, period, firstColumn) {
         ["Began", (row) => moment(row.started_at), "name"],
         ["Hours", (row) => amount(row.hours)],
         list.some((row) => row.cost !== null) && ["Cost", (row) => number(row.cost), "wide"],
-        [
-          "File and row",
-          (row) => (row.file ? aside(placeIn(row)) : aside("a gap in the log")),
-          "name",
-        ],
+        ["File and row", (row) => aside(row.file ? placeIn(row) : "a gap in the log"), "name"],
       ]),
     more,
     note(
@@ -149,7 +123,7 @@ function jackKnife(causes) {
     textposition: "top center",
     textfont: { color: colour("ink") },
     cliponaxis: false,
-    marker: { size: 9, color: list.map((row) => colour(row.is_failed ? "failed" : "stopped")) },
+    marker: { size: 9, color: list.map((row) => colour(classOf(row))) },
     ...tooltips(list, (row) => [
       causeText(row.cause),
       `${count(row.stops, "stop")} of ${hoursLong(row.mean_hours)}`,
@@ -167,14 +141,13 @@ function jackKnife(causes) {
       corner("Chronic: frequent", 1, 0),
     ],
   };
-  return h(
-    "figure",
-    { id: "jack-knife" },
-    h("h3", {}, "Long or frequent?"),
-    chart("Each cause’s number of stops against their mean length", 300, (width) => ({
-      traces: [{ ...trace, text: sparseLabels(list, layout, width) }],
-      layout,
-    })),
+  const plan = (width) => ({
+    traces: [{ ...trace, text: sparseLabels(list, layout, width) }],
+    layout,
+  });
+  return figure(
+    "Long or frequent?",
+    chart("Each cause’s number of stops against their mean length", 300, plan),
     note(
       "The lines mark the mean cause’s stops and the mean stop’s length. Shorten what lies above, and prevent what lies to the right.",
     ),

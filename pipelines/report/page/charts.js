@@ -1,15 +1,20 @@
 // Plotly, in the page's colours. A chart is drawn when it gets a width, and again if that changes.
 
+import { greatest, least } from "./data.js";
+import { h } from "./elements.js";
+
+export const Plotly = /** @type {any} */ (window).Plotly;
 const drawers = new Map();
 const widthWatcher = new ResizeObserver(drawCharts);
 
 /** Class colours stand once, in report.css. */
-const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+export const colour = (name) =>
+  getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 
 /** Plotly reads tags, entities and %{templates} in its labels. A user's text must pass here. */
 const plain = (text) => text.replace(/[&<>%]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 
-function shortened(text, most) {
+export function shortened(text, most) {
   const letters = [...text];
   if (letters.length <= most) return plain(text);
   const end = Math.floor(most / 3);
@@ -17,7 +22,7 @@ function shortened(text, most) {
 }
 
 /** `plan(width)` gives {traces, layout, onClick, onZoom}. */
-function chart(description, height, plan) {
+export function chart(description, height, plan) {
   const style = `height: ${height}px`;
   const element = h("div", { className: "chart", role: "img", ariaLabel: description, style });
   let drawnWidth = 0;
@@ -35,7 +40,7 @@ function chart(description, height, plan) {
   return element;
 }
 
-function drawCharts() {
+export function drawCharts() {
   for (const [element, draw] of drawers) {
     if (element.isConnected) {
       draw();
@@ -77,13 +82,18 @@ function styled(layout) {
 }
 
 /** Tooltips, each given as its lines. */
-function tooltips(list, lines) {
+export function tooltips(list, lines) {
   const text = (row) => lines(row).filter(Boolean).map(plain).join("<br>");
   return { hoverinfo: "text", hovertext: list.map((row) => (row ? text(row) : "")) };
 }
 
+/** A line with no markers. */
+export function curve(x, y, tone, line, hoverinfo = "skip") {
+  return { x, y, mode: "lines", line: { color: colour(tone), ...line }, hoverinfo };
+}
+
 /** An axis with a row for each name, the first on top. */
-function laneAxis(names, width) {
+export function laneAxis(names, width) {
   return {
     tickvals: names.map((_, i) => i),
     ticktext: laneLabels(names, width < 500 ? 16 : 24),
@@ -108,7 +118,7 @@ function laneLabels(names, most) {
 }
 
 /** Marked at round values only. `margin` is in powers of ten. */
-function logAxis(title, values, margin) {
+export function logAxis(title, values, margin) {
   const [low, high] = [Math.log10(least(values)) - margin, Math.log10(greatest(values)) + margin];
   const powers = Array.from(
     { length: Math.ceil(high - low) + 2 },
@@ -124,7 +134,7 @@ function logAxis(title, values, margin) {
 }
 
 /** A dotted line across a chart, at this value of the `axis`. */
-function guide(axis, value) {
+export function guide(axis, value) {
   const other = axis === "x" ? "y" : "x";
   const across = { [`${other}ref`]: "paper", [`${other}0`]: 0, [`${other}1`]: 1 };
   return {

@@ -1,51 +1,51 @@
 // Whether a machine's model can be trusted. A check that matters to every reader has a `caution`.
 
+import { facts, find, LOW_COVERAGE, rowsOf } from "./data.js";
+import { h, section } from "./elements.js";
+import { amount, count, hours, percent } from "./numbers.js";
+
 const VERDICTS = { passed: "✓", doubtful: "!", untested: "–" };
 
-function modelChecks(model) {
+export function modelChecks(model) {
   const tests = find("checks", model.machine);
-  return [basisCheck(model), coverageCheck(model), markovCheck(tests), lawsCheck(model)];
+  return [
+    { title: "Does the model agree with the hours observed?", ...basisCheck(model) },
+    { title: "Do the logs cover the time?", ...coverageCheck(model) },
+    { title: "Does the next state depend only on the present one?", ...markovCheck(tests) },
+    { title: "Do the fitted laws describe the stays?", ...lawsCheck(model) },
+  ];
 }
 
 function basisCheck(model) {
-  const title = "Does the model agree with the hours observed?";
   if (model.basis === "model") {
-    const figures = `It gives ${percent(model.readiness)}, and ${percent(model.observed_readiness)} was observed`;
-    return {
-      title,
-      verdict: "passed",
-      text: `${figures}, over ${count(model.transitions, "change")} of state.`,
-    };
+    const text =
+      `It gives ${percent(model.readiness)}, and ${percent(model.observed_readiness)} was observed, ` +
+      `over ${count(model.transitions, "change")} of state.`;
+    return { verdict: "passed", text };
   }
   const text =
     `With ${count(model.transitions, "change")} of state, the history is too short or too broken ` +
     "for a model. Readiness is the share observed.";
-  return { title, verdict: "doubtful", text, caution: model.period === "all" && text };
+  return { verdict: "doubtful", text, caution: model.period === "all" && text };
 }
 
 function coverageCheck(model) {
   return {
-    title: "Do the logs cover the time?",
     verdict: model.coverage < LOW_COVERAGE ? "doubtful" : "passed",
     text: `${percent(model.coverage)} of it: ${hours(model.counted_hours)} counted, ${amount(model.unknown_hours)} unknown.`,
   };
 }
 
 function markovCheck(tests) {
-  const title = "Does the next state depend only on the present one?";
   if (!tests || tests.markov_p === null) {
     const text = facts().model_checks_enabled
       ? "Not tested: there are too few changes of state, or only one way to go from each."
       : "Not tested: model checks are turned off in the project’s settings.";
-    return { title, verdict: "untested", text };
+    return { verdict: "untested", text };
   }
   const p = tests.markov_p < 0.001 ? "p < 0.001" : `p = ${tests.markov_p.toFixed(3)}`;
   if (tests.markov_p >= 0.05) {
-    return {
-      title,
-      verdict: "passed",
-      text: `The Markov check finds no sign of a longer memory (${p}).`,
-    };
+    return { verdict: "passed", text: `The Markov check finds no sign of a longer memory (${p}).` };
   }
   const finding =
     tests.markov_p < 0.01
@@ -54,25 +54,24 @@ function markovCheck(tests) {
   const text =
     `The Markov check ${finding}. Readiness stands, but take its interval, the gains and the ` +
     "forecast as rough.";
-  return { title, verdict: "doubtful", text, caution: text };
+  return { verdict: "doubtful", text, caution: text };
 }
 
 function lawsCheck(model) {
-  const title = "Do the fitted laws describe the stays?";
   const fitted = rowsOf("histograms", model.machine).filter((row) => row.fits_badly !== null);
   if (fitted.length === 0) {
     const why = facts().fits_enabled
       ? "no state has enough stays"
       : "fits are turned off in the project’s settings";
-    return { title, verdict: "untested", text: `Not tested: ${why}.` };
+    return { verdict: "untested", text: `Not tested: ${why}.` };
   }
   const bad = fitted.filter((row) => row.fits_badly).length;
   const text = `The best law passes its test in ${fitted.length - bad} of ${count(fitted.length, "state")} tested.`;
   // One right law in twenty fails its test.
-  return { title, verdict: bad > 0.1 * fitted.length ? "doubtful" : "passed", text };
+  return { verdict: bad > 0.1 * fitted.length ? "doubtful" : "passed", text };
 }
 
-function checksSection(checks) {
+export function checksSection(checks) {
   const item = ({ title, verdict, text }) =>
     h(
       "li",
@@ -80,10 +79,6 @@ function checksSection(checks) {
       h("span", { className: "mark", role: "img", ariaLabel: verdict }, VERDICTS[verdict]),
       h("div", {}, h("h3", {}, title), h("p", {}, text)),
     );
-  return section(
-    "checks",
-    "Checks of the model",
-    false,
-    h("ul", { className: "checks" }, checks.map(item)),
-  );
+  const list = h("ul", { className: "checks" }, checks.map(item));
+  return section("checks", "Checks of the model", false, list);
 }

@@ -1,7 +1,11 @@
 // The same hours by a contract's rule, and by shift.
 
-const target = (row) =>
-  row.target === null ? NOT_KNOWN : `${Number((100 * row.target).toFixed(6))}%`;
+import { descending } from "./data.js";
+import { named, note, quoted, section } from "./elements.js";
+import { amount, exactPercent, NOT_KNOWN, number, percent } from "./numbers.js";
+import { shareColumn, table } from "./tables.js";
+
+const target = (row) => (row.target === null ? NOT_KNOWN : exactPercent(row.target));
 
 /** With enough digits that it does not show as its target. */
 function availability(row) {
@@ -11,7 +15,7 @@ function availability(row) {
   return `${number(100 * row.availability, Math.min(Math.ceil(-Math.log10(100 * gap)), 6))}%`;
 }
 
-function targetSentence(scope) {
+export function targetSentence(scope) {
   const judged = scope.rows("contracts").filter((row) => row.breach !== null);
   const missed = judged.filter((row) => row.breach);
   const [row] = [...missed, ...judged];
@@ -27,7 +31,7 @@ function targetSentence(scope) {
   ];
 }
 
-function contractsSection(scope) {
+export function contractsSection(scope) {
   const list = scope.rows("contracts");
   if (list.length === 0) return false;
   return section(
@@ -49,14 +53,13 @@ function contractsSection(scope) {
   );
 }
 
-function shiftsSection(scope) {
+export function shiftsSection(scope) {
   const list = scope.rows("shifts");
   if (list.length === 0) return false;
   const timed = descending(
     list.filter((row) => row.readiness !== null),
     "readiness",
   );
-  const scale = scaleOf(timed.map((row) => row.readiness));
   const worst = timed.at(-1);
   return section(
     "shifts",
@@ -68,11 +71,7 @@ function shiftsSection(scope) {
     ],
     table(list, [
       ["Shift", (row) => named(row.shift), "name"],
-      worst && [
-        scaleTitle(scale),
-        (row) => row.readiness !== null && dotAndRange(row.readiness, null, null, scale),
-        "plot",
-      ],
+      shareColumn(list, "readiness", "plot"),
       ["Ready", (row) => percent(row.readiness)],
       ["Failures", (row) => number(row.failures)],
       ["Hours", (row) => amount(row.counted_hours), "wide"],

@@ -1,13 +1,9 @@
 // The frames of pipelines/report/contents.py, each as {column: [values]}.
 
-let frames;
-
-async function unpackData() {
-  const text = atob(document.getElementById("data").textContent);
-  const bytes = new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  frames = await new Response(stream).json();
-}
+const packed = atob(document.getElementById("data")?.textContent ?? "");
+const bytes = new Uint8Array(packed.length).map((_, i) => packed.charCodeAt(i));
+const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+export const frames = await new Response(stream).json();
 
 function rowAt(frame, index) {
   const row = {};
@@ -15,14 +11,14 @@ function rowAt(frame, index) {
   return row;
 }
 
-function rows(name) {
+export function rows(name) {
   return Object.values(frames[name])[0].map((_, index) => rowAt(frames[name], index));
 }
 
 // By frame and column: where each value stands.
 const indexes = new Map();
 
-function rowsOf(name, value, column = "machine") {
+export function rowsOf(name, value, column = "machine") {
   const [frame, key] = [frames[name], `${name}.${column}`];
   if (!indexes.has(key)) {
     const places = new Map();
@@ -32,20 +28,21 @@ function rowsOf(name, value, column = "machine") {
   return (indexes.get(key).get(value) ?? []).map((index) => rowAt(frame, index));
 }
 
-const find = (name, machine) => rowsOf(name, machine)[0];
-const facts = () => rows("facts")[0];
-const sum = (values) => values.reduce((total, value) => total + value, 0);
-const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
-const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
-const descending = (list, column) => [...list].sort((a, b) => b[column] - a[column]);
-const coverage = (row) => row.counted_hours / (row.counted_hours + row.unknown_hours);
+export const find = (name, machine) => rowsOf(name, machine)[0];
+export const facts = () => rows("facts")[0];
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+export const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+export const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+export const descending = (list, column) => [...list].sort((a, b) => b[column] - a[column]);
+export const coverage = (row) => row.counted_hours / (row.counted_hours + row.unknown_hours);
 
 /** The first `most`, taken by turns from the ready and the rest, so that downtime is never lost. */
-function leading(list, most, classOfRow) {
+export function leading(list, most, classOfRow) {
   const seen = [0, 0];
   const turns = new Map(list.map((row) => [row, seen[Number(classOfRow(row) === "ready")]++]));
   const chosen = new Set([...list].sort((a, b) => turns.get(a) - turns.get(b)).slice(0, most));
   return list.filter((row) => chosen.has(row));
 }
 
-const LOW_COVERAGE = 0.9;
+export const LOW_COVERAGE = 0.9;
+export const CLASS_ORDER = ["ready", "stopped", "failed"];

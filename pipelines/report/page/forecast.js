@@ -1,5 +1,11 @@
 // The forecast, of the fleet and of a machine.
 
+import { greatest, least, rows, rowsOf } from "./data.js";
+import { moment } from "./dates.js";
+import { aside, figure, named, note, quoted, section } from "./elements.js";
+import { count, duration, hours, interval, NOT_KNOWN, number } from "./numbers.js";
+import { bar, dotAndRange, MACHINE_COLUMN, scaleTitle, table } from "./tables.js";
+
 const NO_FORECAST = {
   unknown_state: "its log ends in unknown time",
   stale_log: "its log ended long before the others",
@@ -13,7 +19,7 @@ function nearestToADay(list) {
   return list.reduce((best, row) => (distance(row) < distance(best) ? row : best));
 }
 
-function fleetForecastSection() {
+export function fleetForecastSection() {
   const list = rows("fleet_forecast").filter((row) => row.machines > 0);
   if (list.length === 0) return false;
   const next = nearestToADay(list);
@@ -30,7 +36,7 @@ function fleetForecastSection() {
   const ends = list.flatMap((row) => [row.ready_low, row.expected_ready, row.ready_high]);
   const scale = [Math.floor(least(ends)), Math.ceil(greatest(ends))];
   const expected = (row) => number(row.expected_ready, row.machines < 1000 ? 1 : 0);
-  const plot = (row) => dotAndRange(row.expected_ready, row.ready_low, row.ready_high, scale);
+  const plot = (row) => dotAndRange([row.expected_ready, row.ready_low, row.ready_high], scale);
   return section(
     "forecast",
     "Forecast",
@@ -51,12 +57,10 @@ function atRisk() {
   const list = rows("at_risk");
   if (list.length === 0) return false;
   const risk = (row) => 1 - row.no_failure_probability;
-  return h(
-    "figure",
-    {},
-    h("h3", {}, `Likeliest to fail within ${hours(list[0].horizon_hours)}`),
+  return figure(
+    `Likeliest to fail within ${hours(list[0].horizon_hours)}`,
     table(list, [
-      ["Machine", (row) => machineLink(row.machine), "name"],
+      MACHINE_COLUMN,
       ["Last seen in", (row) => named(row.state), "name wide"],
       ["", (row) => bar(risk(row), "failed"), "plot"],
       ["Chance", (row) => chance(risk(row))],
@@ -72,7 +76,7 @@ function chance(probability) {
   return `${number(100 * probability, doubt < 0.05 ? 1 : 0)}%`;
 }
 
-function machineForecastSection(name) {
+export function machineForecastSection(name) {
   const list = rowsOf("forecasts", name);
   if (list.length === 0) return false;
   if (list[0].reason) {

@@ -1,9 +1,15 @@
 // The transition graph: states on a ring, and a bowed arrow for each change that was seen.
 
+import { chart, colour, shortened, tooltips } from "./charts.js";
+import { CLASS_ORDER, descending, leading } from "./data.js";
+import { folded, note, quoted, section, stateName } from "./elements.js";
+import { count, duration, number, percent } from "./numbers.js";
+import { table } from "./tables.js";
+
 const MOST_NODES = 10;
 const MOST_ARROWS = 36;
 
-function graphSection(transitions, states, classOf) {
+export function graphSection(transitions, states, classOf) {
   if (transitions.length === 0) {
     return section("transitions", "What follows what", false, note("No change of state was seen."));
   }

@@ -1,6 +1,23 @@
 // A machine's view.
 
-function machineView(name, scope) {
+import { keyed, link, machineAddress, page } from "./address.js";
+import { fullCause, stopsTable } from "./causes.js";
+import { checksSection, modelChecks } from "./checks.js";
+import { descending, find, frames, greatest, rowsOf } from "./data.js";
+import { dateRange, day, inPeriod, periodPhrase } from "./dates.js";
+import { aside, cautions, h, named, note, quoted, section, stateName } from "./elements.js";
+import { machineForecastSection } from "./forecast.js";
+import { graphSection } from "./graph.js";
+import { amount, duration, hours, interval, number, percent } from "./numbers.js";
+import { footer, headerFigures, lede, leverSection, masthead, readyHeadline } from "./overview.js";
+import { periodLines, trendSection } from "./periods.js";
+import { doubtItems } from "./quality.js";
+import { choosers, periodChooser } from "./scope.js";
+import { histogramSection, shapeSection } from "./stays.js";
+import { bar, table } from "./tables.js";
+import { timelineSection } from "./timeline.js";
+
+export function machineView(name, scope) {
   const model = find("models", name);
   const states = descending(rowsOf("states", name), "hours");
   const timeline = find("timelines", name);
@@ -12,7 +29,7 @@ function machineView(name, scope) {
   const checks = modelChecks(model);
   return [
     h("header", {}, machineHeader(model, scope, checks)),
-    historySection(name, scope.period),
+    trendSection("machine-trend", rowsOf("machines", name), scope.period, periodLines),
     machineStopsSection(name, scope.period),
     timeline && timelineSection(timeline, scope.period),
     machineForecastSection(name),
@@ -46,22 +63,13 @@ function machineHeader(model, scope, checks) {
   const worse = find("worsening", name);
   return [
     head,
-    h(
-      "h1",
-      {},
-      named(name),
-      " was ready ",
-      h("em", {}, percent(own.readiness)),
-      ` of the time${inPeriod(period)}.`,
-    ),
+    readyHeadline(named(name), own, period),
     doubts,
     lede(
       range && `If it goes on like this, expect ${range} in the long run (a 95% interval).`,
       worse && `It has failed more often since about ${day(worse.since)}.`,
     ),
-    hoursByClass(own),
-    keyFigures(own),
-    cautions([coverageCaution(own), ...checks.map((check) => check.caution)]),
+    headerFigures(own, ...checks.map((check) => check.caution)),
   ];
 }
 
@@ -87,27 +95,6 @@ function neighbours(name, scope) {
   );
 }
 
-function historySection(name, period) {
-  const list = inPeriods(periodsAround(period), rowsOf("machines", name));
-  if (list.length < 2) return false;
-  const kind = list[0].period;
-  const ranked = descending(list, "readiness");
-  const at = (row) => `${percent(row.readiness)}${inPeriod(row)}`;
-  const hollow = thinAmong(list);
-  const line = { list, share: "readiness", low: "readiness_low", high: "readiness_high", hollow };
-  return section(
-    "machine-trend",
-    `By ${kind}`,
-    `Readiness ranged from ${at(ranked.at(-1))} to ${at(ranked[0])}.`,
-    periodChart(kind, [{ ...line, tooltip: periodLines }], 220, period),
-    note(
-      list.some((row) => row.readiness_low !== null) && "Bands are 95% intervals. ",
-      list.some(hollow) && `A hollow dot rests on under a quarter of the fullest ${kind}’s hours.`,
-      latestOnly(list[0]),
-    ),
-  );
-}
-
 function machineStopsSection(name, period) {
   const content = stopsTable(rowsOf("stops", name), period, ["Cause", fullCause, "name"]);
   return content[0] && section("machine-stops", "Stops", false, content);
@@ -120,7 +107,7 @@ function statesSection(model, states) {
     isModel && bar(row.limit_probability / longest, `thin ${row.state_class}`),
     bar(row.observed_share / longest, `${isModel ? "thin pale" : ""} ${row.state_class}`),
   ];
-  const when = model.period === "all" ? "" : ` ${during(model.period, model.period_start)}`;
+  const when = inPeriod(model);
   const down = states.find((row) => row.state_class !== "ready");
   return section(
     "states",

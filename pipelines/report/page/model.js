@@ -1,6 +1,15 @@
 // The fleet's model: downtime by state, what the model expects of changes, and whether it holds.
 
-function modelView() {
+import { page } from "./address.js";
+import { rows, rowsOf, sum } from "./data.js";
+import { dateRange } from "./dates.js";
+import { cautions, h, note, quoted, section, stateName } from "./elements.js";
+import { amount, count, hours, number, percent } from "./numbers.js";
+import { footer, lede, leverSection, masthead } from "./overview.js";
+import { periodsOf } from "./scope.js";
+import { bar, runningColumn, table } from "./tables.js";
+
+export function modelView() {
   const whole = {
     ...periodsOf("all")[0],
     ...rowsOf("totals", "", "group").find(({ key }) => key === "all"),
@@ -13,11 +22,7 @@ function modelView() {
       masthead(count(machines.length, "machine"), dateRange(whole)),
       h("nav", {}, h("a", { href: page(""), className: "back" }, "← The review")),
       h("h1", {}, "The model of the whole fleet and history"),
-      h(
-        "p",
-        { className: "lede" },
-        "Each machine’s page has its states, their laws and the checks of its model.",
-      ),
+      lede("Each machine’s page has its states, their laws and the checks of its model."),
       cautions(modelCautions(machines)),
     ),
     downtimeSection(machines),
@@ -46,7 +51,6 @@ function downtimeSection(machines) {
   const list = rows("downtime");
   if (list.length === 0) return false;
   const [first] = list;
-  const running = (row) => sum(list.slice(0, list.indexOf(row) + 1).map((each) => each.share));
   const share = first.of > 1 && `, ${percent(first.share)} of all downtime`;
   return section(
     "downtime",
@@ -58,7 +62,7 @@ function downtimeSection(machines) {
         ["", (row) => bar(row.hours / first.hours, row.state_class), "plot"],
         ["Hours", (row) => amount(row.hours)],
         ["Share", (row) => percent(row.share)],
-        ["Running share", (row) => percent(Number(running(row).toFixed(6))), "wide"],
+        runningColumn(list),
       ]),
     first.of > list.length && note(`The ${list.length} costliest of ${count(first.of, "state")}.`),
   );

@@ -1,5 +1,21 @@
 // What the fleet's view and a machine's have in common.
 
+import { coverage, facts, LOW_COVERAGE } from "./data.js";
+import { dateRange, daysIn, inPeriod } from "./dates.js";
+import { aside, cautions, h, named, note, quoted, section, swatch } from "./elements.js";
+import { amount, hours, hoursLong, number, percent, points, roughly } from "./numbers.js";
+import { bar, table } from "./tables.js";
+
+export const headline = (before, stressed, after) =>
+  h("h1", {}, before, h("em", {}, stressed), after, ".");
+export const readyHeadline = (subject, { readiness }, period) =>
+  headline([subject, " was ready "], percent(readiness), ` of the time${inPeriod(period)}`);
+
+/** The hours and key figures under a headline, and the reasons to doubt them. */
+export function headerFigures(row, ...sentences) {
+  return [hoursByClass(row), keyFigures(row), cautions([coverageCaution(row), ...sentences])];
+}
+
 /** The counted hours by class. It is also the legend of the page's colours. */
 function hoursByClass(row) {
   const parts = [
@@ -18,22 +34,22 @@ function hoursByClass(row) {
 }
 
 function keyFigures(row) {
-  return figures([
-    [row.failures === 1 ? "Failure" : "Failures", number(row.failures)],
-    ["Ready time per failure (MTBF)", hoursLong(row.mtbf_hours)],
-    ["Failed time per failure (MTTR)", hoursLong(row.mttr_hours)],
-    ["Time that the logs cover", percent(coverage(row))],
-  ]);
+  const pair = (name, value) => h("div", {}, h("dt", {}, name), h("dd", {}, value));
+  return h(
+    "dl",
+    { className: "figures" },
+    pair(row.failures === 1 ? "Failure" : "Failures", number(row.failures)),
+    pair("Ready time per failure (MTBF)", hoursLong(row.mtbf_hours)),
+    pair("Failed time per failure (MTTR)", hoursLong(row.mttr_hours)),
+    pair("Time that the logs cover", percent(coverage(row))),
+  );
 }
 
 /** Each of the `lines` that says anything stands by itself. */
-function lede(...lines) {
-  const said = lines.map((line) => h("span", { className: "sentence" }, line));
-  return h(
-    "p",
-    { className: "lede" },
-    said.filter((line) => line.textContent.trim()),
-  );
+export function lede(...lines) {
+  const all = lines.map((line) => h("span", { className: "sentence" }, line));
+  const said = all.filter((line) => line.textContent.trim());
+  return h("p", { className: "lede" }, said);
 }
 
 function coverageCaution(row) {
@@ -57,25 +73,23 @@ function leverName({ lever, from_state, to_state }) {
   return ["Going from ", quoted(from_state), " to ", quoted(to_state), " 10% less often"];
 }
 
-function leverSentence(levers, span) {
-  if (levers.length === 0) return false;
-  const gained = h("strong", {}, gain(levers[0].hours_gained, span));
-  return h(
-    "span",
-    { className: "sentence" },
-    leverName(levers[0]),
-    " would gain about ",
-    gained,
-    ". ",
-  );
+/** Hours gained over `span`: by the month or year, if the logs cover enough of the calendar. */
+function gain(gained, span) {
+  const monthly = gained / (daysIn(span) / 30.4375);
+  if (span.counted_hours > daysIn(span)) {
+    if (daysIn(span) > 31 && monthly >= 1) return `${hours(roughly(monthly))} a month`;
+    if (daysIn(span) >= 365) return `${hours(roughly(12 * monthly))} a year`;
+  }
+  return `${hours(roughly(gained))} in the ${amount(span.counted_hours)} counted`;
 }
 
-function leverSection(id, levers, span) {
+export function leverSection(id, levers, span) {
   if (levers.length === 0) return false;
+  const gained = h("strong", {}, gain(levers[0].hours_gained, span));
   return section(
     id,
     "What would help",
-    leverSentence(levers, span),
+    [leverName(levers[0]), " would gain about ", gained, "."],
     table(levers, [
       ["Change", leverName, "name"],
       ["", (row) => bar(row.hours_gained / levers[0].hours_gained, "ready"), "plot narrow wide"],
@@ -88,34 +102,18 @@ function leverSection(id, levers, span) {
   );
 }
 
-/** Says so if the periods that a chart shows, from this one on, are not all that there were. */
-function latestOnly(first) {
-  const isCut = periodsOf(first.period)[0].period_start > periodsOf("all")[0].first_day;
-  return (
-    isCut &&
-    ` This report has only the latest ${count(periodsOf(first.period).length, first.period)}.`
-  );
-}
-
-function masthead(...details) {
+export function masthead(...details) {
   const title = h("strong", {}, named(facts().title));
-  return h(
-    "p",
-    { className: "masthead" },
-    title,
-    h("span", {}, details.filter(Boolean).join(" · ")),
-  );
+  const rest = h("span", {}, details.filter(Boolean).join(" · "));
+  return h("p", { className: "masthead" }, title, rest);
 }
 
-function footer() {
-  return h(
-    "footer",
-    {},
-    note(
-      "Readiness is the share of counted time spent in a ready state. Stopped is not ready, though ",
-      "nothing is broken. Excluded time, such as nights off, and unknown time are not counted. A stay ",
-      `is one unbroken spell in a state. Times are in ${facts().timezone}. Written by fleet-readiness `,
-      "from its published tables, which hold every figure in full.",
-    ),
+export function footer() {
+  const definitions = note(
+    "Readiness is the share of counted time spent in a ready state. Stopped is not ready, though ",
+    "nothing is broken. Excluded time, such as nights off, and unknown time are not counted. A stay ",
+    `is one unbroken spell in a state. Times are in ${facts().timezone}. Written by fleet-readiness `,
+    "from its published tables, which hold every figure in full.",
   );
+  return h("footer", {}, definitions);
 }

@@ -1,7 +1,19 @@
 // Charts by period: lines of shares, and the heat map.
 
+import { changed, machineAddress } from "./address.js";
+import { chart, colour, guide, laneAxis, tooltips } from "./charts.js";
+import { descending, find, greatest, least, rowsOf } from "./data.js";
+import { inPeriod, periodName, periodPhrase } from "./dates.js";
+import { figure, note, section } from "./elements.js";
+import { go } from "./navigation.js";
+import { count, hours, hoursLong, interval, percent } from "./numbers.js";
+import { AFRESH, inPeriods, periodsAround, periodsOf } from "./scope.js";
+import { scaleOf } from "./tables.js";
+
 const PERIOD_LENGTHS = { day: [0, 1], week: [0, 7], month: [1, 0], quarter: [3, 0], year: [12, 0] };
 const LONGEST_GAP = 6;
+
+const fullestOf = (list) => greatest(list.map((row) => row.counted_hours));
 
 /** An axis of periods by number, with as many names as fit, and always the latest. */
 function periodAxis(kind, starts, width) {
@@ -13,20 +25,19 @@ function periodAxis(kind, starts, width) {
   return { tickvals, ticktext, tickangle: 0, range: [-0.5, starts.length - 0.5] };
 }
 
-/** Shares by period. Lines are {list, share, low, high, hollow, dotted, tooltip}.
+/** Shares by period. Lines are {list, share, hollow, dotted, tooltip}; `share` names a column.
  * With a `chosen` period, that is marked, and a click chooses another. */
-function periodChart(kind, lines, height = 220, chosen = null) {
+export function periodChart(kind, lines, height, chosen) {
   const starts = everyPeriod(
     kind,
     lines.flatMap((line) => line.list),
   );
-  const traces = lines.map(({ list, share, low, high, hollow, dotted, tooltip }) => {
-    const byStart = new Map(list.map((row) => [row.period_start, row]));
-    const slots = starts.map((start) => byStart.get(start));
+  const traces = lines.map(({ list, share, hollow, dotted, tooltip }) => {
+    const slots = slotsOf(starts, list);
     const tone = colour(dotted ? "muted" : "ready");
     const reach = (end) =>
       slots.map((r) => (r?.[end] == null ? null : Math.abs(r[end] - r[share])));
-    const bars = { array: reach(high), arrayminus: reach(low), color: colour("ready-pale") };
+    const bars = { array: reach(`${share}_high`), arrayminus: reach(`${share}_low`), width: 0 };
     return {
       y: slots.map((row) => row?.[share] ?? null),
       mode: "lines+markers",
@@ -37,16 +48,16 @@ function periodChart(kind, lines, height = 220, chosen = null) {
         color: slots.map((row) => (row && hollow?.(row) ? colour("paper") : tone)),
         line: { color: tone, width: 1.5 },
       },
-      error_y: { ...bars, visible: Boolean(low), width: 0, thickness: starts.length > 40 ? 2 : 5 },
+      error_y: { ...bars, color: colour("ready-pale"), thickness: starts.length > 40 ? 2 : 5 },
       ...tooltips(slots, (row) => [periodPhrase(kind, row.period_start), ...tooltip(row)]),
     };
   });
-  const all = (column) =>
-    lines.flatMap((line) => line.list.map((row) => row[line[column]] ?? null));
+  const all = (suffix) =>
+    lines.flatMap(({ list, share }) => list.map((row) => row[share + suffix] ?? null));
   // One very wide interval must not flatten the line: it runs off the chart instead.
-  const floor = 1 - 2 * (1 - least(all("share")));
-  const lows = all("low").map((low) => low && Math.max(low, floor));
-  const [from, to] = scaleOf([...all("share"), ...lows, ...all("high")]);
+  const floor = 1 - 2 * (1 - least(all("")));
+  const lows = all("_low").map((low) => low && Math.max(low, floor));
+  const [from, to] = scaleOf([...all(""), ...lows, ...all("_high")]);
   const range = [from - (to - from) / 25, to + (to - from) / 25];
   const place = chosen?.period === kind ? starts.indexOf(chosen.period_start) : -1;
   const keyAt = (x) => lines[0].list.find((row) => row.period_start === starts[x]).key;
@@ -62,10 +73,40 @@ function periodChart(kind, lines, height = 220, chosen = null) {
   }));
 }
 
-/** Whether a row rests on under a quarter of the hours of the fullest of these. */
-function thinAmong(list) {
-  const most = greatest(list.map((row) => row.counted_hours));
-  return (row) => row.counted_hours < most / 4;
+/** The readiness of a machine or a group, in the periods around the chosen one. */
+export function trendSection(id, history, period, tooltip, remark = "") {
+  const list = inPeriods(periodsAround(period), history).filter((row) => row.readiness !== null);
+  if (list.length < 2) return false;
+  const kind = list[0].period;
+  const ranked = descending(list, "readiness");
+  const at = (row) => `${percent(row.readiness)}${inPeriod(row)}`;
+  const fullest = fullestOf(list);
+  const hollow = (row) => row.counted_hours < fullest / 4;
+  return section(
+    id,
+    `By ${kind}`,
+    `Readiness ranged from ${at(ranked.at(-1))} to ${at(ranked[0])}.`,
+    periodChart(kind, [{ list, share: "readiness", hollow, tooltip }], 220, period),
+    note(
+      remark,
+      list.some((row) => row.readiness_low != null) && "Bands are 95% intervals. ",
+      list.some(hollow) && `A hollow dot rests on under a quarter of the fullest ${kind}’s hours.`,
+      latestOnly(kind),
+    ),
+  );
+}
+
+/** Says so if the periods of this kind that the report has are not all that there were. */
+function latestOnly(kind) {
+  const held = periodsOf(kind);
+  const isCut = held[0].period_start > periodsOf("all")[0].first_day;
+  return isCut && ` This report has only the latest ${count(held.length, kind)}.`;
+}
+
+/** The row of each of these periods, if it has one. */
+function slotsOf(starts, list) {
+  const byStart = new Map(list.map((row) => [row.period_start, row]));
+  return starts.map((start) => byStart.get(start));
 }
 
 /** The periods' first days from the first row's to the last's. A long gap shrinks to one null. */
@@ -87,26 +128,18 @@ function nextPeriod(kind, start) {
   return date.toISOString().slice(0, 10);
 }
 
-function heatMap(machines, period) {
+export function heatMap(machines, period) {
   const periods = periodsAround(period);
   const histories = machines
     .map((row) => inPeriods(periods, rowsOf("machines", row.machine)))
     .filter((list) => list.length);
   // A few minutes of log would pass for a perfect month.
-  const thin = new Set(
-    histories.flatMap((list) =>
-      list.filter(
-        (row) => row.counted_hours < greatest(list.map((each) => each.counted_hours)) / 20,
-      ),
-    ),
-  );
+  const thinOf = (list) => list.filter((row) => row.counted_hours < fullestOf(list) / 20);
+  const thin = new Set(histories.flatMap(thinOf));
   if (periods.length < 2 || histories.length === 0) return false;
   const kind = periods[0].period;
   const starts = everyPeriod(kind, periods);
-  const cells = histories.map((list) => {
-    const byStart = new Map(list.map((row) => [row.period_start, row]));
-    return starts.map((start) => byStart.get(start));
-  });
+  const cells = histories.map((list) => slotsOf(starts, list));
   const names = histories.map(([row]) => row.machine);
   const shares = histories
     .flat()
@@ -121,7 +154,7 @@ function heatMap(machines, period) {
   );
   const hasFigures = (width) => (width - 110) / starts.length > 48;
   const lines = (row) => [row.machine, periodPhrase(kind, row.period_start), ...periodLines(row)];
-  const figure = (row) =>
+  const label = (row) =>
     !row ? "" : thin.has(row) ? `(${hoursLong(row.counted_hours)})` : percent(row.readiness);
 
   const plan = (width) => ({
@@ -140,7 +173,7 @@ function heatMap(machines, period) {
         showscale: false,
         xgap: width / starts.length > 8 ? 2 : 0,
         ygap: 2,
-        text: cells.map((line) => line.map(figure)),
+        text: cells.map((line) => line.map(label)),
         texttemplate: hasFigures(width) ? "%{text}" : "",
         textfont: { size: 12, color: colour("ink") },
         hoverinfo: "text",
@@ -158,22 +191,20 @@ function heatMap(machines, period) {
   });
   const beyond = shares[0] < darkest ? " or less" : "";
   const scale = `A stronger shade is less ready: from ${percent(palest)} to ${percent(Math.max(darkest, 0))}${beyond}.`;
-  return h(
-    "figure",
-    {},
-    h("h3", {}, `Each machine, by ${kind}`),
+  return figure(
+    `Each machine, by ${kind}`,
     chart(`Readiness of each machine by ${kind}`, 26 * names.length + 32, plan),
     note(
       scale,
       cells.flat().includes(undefined) && " A blank has no counted time.",
       thin.size > 0 &&
         ` A ${kind} with under a twentieth of the machine’s usual hours has no shade or share.`,
-      latestOnly(periods[0]),
+      latestOnly(kind),
     ),
   );
 }
 
-function periodLines(row) {
+export function periodLines(row) {
   return [
     `Ready ${percent(row.readiness)}${row.basis === "observed" ? ", as observed" : ""}`,
     row.readiness_low !== null && `95% interval ${interval(row.readiness_low, row.readiness_high)}`,

@@ -1,6 +1,24 @@
 // What to do: levers by cause, parts and their plans, and spares. All are the whole fleet's, as of now.
 
+import { detailLink, view } from "./address.js";
+import { causeName, fullCause } from "./causes.js";
+import { chart, colour, curve, guide, logAxis, tooltips } from "./charts.js";
+import { frames, rows, rowsOf } from "./data.js";
+import { aside, figure, itemList, multiples, named, note, quoted, section } from "./elements.js";
+import {
+  amount,
+  count,
+  hoursLong,
+  interval,
+  NOT_KNOWN,
+  number,
+  percent,
+  roughly,
+} from "./numbers.js";
+import { firstOf, MACHINE_COLUMN, table } from "./tables.js";
+
 const PATTERNS = { wear_out: "wears out", random: "fails at random", early: "fails early" };
+const PLANS = { run_to_failure: "run to failure", too_few_failures: "too few failures" };
 const AGAINST_RENEWING = {
   no_wear_out: "it is not shown to wear out",
   renewal_costs_more: "a renewal costs as much as a failure, or more",
@@ -9,18 +27,14 @@ const AGAINST_RENEWING = {
 const DUE_AT_FIRST_SIGHT = 5;
 const OF_THE_FLEET = "Of the whole fleet, as of the logs’ end. ";
 
-function adviceSection() {
+export function adviceSection() {
   const [sentences, levers] = [frames.advice.sentence, rows("cause_levers")];
   if (sentences.length === 0) return false;
   return section(
     "advice",
     "What to do",
     false,
-    h(
-      "ol",
-      { className: "advice" },
-      sentences.map((sentence) => h("li", {}, sentence)),
-    ),
+    itemList("ol", "advice", sentences),
     levers.length > 0 &&
       table(levers, [
         ["If its stops were", (row) => [causeName(row.cause), aside(` 10% ${row.lever}`)], "name"],
@@ -34,12 +48,10 @@ function adviceSection() {
   );
 }
 
-function planText(part) {
-  if (part.advice === "renew") return `renew at ${hoursLong(part.renew_at_hours)}`;
-  return (
-    { run_to_failure: "run to failure", too_few_failures: "too few failures" }[part.advice] ??
-    NOT_KNOWN
-  );
+function planText({ advice, renew_at_hours }) {
+  return advice === "renew"
+    ? `renew at ${hoursLong(renew_at_hours)}`
+    : (PLANS[advice] ?? NOT_KNOWN);
 }
 
 function partSentence(part) {
@@ -57,15 +69,12 @@ function partSentence(part) {
   ];
 }
 
-function partsSection(scope) {
+export function partsSection(scope) {
   const list = rows("parts");
   if (list.length === 0) return false;
   const part = list.find((row) => row.part === view().part) ?? list[0];
   const name = (row) =>
-    Object.assign(
-      keyed(`part-${list.indexOf(row)}`, link(changed({ part: row.part }), named(row.part))),
-      { ariaExpanded: String(row === part) },
-    );
+    detailLink(`part-${list.indexOf(row)}`, { part: row.part }, named(row.part), row === part);
   const digits = (value) => number(value, 2);
   const due = rowsOf("due", part.part, "part").filter((row) => scope.has(row.machine));
   return section(
@@ -84,14 +93,12 @@ function partsSection(scope) {
       OF_THE_FLEET,
       part.of > list.length && `The first ${list.length} of ${count(part.of, "part")}.`,
     ),
-    h("div", { className: "multiples two" }, weibullPlot(part), costCurve(part)),
+    multiples(weibullPlot(part), costCurve(part)),
     due.length > 0 &&
-      h(
-        "figure",
-        {},
-        h("h3", {}, "Next due"),
+      figure(
+        "Next due",
         table(due.slice(0, DUE_AT_FIRST_SIGHT), [
-          ["Machine", (row) => machineLink(row.machine), "name"],
+          MACHINE_COLUMN,
           ["Age", (row) => hoursLong(row.age_hours)],
           ["Due", (row) => (row.due_in_hours > 0 ? `in ${hoursLong(row.due_in_hours)}` : "now")],
         ]),
@@ -102,15 +109,10 @@ function partsSection(scope) {
 function weibullPlot({ ages, failed_shares, shape, scale_hours }) {
   if (ages.length === 0) return false;
   const height = (share) => Math.log(-Math.log(1 - share));
+  const fitted = (age) => shape * Math.log(age / scale_hours);
   const ends = [ages[0], ages.at(-1)];
   const traces = [
-    {
-      x: ends,
-      y: ends.map((age) => shape * Math.log(age / scale_hours)),
-      mode: "lines",
-      line: { color: colour("muted"), width: 1.5 },
-      hoverinfo: "skip",
-    },
+    curve(ends, ends.map(fitted), "muted", { width: 1.5 }),
     {
       x: ages,
       y: failed_shares.map(height),
@@ -121,18 +123,12 @@ function weibullPlot({ ages, failed_shares, shape, scale_hours }) {
       ]),
     },
   ];
-  const marks = [0.0001, 0.001, 0.01, 0.1, 0.5, 0.9, 0.999];
-  const layout = {
-    xaxis: logAxis("Age, hours", ages, 0.05),
-    yaxis: {
-      tickvals: marks.map(height),
-      ticktext: marks.map((share) => `${Number((100 * share).toFixed(2))}%`),
-    },
-  };
-  return h(
-    "figure",
-    {},
-    h("h3", {}, "Failed by age", aside(" on Weibull paper")),
+  const marks = [0.01, 0.1, 1, 10, 50, 90, 99.9];
+  const tickvals = marks.map((mark) => height(mark / 100));
+  const yaxis = { tickvals, ticktext: marks.map((mark) => `${mark}%`) };
+  const layout = { xaxis: logAxis("Age, hours", ages, 0.05), yaxis };
+  return figure(
+    ["Failed by age", aside(" on Weibull paper")],
     chart("The lives, and the line of their Weibull law", 220, () => ({ traces, layout })),
   );
 }
@@ -140,13 +136,7 @@ function weibullPlot({ ages, failed_shares, shape, scale_hours }) {
 function costCurve(part) {
   if (part.plan_ages.length === 0) return false;
   const unplanned = part.run_to_failure_cost_per_hour;
-  const trace = {
-    x: part.plan_ages,
-    y: part.plan_costs,
-    mode: "lines",
-    line: { color: colour("ready"), width: 2 },
-    hoverinfo: "x+y",
-  };
+  const trace = curve(part.plan_ages, part.plan_costs, "ready", { width: 2 }, "x+y");
   const layout = {
     xaxis: { title: { text: "Age at renewal, hours" }, hoverformat: ".3~r" },
     yaxis: { range: [0, 1.6 * unplanned], hoverformat: ".3~r" },
@@ -155,15 +145,13 @@ function costCurve(part) {
       ...(part.advice === "renew" ? [guide("x", part.renew_at_hours)] : []),
     ],
   };
-  return h(
-    "figure",
-    {},
-    h("h3", {}, "Cost an hour", aside(" beside running to failure")),
+  return figure(
+    ["Cost an hour", aside(" beside running to failure")],
     chart("The cost an hour by the age at renewal", 220, () => ({ traces: [trace], layout })),
   );
 }
 
-function sparesSection() {
+export function sparesSection() {
   const list = rows("spares");
   if (list.length === 0) return false;
   const [shown, more] = firstOf(list, 10, "spares");

@@ -1,8 +1,16 @@
 // Machines that are known only by their failures or monthly counts, and systems of machines.
 
+import { rows, rowsOf, sum } from "./data.js";
+import { dateRange, periodPhrase } from "./dates.js";
+import { aside, figure, h, multiples, named, note, section } from "./elements.js";
+import { amount, count, hours, hoursLong, interval, number, percent, plural } from "./numbers.js";
+import { periodChart } from "./periods.js";
+import { MACHINES_A_SCREEN } from "./ranking.js";
+import { firstOf, MACHINE_COLUMN, shareColumn, table } from "./tables.js";
+
 const COUNT_CHARTS = 6;
 
-function instantsSection(machines) {
+export function instantsSection(machines) {
   if (machines.length === 0) return false;
   const [list, more] = firstOf(machines, MACHINES_A_SCREEN, "instants");
   const failures = sum(machines.map((row) => row.failures));
@@ -20,16 +28,11 @@ function instantsSection(machines) {
   );
 }
 
-function countsSection() {
+export function countsSection() {
   const list = rows("counted");
   if (list.length === 0) return false;
-  const scale = scaleOf(
-    list.flatMap((row) => [row.availability, row.availability_low, row.availability_high]),
-  );
-  const plot = (row) =>
-    row.availability !== null &&
-    dotAndRange(row.availability, row.availability_low, row.availability_high, scale);
   const failures = count(sum(list.map((row) => row.failures)), "failure");
+  const range = (row) => aside(interval(row.availability_low, row.availability_high));
   const isAll = list[0].of === list.length;
   return section(
     "counts",
@@ -37,13 +40,9 @@ function countsSection() {
     isAll && `${failures} took ${hours(sum(list.map((row) => row.repair_hours)))} to repair.`,
     table(list, [
       ["Machine", (row) => named(row.machine), "name"],
-      [scaleTitle(scale), plot, "plot wide"],
+      shareColumn(list, "availability", "plot wide"),
       ["Available", (row) => percent(row.availability)],
-      [
-        "95% interval",
-        (row) => aside(interval(row.availability_low, row.availability_high)),
-        "wide",
-      ],
+      ["95% interval", range, "wide"],
       ["Failures", (row) => number(row.failures)],
       ["MTBF", (row) => hoursLong(row.mtbf_hours)],
       ["MTTR", (row) => hoursLong(row.mttr_hours)],
@@ -53,7 +52,7 @@ function countsSection() {
       list[0].period !== "all" && `Each machine’s latest ${list[0].period}. `,
       !isAll && `The ${list.length} least available of ${count(list[0].of, "machine")}.`,
     ),
-    h("div", { className: "multiples two" }, list.slice(0, COUNT_CHARTS).map(countChart)),
+    multiples(list.slice(0, COUNT_CHARTS).map(countChart)),
   );
 }
 
@@ -65,22 +64,11 @@ function countChart({ machine }) {
     `Available ${percent(row.availability)}`,
     `${count(row.failures, "failure")}, ${hours(row.repair_hours)} of repair`,
   ];
-  const line = {
-    list,
-    share: "availability",
-    low: "availability_low",
-    high: "availability_high",
-    tooltip,
-  };
-  return h(
-    "figure",
-    {},
-    h("h3", {}, named(machine), `, by ${kind}`),
-    periodChart(kind, [line], 170),
-  );
+  const line = { list, share: "availability", tooltip };
+  return figure([named(machine), `, by ${kind}`], periodChart(kind, [line], 170));
 }
 
-function systemsSection() {
+export function systemsSection() {
   const list = rows("systems");
   if (list.length === 0) return false;
   const { of } = list[0];
@@ -118,7 +106,7 @@ function systemBlock(row) {
     parts.length > 0 &&
       table(parts, [
         ["Component", (part) => named(part.component), "name wide"],
-        ["Machine", (part) => machineLink(part.machine), "name"],
+        MACHINE_COLUMN,
         ["Outages", (part) => number(part.outages)],
         ["Hours down", (part) => amount(part.down_hours)],
         ["Mean life", (part) => hoursLong(part.mean_life_hours)],

@@ -1,5 +1,11 @@
 // What was read, and what was wrong with it.
 
+import { sectionLink } from "./address.js";
+import { frames, rows, rowsOf, sum } from "./data.js";
+import { aside, folded, h, itemList, named, nameList, note, placeIn, section } from "./elements.js";
+import { isOnPaper } from "./navigation.js";
+import { count, number } from "./numbers.js";
+
 const ROW_FATES = {
   rows_used: "used",
   rows_filtered: "filtered out",
@@ -9,17 +15,21 @@ const ROW_FATES = {
 
 const problemsOf = (kind) => rowsOf("problems", kind, "kind");
 
+/** Our messages mark commands with backticks. */
+const message = (text) =>
+  text.split(/`(readiness [^`]*|[\w-]+)`/).map((part, i) => (i % 2 ? h("code", {}, part) : part));
+
 /** Errors and cautions, one of each kind, to stand under a headline. */
-function doubtItems(list = rows("doubts")) {
-  return list.map(({ of, ...problem }) => [
+export function doubtItems(list = rows("doubts")) {
+  return list.map((problem) => [
     h("strong", {}, problem.severity === "error" ? "Input was lost. " : "In doubt. "),
     problem.file && [placeIn(problem), ": "],
     message(problem.message),
-    of > 1 && [" ", sectionLink("data", `And ${number(of - 1)} more like it.`)],
+    problem.of > 1 && [" ", sectionLink("data", `And ${number(problem.of - 1)} more like it.`)],
   ]);
 }
 
-function assumedTimeCaution() {
+export function assumedTimeCaution() {
   return (
     problemsOf("assumed_time").length > 0 && [
       "Time before machines’ first rows and after their last is assumed, not logged. ",
@@ -28,7 +38,7 @@ function assumedTimeCaution() {
   );
 }
 
-function qualitySection() {
+export function qualitySection() {
   const kinds = [...new Set(frames.problems.kind)].map(problemsOf);
   const total = sum(kinds.map(([first]) => first.of));
   const finding = total
@@ -57,23 +67,21 @@ function filesSentence() {
 function uncountedSentence() {
   const list = rows("uncounted");
   if (list.length === 0) return false;
-  const names = list.map((row, i) => [i > 0 && ", ", named(row.machine)]);
-  const more = list[0].of > list.length && ` and ${number(list[0].of - list.length)} more`;
-  return h("p", {}, "With no counted time, and so in no figure above: ", names, more, ".");
+  const names = list.map((row) => named(row.machine));
+  const opening = "With no counted time, and so in no figure above: ";
+  return h("p", {}, opening, nameList(names, list[0].of), ".");
 }
 
 function problemList(list) {
   const [{ kind, of }] = list;
   const place = (problem) => problem.file && aside(placeIn(problem), ":");
-  const items = list.map((problem) =>
-    h("li", {}, place(problem), h("p", {}, message(problem.message))),
-  );
+  const items = list.map((problem) => [place(problem), h("p", {}, message(problem.message))]);
   const title = kind[0].toUpperCase() + kind.slice(1).replaceAll("_", " ");
   const details = folded(
     [`${title} `, aside(number(of))],
-    h("ul", { className: "problems" }, items),
+    itemList("ul", "problems", items),
     of > list.length &&
       note(`And ${number(of - list.length)} more. The table problems has up to 10,000 of a file.`),
   );
-  return Object.assign(details, { open: of <= 3 || isOnPaper });
+  return Object.assign(details, { open: of <= 3 || isOnPaper() });
 }

@@ -1,8 +1,16 @@
 // The machines, least ready first, a screenful at a time, and the heat map of those on the screen.
 
-const MACHINES_A_SCREEN = 20;
+import { keyed, remember, view } from "./address.js";
+import { coverage, frames, LOW_COVERAGE } from "./data.js";
+import { aside, controls, fill, h, note, quoted, section } from "./elements.js";
+import { focusedSelector, focusOn, isOnPaper } from "./navigation.js";
+import { amount, count, interval, NOT_KNOWN, number, percent } from "./numbers.js";
+import { heatMap } from "./periods.js";
+import { MACHINE_COLUMN, shareColumn, table } from "./tables.js";
 
-function rankingSection(machines, { period }) {
+export const MACHINES_A_SCREEN = 20;
+
+export function rankingSection(machines, { period }) {
   const screen = h("div", {});
   const search = h("input", {
     type: "search",
@@ -30,7 +38,7 @@ function rankingSection(machines, { period }) {
     const first = from > 0 && from < found.length ? from : 0;
     const shown = found.slice(first, first + MACHINES_A_SCREEN);
     // Paper cannot be paged through.
-    const listed = isOnPaper ? found : shown;
+    const listed = isOnPaper() ? found : shown;
     fill(
       screen,
       wanted &&
@@ -57,14 +65,10 @@ function rankingSection(machines, { period }) {
 }
 
 function pager(first, shown, total, turnTo) {
+  const turn = (to) => () => turnTo({ from: to > 0 ? to : undefined });
   const button = (text, to, disabled) =>
-    keyed(
-      text,
-      h("button", { disabled, onclick: () => turnTo({ from: to > 0 ? to : undefined }) }, text),
-    );
-  return h(
-    "p",
-    { className: "controls" },
+    keyed(text, h("button", { disabled, onclick: turn(to) }, text));
+  return controls(
     aside(`${number(first + 1)} to ${number(first + shown)} of ${number(total)}`),
     button("Previous", first - MACHINES_A_SCREEN, first === 0),
     button("Next", first + shown, first + shown >= total),
@@ -72,12 +76,7 @@ function pager(first, shown, total, turnTo) {
 }
 
 function rankingTable(list) {
-  const scale = scaleOf(
-    list.flatMap((row) => [row.readiness, row.readiness_low, row.readiness_high]),
-  );
   const isObserved = (row) => row.basis === "observed";
-  const plot = (row) =>
-    dotAndRange(row.readiness, row.readiness_low, row.readiness_high, scale, isObserved(row));
   const range = (row) =>
     aside(
       interval(row.readiness_low, row.readiness_high) ||
@@ -85,8 +84,8 @@ function rankingTable(list) {
     );
   const hasGaps = list.some((row) => coverage(row) < LOW_COVERAGE);
   return table(list, [
-    ["Machine", (row) => machineLink(row.machine), "name"],
-    [scaleTitle(scale), plot, "plot"],
+    MACHINE_COLUMN,
+    shareColumn(list, "readiness", "plot", isObserved),
     ["Ready", (row) => percent(row.readiness)],
     ["95% interval", range, "wide"],
     ["Failures", (row) => number(row.failures), hasGaps ? "wide" : ""],

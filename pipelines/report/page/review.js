@@ -1,13 +1,41 @@
 // The review of one period and group: what happened, where, why, and what to do.
 
-function reviewView(scope) {
+import { link, machineLink, page, sectionLink, view } from "./address.js";
+import { causeSentence, causesSection } from "./causes.js";
+import { contractsSection, shiftsSection, targetSentence } from "./contracts.js";
+import { frames, rows, rowsOf } from "./data.js";
+import { dateRange, inPeriod } from "./dates.js";
+import { cautions, h, named } from "./elements.js";
+import { fleetForecastSection } from "./forecast.js";
+import { groupChooser, groupName, groupsSection } from "./groups.js";
+import { count, hours, percent, points } from "./numbers.js";
+import { footer, headerFigures, headline, lede, masthead, readyHeadline } from "./overview.js";
+import { trendSection } from "./periods.js";
+import { adviceSection, partsSection, sparesSection } from "./plans.js";
+import { countsSection, instantsSection, systemsSection } from "./plant.js";
+import { assumedTimeCaution, doubtItems, qualitySection } from "./quality.js";
+import { rankingSection } from "./ranking.js";
+import { choosers, periodBefore, periodChooser } from "./scope.js";
+import { worseningSection, worseningSentence } from "./worsening.js";
+
+// Sections that a change of the period leaves as they are.
+export const keptSections = new Map();
+
+function kept(key, build) {
+  const name = JSON.stringify(key);
+  if (!keptSections.get(name)?.isConnected) keptSections.set(name, build());
+  return keptSections.get(name);
+}
+
+export function reviewView(scope) {
   const { period, group } = scope;
   const [totals] = scope.rows("totals");
   const machines = rowsOf("machines", period?.key, "key").filter((row) => scope.has(row.machine));
   const timed = machines.filter((row) => row.readiness !== null);
+  const weighting = "Each machine weighs by its counted hours. ";
   const sections = [
     period && [
-      trendSection(scope),
+      trendSection("trend", scope.totals, period, totalsLines, weighting),
       groupsSection(scope),
       timed.length > 0 && rankingSection(timed, scope),
       instantsSection(machines.filter((row) => row.readiness === null)),
@@ -51,13 +79,7 @@ function reviewHeader(scope, totals, machines) {
   if (totals.readiness === null) {
     return [
       head,
-      h(
-        "h1",
-        {},
-        "The logs have ",
-        h("em", {}, count(totals.failures, "failure")),
-        `${inPeriod(period)}.`,
-      ),
+      headline("The logs have ", count(totals.failures, "failure"), inPeriod(period)),
       doubts,
       lede(
         "They do not say how long a stop lasts, so readiness is not known.",
@@ -74,23 +96,14 @@ function reviewHeader(scope, totals, machines) {
       : "The fleet";
   return [
     head,
-    h(
-      "h1",
-      {},
-      subject,
-      " was ready ",
-      h("em", {}, percent(totals.readiness)),
-      ` of the time${inPeriod(period)}.`,
-    ),
+    readyHeadline(subject, totals, period),
     doubts,
     lede(
       [changeSentence(scope, totals), " ", targetSentence(scope)],
       [causeSentence(scope), " ", leastReadySentence(machines)],
       ...whatNext(scope),
     ),
-    hoursByClass(totals),
-    keyFigures(totals),
-    cautions([coverageCaution(totals), assumedTimeCaution()]),
+    headerFigures(totals, assumedTimeCaution()),
   ];
 }
 
@@ -135,118 +148,25 @@ function whatNext(scope) {
 
 function headerWithoutLogs() {
   const [worst] = rows("counted");
-  const headline = worst
-    ? [
-        named(worst.machine),
-        " was available ",
-        h("em", {}, percent(worst.availability)),
-        " of the time",
-      ]
-    : "There is no counted time to report";
+  const subject = worst && [named(worst.machine), " was available "];
   const others = worst?.of > 1 && `It was the least available of ${count(worst.of, "machine")}. `;
   const source = worst
     ? "These figures come from monthly counts of failures and repair hours, not from logs."
     : "No row gave any time in a ready, stopped or failed state. What was read is listed below.";
   return [
     masthead(worst && dateRange(worst)),
-    h("h1", {}, headline, "."),
+    worst
+      ? headline(subject, percent(worst.availability), " of the time")
+      : h("h1", {}, "There is no counted time to report."),
     lede([others, source]),
     cautions(doubtItems()),
   ];
 }
 
-function trendSection(scope) {
-  const list = inPeriods(periodsAround(scope.period), scope.totals).filter(
-    (row) => row.readiness !== null,
-  );
-  if (list.length < 2) return false;
-  const kind = list[0].period;
-  const ranked = descending(list, "readiness");
-  const at = (row) => `${percent(row.readiness)}${inPeriod(row)}`;
-  const tooltip = (row) => [
+function totalsLines(row) {
+  return [
     `Ready ${percent(row.readiness)}`,
     `${count(row.machines, "machine")}, ${hours(row.counted_hours)}`,
     count(row.failures, "failure"),
   ];
-  const hollow = thinAmong(list);
-  return section(
-    "trend",
-    `By ${kind}`,
-    `Readiness ranged from ${at(ranked.at(-1))} to ${at(ranked[0])}.`,
-    periodChart(kind, [{ list, share: "readiness", hollow, tooltip }], 220, scope.period),
-    note(
-      "Each machine weighs by its counted hours.",
-      list.some(hollow) && ` A hollow dot rests on under a quarter of the fullest ${kind}’s hours.`,
-      latestOnly(list[0]),
-    ),
-  );
-}
-
-function groupsSection(scope) {
-  const names = attributes();
-  if (names.length === 0) return false;
-  const fallback =
-    scope.group?.attribute ?? names.find((name) => /site|plant|line/i.test(name)) ?? names[0];
-  const attribute = names.includes(view().by) ? view().by : fallback;
-  const inGroups = (frame, key) =>
-    new Map(
-      rowsOf(frame, key, "key")
-        .reverse()
-        .map((row) => [row.group, row]),
-    );
-  const [now, before] = [scope.period, periodBefore(scope.period)].map((each) =>
-    inGroups("totals", each?.key),
-  );
-  const causes = inGroups("causes", scope.period.key);
-  const list = rowsOf("groups", attribute, "attribute")
-    .filter(({ group }) => now.has(group))
-    .map((each) => ({ ...each, ...now.get(each.group) }))
-    .sort((a, b) => (a.readiness ?? 2) - (b.readiness ?? 2));
-  const timed = list.filter((row) => row.readiness !== null);
-  const scale = scaleOf(timed.map((row) => row.readiness));
-  function change(row) {
-    const earlier = before.get(row.group)?.readiness ?? null;
-    if (earlier === null || row.readiness === null) return NOT_KNOWN;
-    return (
-      (row.readiness < earlier ? "−" : "+") +
-      points(Math.abs(row.readiness - earlier)).split(" ")[0]
-    );
-  }
-  const [worst, best] = [timed[0], timed.at(-1)];
-  return section(
-    "groups",
-    "Groups",
-    timed.length > 1 && [
-      [named(groupName(worst)), ` was ready ${percent(worst.readiness)} of the time, and `],
-      [named(groupName(best)), ` ${percent(best.readiness)}.`],
-    ],
-    names.length > 1 &&
-      choosers(chooser("by", "Compare by", attribute, [[null, names.map((name) => [name, name])]])),
-    table(list, [
-      [
-        named(attribute),
-        (row) =>
-          keyed(
-            `group-${row.group}`,
-            link(changed({ group: row.group, ...AFRESH }), named(groupName(row))),
-          ),
-        "name",
-      ],
-      timed.length > 0 && [
-        scaleTitle(scale),
-        (row) => row.readiness !== null && dotAndRange(row.readiness, null, null, scale),
-        "plot narrow wide",
-      ],
-      ["Ready", (row) => percent(row.readiness)],
-      before.size > 0 && ["Change, points", change],
-      ["Machines", (row) => number(row.machines), "wide"],
-      ["Failures", (row) => number(row.failures)],
-      ["MTBF", (row) => hoursLong(row.mtbf_hours), "wide"],
-      causes.size > 0 && [
-        "First cause",
-        (row) => causes.has(row.group) && causeName(causes.get(row.group).cause),
-        "name wide",
-      ],
-    ]),
-  );
 }

@@ -1,10 +1,16 @@
 // The period and the group that a view is of, and the controls that choose them.
 
+import { changed, keyed } from "./address.js";
+import { facts, frames, rowsOf } from "./data.js";
+import { periodName } from "./dates.js";
+import { aside, h } from "./elements.js";
+import { go } from "./navigation.js";
+
 const KIND_ORDER = ["all", "year", "quarter", "month", "week", "day"];
 const PERIODS_AT_A_GLANCE = 120;
 
 /** `unknown` lists what the address asks for and the report lacks. */
-function scopeOf(asked) {
+export function scopeOf(asked) {
   const unknown = [];
   function chosen(frame, column, what) {
     const [row] = rowsOf(frame, asked[what], column);
@@ -27,36 +33,28 @@ function scopeOf(asked) {
   };
 }
 
-const periodsOf = (kind) => rowsOf("periods", kind, "period");
-const periodBefore = (period) =>
+export const periodsOf = (kind) => rowsOf("periods", kind, "period");
+const periodsByKind = () => KIND_ORDER.map(periodsOf).filter((list) => list.length > 0);
+export const periodBefore = (period) =>
   periodsOf(period.period).find((each) => each.period_end === period.period_start);
 
 /** The periods that charts show beside this one: its own kind's, or the shortest that are few. */
-function periodsAround(period) {
+export function periodsAround(period) {
   if (period.period !== "all") return periodsOf(period.period);
-  const kinds = KIND_ORDER.slice(1)
-    .map(periodsOf)
-    .filter((list) => list.length > 0);
+  const kinds = periodsByKind().filter(([first]) => first.period !== "all");
   return kinds.findLast((list) => list.length <= PERIODS_AT_A_GLANCE) ?? kinds[0] ?? [];
 }
 
 /** Rows that have a `key`, with their periods' columns, in the order of time. */
-function inPeriods(periods, list) {
+export function inPeriods(periods, list) {
   const byKey = new Map(list.map((row) => [row.key, row]));
   return periods
     .filter(({ key }) => byKey.has(key))
     .map((each) => ({ ...each, ...byKey.get(each.key) }));
 }
 
-/** " in March 2025", or nothing for the whole history. */
-function inPeriod({ period, period_start }) {
-  return period === "all" ? "" : ` ${during(period, period_start)}`;
-}
-
-const groupName = (group) => group.value ?? `No ${group.attribute}`;
-
 /** `sets` are [title, [[value, text]]]. A set with no title stands by itself. */
-function chooser(key, label, current, sets, keys = {}) {
+export function chooser(key, label, current, sets, keys = {}) {
   const options = (list) =>
     list.map(([value, text]) => h("option", { value, selected: value === current }, text));
   const select = h(
@@ -70,35 +68,27 @@ function chooser(key, label, current, sets, keys = {}) {
 }
 
 // What was chosen within one period or group means nothing in another.
-const AFRESH = { from: undefined, zoom: undefined };
+export const AFRESH = { from: undefined, zoom: undefined };
 
-function periodChooser({ period }) {
+export function periodChooser({ period }) {
   if (frames.periods.key.length < 2) return false;
   const name = (each) =>
     each.period === "all"
       ? "Whole history"
       : periodName(each.period, each.period_start) + (each.is_whole ? "" : " (part)");
-  const sets = KIND_ORDER.map(periodsOf)
-    .filter((list) => list.length > 0)
-    .map((list) => [
-      list[0].period !== "all" && `By ${list[0].period}`,
-      list.reverse().map((each) => [each.key, name(each)]),
-    ]);
+  const sets = periodsByKind().map((list) => [
+    list[0].period !== "all" && `By ${list[0].period}`,
+    list.reverse().map((each) => [each.key, name(each)]),
+  ]);
   const alike = periodsOf(period.period);
   const place = alike.findIndex(({ key }) => key === period.key);
-  const step = (text, label, other) =>
-    keyed(
+  function step(text, label, other) {
+    const onclick = () => go(changed({ period: other.key, ...AFRESH }));
+    return keyed(
       label,
-      h(
-        "button",
-        {
-          ariaLabel: `${label} period`,
-          disabled: !other,
-          onclick: () => go(changed({ period: other.key, ...AFRESH })),
-        },
-        text,
-      ),
+      h("button", { ariaLabel: `${label} period`, disabled: !other, onclick }, text),
     );
+  }
   return [
     chooser("period", "Period", period.key, sets, AFRESH),
     step("←", "Earlier", alike[place - 1]),
@@ -106,14 +96,4 @@ function periodChooser({ period }) {
   ];
 }
 
-const attributes = () => [...new Set(frames.groups.attribute)];
-
-function groupChooser({ group }) {
-  if (attributes().length === 0) return false;
-  const values = (name) =>
-    rowsOf("groups", name, "attribute").map((each) => [each.group, groupName(each)]);
-  const sets = [[null, [["", "Whole fleet"]]], ...attributes().map((name) => [name, values(name)])];
-  return chooser("group", "Group", group?.group ?? "", sets, AFRESH);
-}
-
-const choosers = (...controls) => h("div", { className: "choosers" }, controls);
+export const choosers = (...controls) => h("div", { className: "choosers" }, controls);

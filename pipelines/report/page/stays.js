@@ -1,7 +1,14 @@
 // How long the stays last: histograms with their fitted laws, and the Cullen and Frey plot.
 
+import { chart, colour, curve, tooltips } from "./charts.js";
+import { facts, find, greatest, leading, rowsOf, sum } from "./data.js";
+import { periodPhrase } from "./dates.js";
+import { aside, figure, h, note, section, stateName } from "./elements.js";
+import { count, duration, interval } from "./numbers.js";
+
 const MOST_HISTOGRAMS = 12;
 const LEAST_STAYS_FOR_A_SHAPE = 10;
+/** @type {[minutes: number, label: string][]} */
 const LENGTH_TICKS = [
   [1 / 60, "1 s"],
   [1 / 6, "10 s"],
@@ -15,7 +22,7 @@ const LENGTH_TICKS = [
   [525_960, "1 yr"],
 ];
 
-function histogramSection(name, states, classOf) {
+export function histogramSection(name, states, classOf) {
   const time = new Map(states.map((row) => [row.state, row.hours]));
   const list = rowsOf("histograms", name).sort(
     (a, b) => (time.get(b.state) ?? 0) - (time.get(a.state) ?? 0),
@@ -26,16 +33,13 @@ function histogramSection(name, states, classOf) {
   const { period, period_start } = find("histogram_periods", name);
   const shown = leading(list, MOST_HISTOGRAMS, (row) => classOf(row.state));
   const hasLine = (row) => row.expected.some((value) => value !== null);
+  const isInPairs = shown.length <= 4 && shown.length !== 3;
   const panels = shown.map((row) => histogram(row, classOf(row.state)));
   return section(
     "stays",
     "How long stays last",
     false,
-    h(
-      "div",
-      { className: `multiples ${shown.length <= 4 && shown.length !== 3 ? "two" : ""}` },
-      panels,
-    ),
+    h("div", { className: isInPairs ? "multiples two" : "multiples" }, panels),
     note(
       `Bars count the stays that ended in ${periodPhrase(period, period_start)}, by length on a logarithmic scale. `,
       shown.some(hasLine) && "The line is what the best fitted law expects. ",
@@ -72,13 +76,7 @@ function histogram(row, stateClass) {
       marker: { color: colour(stateClass), opacity: 0.65 },
       ...tooltips(bins, (bin) => [interval(bin.from, bin.to, duration), count(bin.stays, "stay")]),
     },
-    {
-      x,
-      y: row.expected,
-      mode: "lines",
-      hoverinfo: "skip",
-      line: { color: colour("ink"), width: 1.5, shape: "spline" },
-    },
+    curve(x, row.expected, "ink", { width: 1.5, shape: "spline" }),
   ];
   const plan = (width) => {
     const ticks = spacedTicks((2 * reach * 40) / (width - 40), middle - reach);
@@ -98,9 +96,12 @@ function histogram(row, stateClass) {
       },
     };
   };
-  const title = h("h3", {}, stateName(row.state, stateClass));
   const caption = aside(count(sum(row.stays), "stay"), lawName(row));
-  return h("figure", {}, title, caption, chart("The lengths of the stays", 140, plan));
+  return figure(
+    stateName(row.state, stateClass),
+    caption,
+    chart("The lengths of the stays", 140, plan),
+  );
 }
 
 /** The ticks from `start` that lie at least `gap` apart, both in log minutes. */
@@ -113,7 +114,7 @@ function spacedTicks(gap, start) {
   });
 }
 
-function shapeSection(transitions, classOf) {
+export function shapeSection(transitions, classOf) {
   const list = transitions.filter(
     (row) => row.kurtosis !== null && row.transitions >= LEAST_STAYS_FOR_A_SHAPE,
   );
@@ -174,34 +175,27 @@ function shapeSection(transitions, classOf) {
 /** Where the classical families lie, as (skewness², kurtosis). */
 function knownShapes(right) {
   const spreads = Array.from({ length: 80 }, (_, i) => 1 + (i / 79) ** 2 * Math.cbrt(right));
-  const quiet = { hoverinfo: "skip", mode: "lines" };
-  const line = (dash) => ({ color: colour("muted"), width: 1.25, dash });
+  const line = (name, x, y, dash) => ({ name, ...curve(x, y, "muted", { width: 1.25, dash }) });
   const point = (name, x, y, symbol) => ({
-    ...quiet,
+    ...curve([x], [y], "ink"),
     name,
-    x: [x],
-    y: [y],
     mode: "markers",
     marker: { symbol, size: 8, color: colour("ink") },
   });
   return [
     {
-      ...quiet,
+      ...curve([0, right, right, 0], [1, 1 + right, 3 + 1.5 * right, 3], "muted", { width: 0 }),
       name: "beta",
-      x: [0, right, right, 0],
-      y: [1, 1 + right, 3 + 1.5 * right, 3],
       fill: "toself",
       fillcolor: "#8793a022",
-      line: { width: 0 },
     },
-    { ...quiet, name: "gamma", x: [0, right], y: [3, 3 + 1.5 * right], line: line("dash") },
-    {
-      ...quiet,
-      name: "lognormal",
-      x: spreads.map((w) => (w + 2) ** 2 * (w - 1)),
-      y: spreads.map((w) => w ** 4 + 2 * w ** 3 + 3 * w ** 2 - 3),
-      line: line("dot"),
-    },
+    line("gamma", [0, right], [3, 3 + 1.5 * right], "dash"),
+    line(
+      "lognormal",
+      spreads.map((w) => (w + 2) ** 2 * (w - 1)),
+      spreads.map((w) => w ** 4 + 2 * w ** 3 + 3 * w ** 2 - 3),
+      "dot",
+    ),
     point("normal", 0, 3, "diamond-open"),
     point("exponential", 4, 9, "square-open"),
   ];

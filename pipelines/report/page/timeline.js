@@ -1,17 +1,23 @@
 // A machine's stays along the clock, a lane for each state.
 
+import { remember, view } from "./address.js";
+import { chart, colour, laneAxis, Plotly, tooltips } from "./charts.js";
+import { CLASS_ORDER, facts } from "./data.js";
+import { clock, DAY_MS, inPeriod, moment } from "./dates.js";
+import { controls, h, note, section } from "./elements.js";
+import { count, duration, number } from "./numbers.js";
+
 const MOST_LANES = 24;
 const STAYS_AT_FIRST_SIGHT = 150;
-const CLASS_ORDER = ["ready", "stopped", "failed"];
 
 /** Undoes the packing of transforms/report/stays.py. */
 function unpackStays(timeline) {
-  let clock = 0;
+  let end = 0;
   return timeline.state.map((state, i) => {
-    const start = clock + timeline.gap_ms[i];
-    clock = start + timeline.span_ms[i];
+    const start = end + timeline.gap_ms[i];
+    end = start + timeline.span_ms[i];
     const minutes = (timeline.span_ms[i] - timeline.uncounted_ms[i]) / 60_000;
-    return { state, start, end: clock, minutes, paused: timeline.paused[i] };
+    return { state, start, end, minutes, paused: timeline.paused[i] };
   });
 }
 
@@ -26,10 +32,9 @@ function lanesOf({ states, classes }) {
   return { names: order.map((state) => states[state]), laneOf: (state) => order.indexOf(state) };
 }
 
-function timelineSection(timeline, period) {
+export function timelineSection(timeline, period) {
   const stays = unpackStays(timeline);
   const { names, laneOf } = lanesOf(timeline);
-  const clock = (time) => new Date(time).toISOString().slice(0, -1);
   const since = (start) => [clock(start), clock(stays.at(-1).end)];
   const latest = since(stays.at(-Math.min(stays.length, STAYS_AT_FIRST_SIGHT)).start);
   const [opens, closes] = [period.period_start, period.period_end].map(
@@ -101,9 +106,7 @@ function timelineSection(timeline, period) {
     "Timeline",
     false,
     drawing,
-    h(
-      "p",
-      { className: "controls" },
+    controls(
       zooms,
       stays.length > 1 &&
         zoom(isCut ? `Latest ${number(stays.length)} stays` : "All", since(stays[0].start)),

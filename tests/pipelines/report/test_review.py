@@ -205,10 +205,6 @@ def test_what_is_thin_lost_or_alike_is_shown_as_it_is(project, open_report, monk
     report.click("nav", "The model →")
     gained = project.table("levers", lever="shorter")["hours_gained"].sum()
     assert figure(report.text("#levers strong")) == approx(gained / 36 * 30.4, rel=0.05)
-    assert (
-        report.page.evaluate("message('Run `readiness run`.')[1].outerHTML")
-        == "<code>readiness run</code>"
-    )
 
 
 def test_shifts_and_what_is_getting_worse(project, open_report):
