@@ -12,7 +12,7 @@ from pathlib import Path
 import polars as pl
 
 from benchmarks.figure import Figure
-from benchmarks.harmed_logs import SHAPES, clean_log, harm
+from benchmarks.harmed_logs import SHAPES, Harm, clean_log, harm
 from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.processes import on_processes
 from fleet_readiness.pipelines.project import load_settings
@@ -40,7 +40,8 @@ class Outcome:
         return self.moved <= 0.01 or self.is_named
 
 
-def study(folder: Path, seeds: range) -> list[Outcome]:
+def _write_clean(folder: Path, seeds: range) -> dict[int, tuple[str, Harm]]:
+    """Write a project of clean logs, and return each trial's shape and the harm in store for it."""
     settings, harms = _STATES, {}
     for seed in seeds:
         rng, shape = random.Random(seed), list(SHAPES)[seed % len(SHAPES)]
@@ -55,7 +56,17 @@ def study(folder: Path, seeds: range) -> list[Outcome]:
             keys = keys.replace(f'machine = "{column}"', f"machine = {{ sql = {sql} }}")
         settings += f'[[sources]]\npath = "{seed}"\n{keys}\n'
     (folder / "readiness.toml").write_text(settings, encoding="utf-8")
+    return harms
 
+
+def false_cautions(folder: Path, seeds: range) -> set[str]:
+    """The study's clean half alone: the files that an error or a caution names."""
+    _write_clean(folder, seeds)
+    return _run(folder)[1]
+
+
+def study(folder: Path, seeds: range) -> list[Outcome]:
+    harms = _write_clean(folder, seeds)
     before, doubted = _run(folder)
     for seed, (_, own) in harms.items():
         path = folder / str(seed) / own.file

@@ -7,6 +7,7 @@ from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.ingest.tables import FILE, SOURCE
 from fleet_readiness.transforms.doubts import files, suspects
+from fleet_readiness.transforms.doubts.thin_logs import thin_logs
 from fleet_readiness.transforms.doubts.verdicts import verdicts
 from fleet_readiness.transforms.problems.findings import problem_rows
 from fleet_readiness.transforms.problems.hours import machine_hours
@@ -24,6 +25,7 @@ ACTIVE_HOURS = Table(
     FILE,
     col.count("row", "The first of the rows."),
     *(_START, _END, _ROWS),
+    col.count("stops", "Those of them whose state is stopped or failed."),
     order=("source", "hour", "file"),
     published=False,
 )
@@ -79,14 +81,16 @@ def doubt_problems(
     *,
     source_rules: tuple[SourceRules, ...],
 ) -> pl.DataFrame:
-    shares = file_shares.collect()
+    hours, shares, windows = pl.collect_all([active_hours, file_shares, machine_windows])
+    time = pl.concat([stay_pieces, unordered_time], how="diagonal")
+    of_stops = [source.name for source in source_rules if source.assumes_state or source.instants]
     found = [
-        *suspects.silences(active_hours.collect()),
+        *suspects.silences(hours),
         *suspects.long_rows(long_rows.collect()),
         *suspects.silent_edges(shares, assumed_edges.collect()),
+        *thin_logs(hours, windows.filter(pl.col("source").is_in(of_stops)), time),
     ]
-    time = pl.concat([stay_pieces, unordered_time], how="diagonal")
-    of_spans = verdicts(found, machine_windows.collect(), time, machine_hours(readiness))
+    of_spans = verdicts(found, windows, time, machine_hours(readiness))
     sized = [source.name for source in source_rules if source.has_durations_only]
     of_files = problem_rows([*files.odd_durations(shares, sized), *files.renamed_machines(shares)])
     both = pl.concat(map(DOUBT_PROBLEMS.conform, (of_spans, of_files)))

@@ -25,14 +25,11 @@ _REACH = pl.when("is_open").then(START).otherwise(END)
 def active_hours(used: pl.DataFrame, final: pl.DataFrame) -> pl.DataFrame:
     """For each source and hour in which rows start: how many, how far they reach, and the first."""
     final = final.join(used.filter("is_untimed"), on="index", how="anti")
-    rows = pl.concat(
-        own["source", "file", "row", "start", "end", "is_open"] for own in (used, final)
-    )
-    hours = rows.select(
-        "source", "file", "row", START, end=_REACH, hour=START // MICROSECONDS_PER_HOUR
-    )
+    columns = ("source", "file", "row", "start", "end", "is_open")
+    rows = pl.concat([used.select(*columns, stops=IS_STOP), final.select(*columns, stops=False)])
+    hours = rows.with_columns(end=_REACH, hour=START // MICROSECONDS_PER_HOUR)
     by_file = hours.group_by("source", "hour", "file").agg(
-        pl.col("row", "start").min(), END.max(), rows=pl.len()
+        pl.col("row", "start").min(), END.max(), pl.col("stops").sum(), rows=pl.len()
     )
     return by_file.with_columns(_NAMES)
 

@@ -6,14 +6,15 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from fleet_readiness.transforms.problems.findings import ProblemRow
+from fleet_readiness.transforms.problems.findings import MachineRow
+from fleet_readiness.transforms.spans import END, LENGTH, START
 
 _ENOUGH_ROWS = 5
 # Well under the 60 between two units, and well over what machines or months differ by.
 _TIMES_APART = 15
 
 
-def odd_durations(file_shares: pl.DataFrame, sources: Collection[str]) -> Iterator[ProblemRow]:
+def odd_durations(file_shares: pl.DataFrame, sources: Collection[str]) -> Iterator[MachineRow]:
     """`sources` are those that give durations. A file's typical one is their geometric mean."""
     files = (
         file_shares.filter(pl.col("source").is_in(list(sources)))
@@ -29,36 +30,51 @@ def odd_durations(file_shares: pl.DataFrame, sources: Collection[str]) -> Iterat
     odd = files.with_columns(apart=size - usual).filter(
         pl.col("apart").abs() > math.log(_TIMES_APART)
     )
-    for file, apart in odd["file", "apart"].iter_rows():
+    of_machines = odd.join(file_shares["source", "file", "machine"], on=["source", "file"])
+    for file, apart, machine in of_machines["file", "apart", "machine"].iter_rows():
         message = (
             f"its durations are about {math.exp(abs(apart)):,.0f} times "
             f"{'longer' if apart > 0 else 'shorter'} than those of its source's other files. "
             f"Check their unit and their decimal mark."
         )
-        yield file, None, "odd_durations", message
+        yield file, None, "odd_durations", message, machine
 
 
-def renamed_machines(file_shares: pl.DataFrame) -> Iterator[ProblemRow]:
-    """A name that only one file has, where just that file lacks a machine that all others have."""
+def renamed_machines(file_shares: pl.DataFrame) -> Iterator[MachineRow]:
+    """A name that only one file has, where just that file lacks a machine that all others have.
+
+    A new machine in a file of its own is none: that file lacks more names than it brings, or the
+    others have rows for the same time.
+    """
     files = pl.col("file").n_unique()
     shares = file_shares.with_columns(
         of_source=files.over("source"), own=files.over("source", "machine")
     )
     shares = shares.filter(pl.col("of_source") > 2)
-    newcomers = shares.filter(pl.col("rows") >= _ENOUGH_ROWS // 2, own=1)
-    regulars = (
-        shares.filter(own=pl.col("of_source") - 1).select("source", regular="machine").unique()
+    shares = shares.with_columns(
+        names=pl.len().over("source", "file"),
+        new_names=(pl.col("own") == 1).sum().over("source", "file"),
     )
-    pairs = newcomers.join(regulars, on="source").join(
+    newcomers = shares.filter(pl.col("rows") >= _ENOUGH_ROWS // 2, own=1)
+    regulars = shares.filter(own=pl.col("of_source") - 1).select(
+        "source", regular="machine", opens=START, closes=END
+    )
+    pairs = newcomers.join(regulars["source", "regular"].unique(), on="source").join(
         shares.select("source", "file", regular="machine"),
         on=["source", "file", "regular"],
         how="anti",
     )
-    named = pairs.sort("regular").group_by("file", "first_row", "machine").agg("regular")
-    for file, row, machine, missing in named.sort("file", "machine").iter_rows():
+    lacked_names, new_names = pl.col("regular").n_unique().over("file"), pl.col("new_names")
+    pairs = pairs.filter((pl.col("names") > new_names) | (lacked_names <= new_names))
+    shared = (pl.min_horizontal(END, "closes") - pl.max_horizontal(START, "opens")).clip(0)
+    pair = ("file", "first_row", "machine", "regular")
+    pairs = pairs.join(regulars, on=["source", "regular"])
+    pairs = pairs.filter(shared.sum().over(pair) <= LENGTH / 2).select(pair).unique()
+    for file, row, machine, missing in pairs.sort(pair).group_by(pair[:3]).agg("regular").rows():
         likeliest = get_close_matches(machine, missing, n=1, cutoff=0)[0]
         message = (
-            f"only this file has {machine!r}, and only it lacks {likeliest!r}. If they are one "
-            "machine, it now counts as two: spell it alike."
+            f"{machine!r} is in this file alone, and {likeliest!r} is in every file but this one. "
+            "If they are one machine, it now counts as two. Spell its name alike in all files."
         )
-        yield file, row, "renamed_machine", message
+        for name in (machine, likeliest):
+            yield file, row, "renamed_machine", message, name

@@ -20,7 +20,11 @@ _SWALLOWED_ROWS = 5
 
 
 class Suspect(NamedTuple):
-    """With no `machine`, it concerns all of its source's. `length` is what is odd about it."""
+    """With no `machine`, it concerns all of its source's. `length` is what is odd about it.
+
+    A thin log has only `rows` stops in its span, where it would usually have `expected_rows`.
+    A silent edge lies on one `side` of its row: before or after.
+    """
 
     kind: str
     source: str
@@ -31,6 +35,8 @@ class Suspect(NamedTuple):
     end: int
     length: int
     rows: int = 1
+    expected_rows: float | None = None
+    side: str | None = None
 
 
 def chance_of(silence: float, longest: float, others: int) -> float:
@@ -144,4 +150,5 @@ def silent_edges(file_shares: pl.DataFrame, assumed: pl.DataFrame) -> Iterator[S
                 edge["start"],
                 edge["end"],
                 length,
+                side="before" if edge["doubt"] == "before_first_row" else "after",
             )

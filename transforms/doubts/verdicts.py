@@ -1,5 +1,6 @@
 """Work out each figure without a suspect's span, and keep the suspects that move one."""
 
+import datetime as dt
 from collections.abc import Sequence
 
 import polars as pl
@@ -11,60 +12,80 @@ from fleet_readiness.transforms.spans import END, START, in_hours, steady_sum
 from fleet_readiness.transforms.states import IS_COUNTED
 
 _MESSAGES = {
-    "stray_row": "this row lies {length} from the rest of its source{others}, and stretches the "
-    "window. {figures} Correct its date, or set since and until.",
-    "silent_stretch": "before this row, its source has none for {length}, far longer than at any "
-    "other time. {figures} If a file is missing, bring it back; if the plant stood still, exclude "
-    "that time by a calendar or a correction.",
-    "long_row": "this row of {machine!r} lasts {length}, far longer than the others, or over other "
-    "rows. {figures} Check its start and its end, and whether rows after it are missing.",
-    "silent_edge": "{machine!r} has no row for {length} next to this one, far longer than ever "
-    "between its rows, and that time is assumed. {figures} If it was not in service, give its "
-    "dates in the register; else look for missing rows, or for another spelling of its name.",
+    "stray_row": "this row{others} lies {length} from the other rows of its source, and the time "
+    "between them is counted. {figures} Correct the date, or set since and until.",
+    "silent_stretch": "the source has no rows for the {length} before this one, which is far "
+    "longer than at any other time. {figures} If a file is missing, bring it back. If the plant "
+    "stood still, exclude that time by a calendar or a correction.",
+    "long_row": "this row of {machine!r} lasts {length}, which is far longer than the others or "
+    "covers other rows. {figures} Check its start and its end, and whether later rows are missing.",
+    "silent_edge": "{machine!r} has no rows for the {length} {side} this one, and that time was "
+    "counted in the state that gaps names. {figures} If it was not in service, give its dates in "
+    "the machine list. Otherwise look for missing rows, or for another spelling of its name.",
+    "thin_log": "the log thins out after this row. In the {length} from about {since}, its source "
+    "has {rate:,.0f} stops a month, where the earlier rate would give {usual_rate:,.0f}. Time with "
+    "no row counts as ready, so the figures of {machine!r} for those {hours:,.0f} hours may be too "
+    "good. Check that stops are still being logged. If the machines did improve, mark this caution "
+    "as known.",
 }
 _SCHEMA = {
     **dict.fromkeys(("kind", "source", "machine", "file"), pl.String),
     **dict.fromkeys(("row", "start", "end", "length", "rows"), pl.Int64),
+    "expected_rows": pl.Float64,
+    "side": pl.String,
 }
-# So much of the counted time moves MTBF by half, however ready a machine is.
-_MUCH = 1 / 3
-_COUNTED, _READY = pl.col("counted"), pl.col("ready")
+_COUNTED, _READY, _HOURS = pl.col("counted"), pl.col("ready"), pl.col("hours")
+_IS_THIN = pl.col("kind") == "thin_log"
 
 
 def verdicts(
     suspects: Sequence[Suspect], windows: pl.DataFrame, time: pl.LazyFrame, machines: pl.DataFrame
 ) -> pl.DataFrame:
-    """Rows of `problems`. `time` has the spans of all machines, with class and share, and
-    `machines` their whole `counted` and `ready` hours.
+    """Rows of `problems`: one for each suspect and each machine whose figures it moves.
+
+    `time` has the spans of all machines, with class and share. `machines` is of `machine_hours`.
     """
     found = pl.DataFrame(suspects, _SCHEMA, orient="row").with_row_index("suspect")
+    found = found.with_columns(is_wide=pl.col("machine").is_null())
     of_sources = (
-        found.filter(pl.col("machine").is_null())
-        .drop("machine")
-        .join(windows["source", "machine"], on="source")
+        found.filter("is_wide").drop("machine").join(windows["source", "machine"], "source")
     )
-    spans = pl.concat([of_sources, found.drop_nulls("machine")], how="diagonal")[
-        "suspect", "machine", "start", "end"
-    ]
-    effects = _hours_within(spans, time if suspects else time.clear()).join(machines, on="machine")
-
-    counted, ready = (pl.col(name) - pl.col(f"own_{name}") for name in ("counted", "ready"))
-    without = pl.when(counted > 1e-6).then(ready / counted)
-    moves = ((without - _READY / _COUNTED).abs() > POINT) | (
-        pl.col("own_counted") > _MUCH * _COUNTED
+    found = pl.concat([of_sources, found.drop_nulls("machine")], how="diagonal")
+    within = _hours_within(
+        found["suspect", "machine", "start", "end"], time if suspects else time.clear()
     )
-    sums = (
-        effects.with_columns(moves=moves)
-        .group_by("suspect")
-        .agg(
-            steady_sum(pl.col("counted", "ready", "own_counted", "own_ready")),
-            pl.col("moves").any(),
-        )
-    )
-    guilty = found.join(sums.filter("moves"), on="suspect").sort("suspect")
-    guilty = _without_echoes(guilty).with_columns(without=without, hours="own_counted")
+    effects = found.join(within, on=["suspect", "machine"]).join(machines, on="machine")
+    effects = effects.with_columns(figures=_figures(machines))
+    guilty = _without_echoes(effects.filter(pl.col("figures").is_not_null() | _IS_THIN))
     messages = [_message(row) for row in guilty.iter_rows(named=True)]
     return guilty.with_columns(message=pl.Series(messages, dtype=pl.String))
+
+
+def _figures(machines: pl.DataFrame) -> pl.Expr:
+    """The first figure that moves without the suspect's hours; null if none does."""
+    own_ready, failures = pl.col("own_ready"), pl.col("failures")
+    fleet_ready, fleet_counted = (
+        machines.filter("has_readiness").select(steady_sum(pl.col("ready", "counted"))).row(0)
+    )
+
+    def figure(name: str, now: pl.Expr, without: pl.Expr) -> pl.Expr:
+        return pl.struct(name=pl.lit(name), now=now, without=without)
+
+    def readiness(name: str, ready: pl.Expr, counted: pl.Expr) -> pl.Expr:
+        now, without = ready / counted, (ready - own_ready) / (counted - _HOURS)
+        moves = pl.col("has_readiness") & ((without - now).abs() > POINT)
+        return pl.when(moves).then(figure(name, now, without))
+
+    # A third of the ready time raises MTBF by half.
+    moves_mtbf = (failures > 0) & (own_ready > _READY / 3)
+    return pl.coalesce(
+        pl.when(_COUNTED - _HOURS < 1e-6).then(figure("all", _COUNTED, pl.lit(0.0))),
+        readiness("machine", _READY, _COUNTED),
+        pl.when(moves_mtbf).then(
+            figure("mtbf", _READY / failures, (_READY - own_ready) / failures)
+        ),
+        readiness("fleet", pl.lit(fleet_ready), pl.lit(fleet_counted)),
+    )
 
 
 def _hours_within(spans: pl.DataFrame, time: pl.LazyFrame) -> pl.DataFrame:
@@ -73,28 +94,28 @@ def _hours_within(spans: pl.DataFrame, time: pl.LazyFrame) -> pl.DataFrame:
         "share"
     ).fill_null(1)
     hours = in_hours(length)
-    sums = (
+    return (
         time.filter(IS_COUNTED, pl.col("machine").is_in(spans["machine"].unique().implode()))
         .join(spans.lazy(), on="machine")
         .filter(opens < END, closes > START)
         .group_by("suspect", "machine")
         .agg(
-            own_counted=steady_sum(hours),
+            hours=steady_sum(hours),
             own_ready=steady_sum(hours * (pl.col("state_class") == "ready")),
         )
         .collect(engine="streaming")
     )
-    return (
-        spans["suspect", "machine"].join(sums, on=["suspect", "machine"], how="left").fill_null(0)
-    )
 
 
 def _without_echoes(guilty: pl.DataFrame) -> pl.DataFrame:
-    """A source's silence is also each of its machines'. It is told once."""
-    wide = guilty.filter(pl.col("machine").is_null()).select("source", opens=START, closes=END)
+    """A source's silence is also each of its machines', and any silence is also a thin log."""
     shared = pl.min_horizontal(END, "closes") - pl.max_horizontal(START, "opens")
-    echoes = guilty.drop_nulls("machine").join(wide, on="source").filter(shared > (END - START) / 2)
-    return guilty.join(echoes, on="suspect", how="anti", maintain_order="left")
+    is_wide = pl.col("is_wide") & ~_IS_THIN
+    for is_told, is_echo, key in ((is_wide, ~is_wide, "source"), (~_IS_THIN, _IS_THIN, "machine")):
+        told = guilty.filter(is_told).select(key, opens=START, closes=END).unique()
+        echoes = guilty.filter(is_echo).join(told, on=key).filter(shared > (END - START) / 2)
+        guilty = guilty.join(echoes, on=["suspect", "machine"], how="anti")
+    return guilty
 
 
 def _message(row: dict) -> str:
@@ -106,16 +127,31 @@ def _message(row: dict) -> str:
         if days >= 2
         else f"{24 * days:.0f} hours"
     )
-    figures = "No counted time is left without it."
-    if row["without"] is not None:
-        figures = (
-            f"Without those {row['hours']:,.0f} counted hours, "
-            f"readiness would be {_percent(row['without'])}, and not "
-            f"{_percent(row['ready'] / row['counted'])}."
+    words = {"length": length, "figures": row["figures"] and _effect(row, **row["figures"])}
+    words["others"] = f", with {row['rows'] - 1:,} more," if row["rows"] > 1 else ""
+    if row["expected_rows"]:
+        months = days * 12 / 365.25
+        words |= {"rate": row["rows"] / months, "usual_rate": row["expected_rows"] / months}
+        words["since"] = dt.date(1970, 1, 1) + dt.timedelta(microseconds=row["start"])
+    return _MESSAGES[row["kind"]].format_map(row | words)
+
+
+def _effect(row: dict, name: str, now: float, without: float) -> str:
+    machine = repr(row["machine"])
+    opening = f"Without those {row['hours']:,.0f} counted hours"
+    if name == "all":
+        return f"{opening}, {machine} would have no counted time."
+    if name == "mtbf":
+        return (
+            f"{opening}, and with the same failures, the MTBF of {machine} would be "
+            f"{without:,.1f} hours, and not {now:,.1f}."
+            + " Its readiness would hardly change."
+            * row["has_readiness"]
         )
-    others = f", with {row['rows'] - 1:,} more" if row["rows"] > 1 else ""
-    return _MESSAGES[row["kind"]].format(
-        machine=row["machine"], length=length, others=others, figures=figures
+    whose = "its" if name == "machine" else "the fleet's"
+    return (
+        f"{opening} of {machine}, {whose} readiness would be {_percent(without)}, and not "
+        f"{_percent(now)}."
     )
 
 

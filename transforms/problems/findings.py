@@ -10,17 +10,22 @@ from fleet_readiness.transforms.timeline.source_rules import SourceRules
 Finding = tuple[str, str]
 # File, row, kind and message.
 ProblemRow = tuple[str | None, int | None, str, str]
+# The same two, followed by the machine on whose page they stand.
+MachineFinding = tuple[str, str, str]
+MachineRow = tuple[str | None, int | None, str, str, str]
 
-_ROW = {"file": pl.String, "row": pl.Int64, "kind": pl.String, "message": pl.String}
+_ROW = {"file": pl.String, "row": pl.Int64} | dict.fromkeys(
+    ("kind", "message", "machine"), pl.String
+)
 
 
-def as_problems(findings: Iterable[Finding]) -> pl.DataFrame:
+def as_problems(findings: Iterable[Finding | MachineFinding]) -> pl.DataFrame:
     """Findings are (kind, message), and concern no one file."""
     return problem_rows((None, None, *finding) for finding in findings)
 
 
-def problem_rows(rows: Iterable[ProblemRow]) -> pl.DataFrame:
-    return pl.DataFrame(list(rows), _ROW, orient="row")
+def problem_rows(rows: Iterable[tuple]) -> pl.DataFrame:
+    return pl.DataFrame([(*row, None)[: len(_ROW)] for row in rows], _ROW, orient="row")
 
 
 def located(file: str | None, row: int | None, message: str) -> str:
@@ -34,21 +39,24 @@ def some_of(names: Sequence[str] | pl.Series, most: int = 5) -> str:
     return ", ".join(repr(name) for name in names[:most]) + more
 
 
-def uncounted_machines(machines: pl.DataFrame, readiness: pl.DataFrame) -> Iterable[Finding]:
-    missing = machines.join(readiness, on="machine", how="anti").sort("machine")
-    if homeless := missing.filter(pl.col("source").is_null())["machine"].to_list():
-        yield (
-            "no_source",
-            f"The register's {some_of(homeless)} are in no source that could be read, so they have "
-            "no readiness. Check the spelling; if there are several sources, name theirs in a "
-            "column 'source' of the register.",
-        )
-    if uncounted := missing.drop_nulls("source")["machine"].to_list():
-        yield (
-            "no_counted_time",
-            f"No time is ready, stopped or failed for {some_of(uncounted)}, so they have no "
-            "readiness. Check their rows and labels, and the source's since and until.",
-        )
+def uncounted_machines(machines: pl.DataFrame, readiness: pl.DataFrame) -> Iterable[MachineFinding]:
+    missing = machines.join(readiness, on="machine", how="anti")
+    for machine, source in missing["machine", "source"].iter_rows():
+        if source is None:
+            yield (
+                "no_source",
+                f"{machine!r} is in the machine list but in no source that could be read, so it "
+                "has no readiness. Check its spelling. If there are several sources, name its own "
+                "in a column 'source' of the machine list.",
+                machine,
+            )
+        else:
+            yield (
+                "no_counted_time",
+                f"{machine!r} has no time that is ready, stopped or failed, so it has no "
+                "readiness. Check its rows and their labels, and the source's since and until.",
+                machine,
+            )
 
 
 def untold(readiness: pl.LazyFrame) -> Iterable[Finding]:
@@ -75,18 +83,21 @@ def lost_machines(problems: pl.DataFrame, logged: pl.Series) -> pl.DataFrame:
     return firsts.with_columns(kind=pl.lit("lost_machine"), message=message)
 
 
-def unmatched_register(logged: pl.Series, registered: pl.Series) -> Iterable[Finding]:
+def unmatched_register(logged: pl.Series, registered: pl.Series) -> Iterable[MachineFinding]:
     unlisted, unseen = sorted({*logged} - {*registered}), sorted({*registered} - {*logged})
-    if unlisted and unseen:
+    for machine in unseen if unlisted else ():
         yield (
             "unmatched_register",
-            f"The logs have {some_of(unlisted)}, which the register lacks, while its "
-            f"{some_of(unseen)} have no rows. If any are the same machine, it now counts twice: "
-            "spell it as the logs do.",
+            f"{machine!r} is in the machine list but has no rows, while the logs have "
+            f"{some_of(unlisted)}, which the list lacks. If it is one of those, it now counts "
+            "twice. Spell it in the list as the logs do.",
+            machine,
         )
 
 
-def clashing_gaps(windows: pl.DataFrame, sources: Sequence[SourceRules]) -> Iterable[Finding]:
+def clashing_gaps(
+    windows: pl.DataFrame, sources: Sequence[SourceRules]
+) -> Iterable[MachineFinding]:
     filling = windows.filter(pl.col("source").is_in([s.name for s in sources if s.assumes_state]))
     excluding = windows.filter(
         pl.col("source").is_in([s.name for s in sources if s.gaps == "excluded"])
@@ -95,26 +106,27 @@ def clashing_gaps(windows: pl.DataFrame, sources: Sequence[SourceRules]) -> Iter
         pl.col("window_start") < pl.col("window_end_right"),
         pl.col("window_start_right") < pl.col("window_end"),
     )
-    if names := sorted({*both["machine"]}):
+    for machine in both["machine"].unique():
         yield (
             "clashing_gaps",
-            f"One source fills the gaps of {some_of(names)} with a state, and another excludes "
+            f"One source fills the gaps of {machine!r} with a state, and another excludes "
             'them, which wins. To count that time, give the second gaps = "unknown".',
+            machine,
         )
 
 
-def similar_names(machines: pl.DataFrame) -> Iterable[Finding]:
+def similar_names(machines: pl.DataFrame) -> Iterable[MachineFinding]:
     plain = pl.col("machine").str.normalize("NFKC").str.to_lowercase()
     # Between digits, a mark tells 1-11 from 11-1.
     unmarked = plain.str.replace_all(r"(\pL)[-_.]+|[.,;]+$", "$1")
     alike = unmarked.str.replace_all(r"\s+", "")
     groups = machines.group_by(key=alike).agg(pl.col("machine").sort())
     for names in groups.filter(pl.col("machine").list.len() > 1)["machine"]:
-        yield (
-            "similar_names",
+        message = (
             f"{some_of(names)} count as different machines. If they are one, spell it alike in "
-            'the logs, or set machine = { sql = "upper(…)" } in the source.',
+            'the logs, or set machine = { sql = "upper(…)" } in the source.'
         )
+        yield from (("similar_names", message, name) for name in names)
 
 
 def broken_histories(

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from fleet_readiness.transforms.problems.findings import Finding, as_problems
+from fleet_readiness.transforms.problems.findings import some_of
+from fleet_readiness.transforms.problems.severity import USUAL_SEVERITY
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR, in_hours, steady_sum
 
 # A figure that may move by more than this is in doubt.
@@ -13,32 +14,48 @@ _HOURS = pl.col("hours")
 
 
 def machine_hours(readiness: pl.LazyFrame) -> pl.DataFrame:
-    """Each machine's `counted` and `ready` hours. Any one kind of period has them all."""
+    """Each machine's `counted` and `ready` hours, its `failures`, and whether it `has_readiness`.
+
+    Any one kind of period has them all.
+    """
     own = readiness.filter(pl.col("period") == pl.col("period").min())
     sums = (steady_sum(pl.col(f"{name}_hours")).alias(name) for name in ("counted", "ready"))
-    return own.group_by("machine").agg(sums).collect()
+    failures = pl.col("failures")
+    return (
+        own.group_by("machine")
+        .agg(
+            *sums,
+            failures=pl.when(~failures.has_nulls()).then(failures.sum()),
+            has_readiness=pl.col("observed_readiness").is_not_null().any(),
+        )
+        .collect()
+    )
 
 
 def weighed(
     rows: pl.DataFrame, machines: pl.DataFrame, *by: str, weighs: pl.Expr | bool = True
 ) -> pl.DataFrame:
-    """One row for each value of `by`, from rows that have a machine, a place and `microseconds`.
+    """Sum up by `by` the rows that have a kind, a machine, a place and `microseconds`.
 
-    It stands at the first row of the machine on which it weighs most.
+    A caution stands on its machine's page, so it has a row for each machine. The machines for
+    which it is only a note share one, at the first row of the machine on which it weighs most.
     """
     share = pl.when(weighs).then(_HOURS).sum().over(*by, "machine") / pl.col("counted").fill_null(0)
-    rows = rows.join(machines, on="machine", how="left").with_columns(
+    rows = rows.join(machines["machine", "counted"], on="machine", how="left").with_columns(
         hours=in_hours(pl.col("microseconds").cast(pl.Float64))
     )
     rows = rows.with_columns(share=share.fill_nan(0).round(9))
     rows = rows.sort(
         "share", "machine", "file", "row", descending=[True, False, False, False], nulls_last=True
     )
-    return rows.group_by(by, maintain_order=True).agg(
+    is_caution = (pl.col("share") > POINT) | (USUAL_SEVERITY != "note")
+    page = pl.when(is_caution & (machines.height > 0)).then("machine")
+    return rows.group_by(*by, page=page, maintain_order=True).agg(
         pl.exclude("machine", "hours", "rows").first(),
         steady_sum(_HOURS),
         pl.col("^rows$").sum(),
         first_machine=pl.col("machine").first(),
+        machines=pl.col("machine").unique().sort(),
         machine=pl.when(pl.col("machine").n_unique() == 1).then(pl.col("machine").first()),
         severity=pl.when(pl.col("share").first() > POINT).then(pl.lit("caution")),
     )
@@ -46,19 +63,21 @@ def weighed(
 
 def hour_problems(doubtful_hours: pl.DataFrame, machines: pl.DataFrame) -> pl.DataFrame:
     """`machines` is what `machine_hours` gives."""
-    of_rows = doubtful_hours.filter(pl.col("doubt").is_in(["unlisted_label", "open_row"]))
+    kinds = {"unlisted_label": "unlisted_label", "open_row": "open_rows"}
+    kind = pl.col("doubt").replace_strict(kinds, default=None, return_dtype=pl.String)
+    of_rows = doubtful_hours.with_columns(kind=kind).drop_nulls("kind")
     # It is usual for a log to end in a ready row that is still going on.
-    rows = weighed(of_rows, machines, "doubt", "subject", weighs=~pl.col("is_ready"))
-    found = [
-        _of_rows(*row) for row in rows["doubt", "subject", "hours", "first_machine", "share"].rows()
+    rows = weighed(of_rows, machines, "kind", "subject", weighs=~pl.col("is_ready"))
+    messages = [
+        _of_rows(*row) for row in rows["kind", "subject", "hours", "machines", "share"].rows()
     ]
     assumed = pl.DataFrame(
         list(_assumed(doubtful_hours)), {"message": pl.String, "hours": pl.Float64}, orient="row"
     )
     return pl.concat(
         [
-            rows["file", "row", "machine", "hours", "severity"].hstack(
-                as_problems(found)["kind", "message"]
+            rows["file", "row", "kind", "machine", "hours", "severity"].with_columns(
+                message=pl.Series(messages, dtype=pl.String)
             ),
             assumed.with_columns(kind=pl.lit("assumed_time")),
         ],
@@ -66,21 +85,18 @@ def hour_problems(doubtful_hours: pl.DataFrame, machines: pl.DataFrame) -> pl.Da
     )
 
 
-def _of_rows(doubt: str, subject: str, hours: float, machine: str, share: float) -> Finding:
-    weight = (
-        f" For {machine!r} that is {share:.0%} as much as is counted."
-        if POINT < share < 1e6
-        else ""
-    )
-    if doubt == "unlisted_label":
-        return doubt, (
-            f"The label {subject!r} ({hours:,.2f} hours) is in no class, so its time is unknown."
-            f"{weight} Add it to [states] or [aliases]."
+def _of_rows(kind: str, subject: str, hours: float, machines: list[str], share: float) -> str:
+    weight = f" That is {share:.0%} as much as its counted time." if POINT < share < 1e6 else ""
+    if kind == "unlisted_label":
+        return (
+            f"The label {subject!r} ({hours:,.2f} hours) is in no class, so that time is left out "
+            f"of the readiness of {some_of(machines)}.{weight} Add the label to [states] or "
+            "[aliases]."
         )
-    return "open_rows", (
-        f"Source {subject!r}: rows with no end or duration were taken to last until their "
-        f"machine's next row, or the end of the log: {hours:,.2f} hours in all.{weight} If they "
-        f"are not still going on, complete them or set open_rows."
+    return (
+        f"In the source {subject!r}, rows of {some_of(machines)} have no end or duration. Each was "
+        f"taken to last until its machine's next row, or the end of the log: {hours:,.2f} hours in "
+        f"all.{weight} If they are not still going on, complete them or set open_rows."
     )
 
 

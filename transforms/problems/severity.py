@@ -14,17 +14,17 @@ _KINDS = {
         uncounted_failure mixed_currencies unmatched_contract unmatched_part unknown_machine
         unknown_life low_coverage stray_row silent_stretch long_row silent_edge odd_durations
         renamed_machine unknown_column doubtful_cursor conflicting_changes repeated_totals
-        overlapping_repairs swapped_times cut_by_until""",
+        overlapping_repairs swapped_times cut_by_until thin_log""",
 }
 _OF_KIND = {kind: severity for severity, kinds in _KINDS.items() for kind in kinds.split()}
 
 IS_SERIOUS = pl.col("severity") != "note"
+USUAL_SEVERITY = pl.col("kind").replace_strict(_OF_KIND, default="note", return_dtype=pl.String)
 
 
 def with_severity(problems: pl.DataFrame, known: Iterable[Mapping[str, object]]) -> pl.DataFrame:
     """A caution that has all the values of one of the `known` is only a note."""
-    usual = pl.col("kind").replace_strict(_OF_KIND, default="note", return_dtype=pl.String)
-    severity = pl.col("severity").fill_null(usual)
+    severity = pl.col("severity").fill_null(USUAL_SEVERITY)
     matches = (
         pl.all_horizontal(pl.col(n).eq_missing(v) for n, v in each.items()) for each in known
     )

@@ -2,9 +2,13 @@
 
 import datetime as dt
 
+import polars as pl
 import pytest
 
 from benchmarks.harms import study
+from fleet_readiness.transforms.doubts.evidence import DAY
+from fleet_readiness.transforms.doubts.files import renamed_machines
+from fleet_readiness.transforms.report import quality
 from tests.conftest import ROOT
 from tests.logs import BARE
 from tests.outages import table
@@ -152,9 +156,135 @@ def test_a_file_in_another_unit_and_a_machine_that_one_file_renames(project):
         project.write(f"logs/{day}.csv", table("machine,start,duration", *rows))
     assert serious(project)["kind", "file"].rows() == [
         ("odd_durations", "logs/3.csv"),
-        ("renamed_machine", "logs/2.csv"),
-        ("similar_names", None),
+        *[("renamed_machine", "logs/2.csv")] * 2,
+        *[("similar_names", None)] * 2,
     ]
+    assert serious(project)["machine"].to_list() == ["m 1", *["m 1", "m-1"] * 2]
+
+
+def renamings(*files):
+    """Each file is (first day, last day, machines)."""
+    rows = [
+        ("s", f"{number}.csv", machine, first * DAY, last * DAY, 9, 2)
+        for number, (first, last, machines) in enumerate(files)
+        for machine in machines
+    ]
+    columns = ["source", "file", "machine", "start", "end", "rows", "first_row"]
+    return {row[-1] for row in renamed_machines(pl.DataFrame(rows, columns, orient="row"))}
+
+
+@pytest.mark.parametrize(
+    ("old", "last_file", "named"),
+    [
+        ("abc", (60, 90, "x"), ""),
+        ("abc", (0, 60, "x"), ""),
+        ("abc", (0, 60, "xyz"), ""),
+        ("abc", (0, 60, "ax"), ""),
+        ("a", (0, 60, "x"), ""),
+        ("a", (60, 90, "x"), "ax"),
+        ("abc", (60, 90, "abx"), "cx"),
+    ],
+)
+def test_a_new_machine_in_a_file_of_its_own_is_not_a_renamed_one(old, last_file, named):
+    assert renamings((0, 30, old), (30, 60, old), last_file) == set(named)
+
+
+def machine_pages(project):
+    """The cautions on each machine's page, as (machine, kind, hours) and their messages."""
+    tables = (project.table(name).lazy() for name in ("problems", "source_files", "machines"))
+    shown = quality.machine_doubts(quality.by_machine(*tables)).sort("machine", "kind")
+    return shown["machine", "kind", "hours"].rows(), shown["message"].to_list()
+
+
+def test_a_page_has_only_the_cautions_of_its_machine_with_its_own_hours(project):
+    rows = [f"{machine},Run,00:00,10:00" for machine in ("a", "b", "c", "d", "D")]
+    rows += ["a,Breakdown,10:00,14:00", "b,Breakdown,10:00,11:00", "c,Breakdown,10:00,10:01"]
+    write(project, ["machine,state,start,end", *rows, "b,Fault,11:00,soon"], "").refresh()
+    shown, messages = machine_pages(project)
+    assert shown == [
+        ("D", "similar_names", None),
+        ("a", "unlisted_label", 4),
+        ("b", "rejected_row", None),
+        ("b", "unlisted_label", 1),
+        ("d", "similar_names", None),
+    ]
+    assert "(1.00 hours)" in messages[3] and "10% as much" in messages[3]
+    fleet = quality.doubts(project.table("problems").lazy(), project.table("source_files").lazy())
+    endings = dict(fleet["kind", "message"].rows())
+    assert endings["unlisted_label"].endswith("touch 5.0 hours of 'a', 'b'.")
+    assert endings["rejected_row"].endswith("This touches 'b'.")
+
+
+def test_rejected_rows_are_summed_up_and_those_of_no_machine_stay_in_their_source():
+    rows = [("a.csv", "a", 2.0), ("a.csv", "a", 1.5), ("a.csv", "b", 1.0), ("a.csv", None, None)]
+    problems = pl.LazyFrame(rows, ["file", "machine", "hours"], orient="row").with_columns(
+        kind=pl.lit("rejected_row"), severity=pl.lit("error"), message=pl.lit("Bad.")
+    )
+    files = pl.LazyFrame({"file": ["a.csv"], "source": ["a.csv"], "rows_rejected": [4]})
+    assert quality.doubts(problems, files)["message"].item() == (
+        "Bad. In all, problems of this kind touch at least 4.5 hours of 'a', 'b', and perhaps "
+        "others."
+    )
+    machines = pl.LazyFrame({"machine": [*"acd"], "source": ["a.csv", "a.csv, b", "data.csv"]})
+    pages = dict(
+        quality.machine_doubts(quality.by_machine(problems, files, machines))[
+            "machine", "message"
+        ].rows()
+    )
+    assert pages["a"].endswith("at least 3.5 hours of 'a'.")
+    assert "not known which machines" in pages["c"] and "d" not in pages
+
+
+def test_a_silence_of_a_source_is_told_with_each_machines_own_hours(project):
+    months = [("2025-01-01", 31), ("2025-03-01", 31)]
+    rows = [row for machine in "ab" for month in months for row in daily(*month, machine)]
+    project.write("machines.csv", "machine,in_service\na,2025-01-01\nb,2025-01-01\nc,2025-03-01\n")
+    rows += daily("2025-03-01", 31, "c")
+    write(project, ["machine,start,end", *rows], OUTAGES, top='machines = "machines.csv"').refresh()
+    assert machine_pages(project)[0] == [(name, "silent_stretch", 28 * 24 + 18) for name in "ab"]
+
+
+def test_no_readiness_is_quoted_for_a_log_of_instants(project):
+    starts = [row.rpartition(",")[0] for row in daily("2025-01-01", 40)]
+    keys = 'state = { value = "Down" }\ninstants = true\nuntil = 2025-05-01\n'
+    write(project, ["machine,start", *starts, "m,2025-04-30"], keys)
+    kind, message = only(project, "kind", "message")
+    # Of 120 days, 81 follow the last of the daily failures.
+    assert kind == "stray_row" and "readiness" not in message
+    assert f"MTBF of 'm' would be {39 * 24 / 41:.1f} hours, and not {120 * 24 / 41:.1f}" in message
+
+
+@pytest.mark.parametrize(("state", "kinds"), [("Down", ["silent_edge"]), ("Service", [])])
+def test_hours_that_hardly_move_readiness_are_a_caution_only_if_they_move_mtbf(
+    project, state, kinds
+):
+    rows = [*daily("2025-01-01", 100, "old", 0.01), *daily("2025-04-01", 10, "new", 0.01)]
+    found = serious(write(project, ["machine,start,end", *rows], OUTAGES.replace("Down", state)))
+    assert found["kind"].to_list() == kinds
+    for message in found["message"]:
+        assert "MTBF of 'new' would be 21.6 hours, and not 237.6" in message
+        assert "readiness would hardly change" in message
+
+
+FADING = [*daily("2024-01-01", 366, hours=1), *daily("2025-01-12", 1), *daily("2025-01-22", 1)]
+FADING += [*daily("2025-02-03", 1), *daily("2025-02-14", 1), *daily("2025-02-28", 1)]
+
+
+def test_a_log_of_stops_that_thins_out(project):
+    write(project, ["machine,start,end", *FADING], OUTAGES)
+    kind, machine, row, message = only(project, "kind", "machine", "row", "message")
+    assert (kind, machine, row) == ("thin_log", "m", 367)
+    # Four stops in January and February, before the one that ends the log.
+    assert "58 days from about 2025-01-01, its source has 2 stops a month" in message
+    assert "would give 31" in message
+
+
+def test_a_log_does_not_thin_out_by_losing_machines_that_have_retired(project):
+    rows = [row for machine in "abcdefghi" for row in daily("2025-01-01", 90, machine)]
+    retired = "".join(f"{machine},2025-04-01\n" for machine in "abcdefghi")
+    project.write("machines.csv", f"machine,out_of_service\nm,\n{retired}")
+    rows = ["machine,start,end", *rows, *daily("2025-01-01", 180)]
+    assert serious(write(project, rows, OUTAGES, top='machines = "machines.csv"')).is_empty()
 
 
 def test_ordinary_harms_move_no_figure_in_silence(tmp_path):
@@ -187,8 +317,8 @@ def test_names_that_differ_by_a_mark_and_a_source_with_no_rows(project):
     names = ("Lathe", "Lathe.", "Saw 1", "saw-1", "1-11", "11-1")
     write(project, ["machine,start,end", *(f"{n},01:00,02:00" for n in names)], OUTAGES + ONE_DAY)
     assert [text.partition(" count")[0] for text in serious(project)["message"]] == [
-        "'Lathe', 'Lathe.'",
-        "'Saw 1', 'saw-1'",
+        *["'Lathe', 'Lathe.'"] * 2,
+        *["'Saw 1', 'saw-1'"] * 2,
     ]
     write(project, ["machine,start,end"], OUTAGES + ONE_DAY).refresh(prune=True)
     assert only(project, "kind", "file") == ("no_rows", "logs/a.csv")

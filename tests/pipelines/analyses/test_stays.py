@@ -221,7 +221,7 @@ def test_names_are_kept_as_they_are_and_near_twins_are_told(project):
     project.write("readiness.toml", settings())
     names = project.refresh().table("machines")["machine"]
     assert names.to_list() == ["Saw 1", "saw  1", "two\nlines"]
-    [message] = project.table("problems", kind="similar_names")["message"]
+    [message] = project.table("problems", kind="similar_names")["message"].unique()
     assert message.startswith("'Saw 1', 'saw  1' count as different machines")
 
 
