@@ -9,10 +9,11 @@ from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.ingest.tables import FILE_COLUMNS
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.pipelines.settings.section import Section
+from fleet_readiness.pipelines.settings.section import Section, suggestion
 from fleet_readiness.pipelines.settings.sources import Name
 from fleet_readiness.transforms.problems import findings
 from fleet_readiness.transforms.problems.hours import hour_problems, machine_hours
+from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.problems.marked import marked_problems
 from fleet_readiness.transforms.problems.severity import with_severity
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
@@ -110,9 +111,15 @@ def rows_add_up(source_files: pl.LazyFrame) -> pl.DataFrame:
 
 @stage(PROBLEMS, per="fleet", gathers="*_problems")
 def problems(*tables: pl.LazyFrame, known: tuple[Known, ...]) -> pl.DataFrame:
-    return with_severity(
-        pl.concat(tables).collect(), [each.model_dump(exclude_none=True) for each in known]
+    found = pl.concat(tables).collect()
+    # A reader that a user has added may bring kinds of its own.
+    kinds = {*map(str, Kind), *found["kind"].unique()}
+    mistyped = findings.as_problems(
+        Kind.UNKNOWN_KIND.problem(kind=kind, suggestion=suggestion(kind, kinds))
+        for kind in {each.kind for each in known} - kinds
     )
+    found = pl.concat([found, mistyped], how="diagonal")
+    return with_severity(found, [each.model_dump(exclude_none=True) for each in known])
 
 
 @worksheet("Problems", place=900)

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from fleet_readiness.transforms.problems.findings import MachineRow
+from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.spans import END, LENGTH, START
 
 _ENOUGH_ROWS = 5
@@ -14,7 +14,7 @@ _ENOUGH_ROWS = 5
 _TIMES_APART = 15
 
 
-def odd_durations(file_shares: pl.DataFrame, sources: Collection[str]) -> Iterator[MachineRow]:
+def odd_durations(file_shares: pl.DataFrame, sources: Collection[str]) -> Iterator[tuple]:
     """`sources` are those that give durations. A file's typical one is their geometric mean."""
     files = (
         file_shares.filter(pl.col("source").is_in(list(sources)))
@@ -32,15 +32,11 @@ def odd_durations(file_shares: pl.DataFrame, sources: Collection[str]) -> Iterat
     )
     of_machines = odd.join(file_shares["source", "file", "machine"], on=["source", "file"])
     for file, apart, machine in of_machines["file", "apart", "machine"].iter_rows():
-        message = (
-            f"its durations are about {math.exp(abs(apart)):,.0f} times "
-            f"{'longer' if apart > 0 else 'shorter'} than those of its source's other files. "
-            f"Check their unit and their decimal mark."
-        )
-        yield file, None, "odd_durations", message, machine
+        times, way = math.exp(abs(apart)), "longer" if apart > 0 else "shorter"
+        yield file, None, *Kind.ODD_DURATIONS.problem(machine, times=times, way=way)
 
 
-def renamed_machines(file_shares: pl.DataFrame) -> Iterator[MachineRow]:
+def renamed_machines(file_shares: pl.DataFrame) -> Iterator[tuple]:
     """A name that only one file has, where just that file lacks a machine that all others have.
 
     A new machine in a file of its own is none: that file lacks more names than it brings, or the
@@ -72,9 +68,5 @@ def renamed_machines(file_shares: pl.DataFrame) -> Iterator[MachineRow]:
     pairs = pairs.filter(shared.sum().over(pair) <= LENGTH / 2).select(pair).unique()
     for file, row, machine, missing in pairs.sort(pair).group_by(pair[:3]).agg("regular").rows():
         likeliest = get_close_matches(machine, missing, n=1, cutoff=0)[0]
-        message = (
-            f"{machine!r} is in this file alone, and {likeliest!r} is in every file but this one. "
-            "If they are one machine, it now counts as two. Spell its name alike in all files."
-        )
         for name in (machine, likeliest):
-            yield file, row, "renamed_machine", message, name
+            yield file, row, *Kind.RENAMED_MACHINE.problem(name, new=machine, old=likeliest)

@@ -8,6 +8,7 @@ import polars as pl
 from scipy.special import betaln
 
 from fleet_readiness.transforms.doubts.evidence import DAY, RIVALS
+from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.spans import END, LENGTH, MICROSECONDS_PER_HOUR, START
 
 _EVER = 2**62
@@ -26,7 +27,7 @@ class Suspect(NamedTuple):
     A silent edge lies on one `side` of its row: before or after.
     """
 
-    kind: str
+    kind: Kind
     source: str
     machine: str | None
     file: str
@@ -78,33 +79,15 @@ def _beside_silence(source: str, hours: pl.DataFrame, odd: dict) -> Suspect:
     earlier, later = hours[: odd["index"]], hours[odd["index"] :]
     sizes = [own.select(pl.col("rows").sum(), LENGTH.sum()).row(0) for own in (earlier, later)]
     (few, _), (many, _) = sorted(sizes)
+    file, row, reached, start, silence = (
+        odd[n] for n in ("file", "row", "reached", "start", "silence")
+    )
     if few > max(RIVALS, 0.1 * many):
-        return Suspect(
-            "silent_stretch",
-            source,
-            None,
-            odd["file"],
-            odd["row"],
-            odd["reached"],
-            odd["start"],
-            odd["silence"],
-        )
+        return Suspect(Kind.SILENT_STRETCH, source, None, file, row, reached, start, silence)
     if sizes[0] < sizes[1]:
         file, row = earlier["file", "row"].row(-1)
-        return Suspect(
-            "stray_row", source, None, file, row, -_EVER, odd["start"], odd["silence"], few
-        )
-    return Suspect(
-        "stray_row",
-        source,
-        None,
-        odd["file"],
-        odd["row"],
-        odd["reached"],
-        _EVER,
-        odd["silence"],
-        few,
-    )
+        return Suspect(Kind.STRAY_ROW, source, None, file, row, -_EVER, start, silence, few)
+    return Suspect(Kind.STRAY_ROW, source, None, file, row, reached, _EVER, silence, few)
 
 
 def long_rows(rows: pl.DataFrame) -> Iterator[Suspect]:
@@ -121,7 +104,7 @@ def long_rows(rows: pl.DataFrame) -> Iterator[Suspect]:
     swallows = pl.col("swallows") >= _SWALLOWED_ROWS
     odd = rows.filter((pl.col("place") <= pl.col("last_odd").max().over(kind)) | swallows)
     for row in odd.select("source", "machine", "file", "row", "start", "end", "length").iter_rows():
-        yield Suspect("long_row", *row)
+        yield Suspect(Kind.LONG_ROW, *row)
 
 
 def silent_edges(file_shares: pl.DataFrame, assumed: pl.DataFrame) -> Iterator[Suspect]:
@@ -141,14 +124,6 @@ def silent_edges(file_shares: pl.DataFrame, assumed: pl.DataFrame) -> Iterator[S
     for edge in edges.iter_rows(named=True):
         length, place = edge["end"] - edge["start"], edge[edge["doubt"]]
         if chance_of(length, edge["silence"], edge["rows"] - 1) < _CHANCE / 10:
-            yield Suspect(
-                "silent_edge",
-                place["source"],
-                edge["machine"],
-                place["file"],
-                place["row"],
-                edge["start"],
-                edge["end"],
-                length,
-                side="before" if edge["doubt"] == "before_first_row" else "after",
-            )
+            where = place["source"], edge["machine"], place["file"], place["row"]
+            side = "before" if edge["doubt"] == "before_first_row" else "after"
+            yield Suspect(Kind.SILENT_EDGE, *where, edge["start"], edge["end"], length, side=side)

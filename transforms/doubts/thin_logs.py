@@ -7,6 +7,7 @@ import polars as pl
 from fleet_readiness.reliability_ops.failures.thinning import thin_stretches
 from fleet_readiness.transforms.doubts.evidence import DAY
 from fleet_readiness.transforms.doubts.suspects import Suspect
+from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.spans import END, START, in_hours, steady_sum
 
 
@@ -23,7 +24,9 @@ def thin_logs(
             start, end = ((own["day"][0] + day) * DAY for day in (thin.start, thin.end))
             earlier = active_hours.filter(start > START, source=source).sort("start", "file", "row")
             file, row = earlier["file", "row"].row(-1)
-            yield Suspect("thin_log", source, None, file, row, start, end, end - start, *thin[2:])
+            yield Suspect(
+                Kind.THIN_LOG, source, None, file, row, start, end, end - start, *thin[2:]
+            )
 
 
 def _ready_days(windows: pl.DataFrame, time: pl.LazyFrame) -> pl.DataFrame:

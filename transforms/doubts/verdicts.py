@@ -8,26 +8,10 @@ import polars as pl
 from fleet_readiness.transforms.doubts.evidence import DAY
 from fleet_readiness.transforms.doubts.suspects import Suspect
 from fleet_readiness.transforms.problems.hours import POINT
+from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.spans import END, START, in_hours, steady_sum
 from fleet_readiness.transforms.states import IS_COUNTED
 
-_MESSAGES = {
-    "stray_row": "this row{others} lies {length} from the other rows of its source, and the time "
-    "between them is counted. {figures} Correct the date, or set since and until.",
-    "silent_stretch": "the source has no rows for the {length} before this one, which is far "
-    "longer than at any other time. {figures} If a file is missing, bring it back. If the plant "
-    "stood still, exclude that time by a calendar or a correction.",
-    "long_row": "this row of {machine!r} lasts {length}, which is far longer than the others or "
-    "covers other rows. {figures} Check its start and its end, and whether later rows are missing.",
-    "silent_edge": "{machine!r} has no rows for the {length} {side} this one, and that time was "
-    "counted in the state that gaps names. {figures} If it was not in service, give its dates in "
-    "the machine list. Otherwise look for missing rows, or for another spelling of its name.",
-    "thin_log": "the log thins out after this row. In the {length} from about {since}, its source "
-    "has {rate:,.0f} stops a month, where the earlier rate would give {usual_rate:,.0f}. Time with "
-    "no row counts as ready, so the figures of {machine!r} for those {hours:,.0f} hours may be too "
-    "good. Check that stops are still being logged. If the machines did improve, mark this caution "
-    "as known.",
-}
 _SCHEMA = {
     **dict.fromkeys(("kind", "source", "machine", "file"), pl.String),
     **dict.fromkeys(("row", "start", "end", "length", "rows"), pl.Int64),
@@ -35,7 +19,7 @@ _SCHEMA = {
     "side": pl.String,
 }
 _COUNTED, _READY, _HOURS = pl.col("counted"), pl.col("ready"), pl.col("hours")
-_IS_THIN = pl.col("kind") == "thin_log"
+_IS_THIN = pl.col("kind") == Kind.THIN_LOG
 
 
 def verdicts(
@@ -133,7 +117,7 @@ def _message(row: dict) -> str:
         months = days * 12 / 365.25
         words |= {"rate": row["rows"] / months, "usual_rate": row["expected_rows"] / months}
         words["since"] = dt.date(1970, 1, 1) + dt.timedelta(microseconds=row["start"])
-    return _MESSAGES[row["kind"]].format_map(row | words)
+    return Kind[row["kind"].upper()].wording.format_map(row | words)
 
 
 def _effect(row: dict, name: str, now: float, without: float) -> str:

@@ -5,11 +5,9 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from fleet_readiness.transforms.periods import SHORTEST_FIRST, period_name
+from fleet_readiness.transforms.problems.kinds import Kind, Worded
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 from fleet_readiness.transforms.zones import on_the_clock
-
-# Kind, machine and message.
-Alert = tuple[str, str, str]
 
 # One bad row in a file of five is no pattern, and is among the problems anyway.
 FEWEST_REJECTED_ROWS = 10
@@ -17,7 +15,7 @@ FEWEST_REJECTED_ROWS = 10
 
 def silent_machines(
     machines: pl.DataFrame, windows: pl.DataFrame, sources: Sequence[SourceRules], hours: float
-) -> Iterable[Alert]:
+) -> Iterable[Worded]:
     """Machines in service whose last row lies more than `hours` before the fleet's.
 
     In a log of outages silence is good news, and after its `until` a source owes no rows.
@@ -37,13 +35,7 @@ def silent_machines(
     silence = (pl.col("due_at") - pl.col("last_row_at")).dt.total_seconds() / 3600
     silences = machines.join(due, on="machine").select("machine", "last_row_at", silence=silence)
     for machine, last_row_at, silent in silences.filter(pl.col("silence") > hours).iter_rows():
-        yield (
-            "silent_machine",
-            machine,
-            f"{machine!r} has no row after {last_row_at:%Y-%m-%d %H:%M} UTC, though the logs go on "
-            f"for {silent:,.0f} hours. Check its logger, or, if it has retired, give its "
-            "out_of_service in the register.",
-        )
+        yield Kind.SILENT_MACHINE.problem(machine, last_row_at=last_row_at, hours=silent)
 
 
 def latest_period(readiness: pl.LazyFrame, periods: Sequence[str]) -> pl.DataFrame:
@@ -53,21 +45,17 @@ def latest_period(readiness: pl.LazyFrame, periods: Sequence[str]) -> pl.DataFra
     return (rows if kind == "all" else rows.filter(start == start.max())).collect()
 
 
-def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Alert]:
+def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Worded]:
     low = latest.filter(pl.col("readiness") < least)
     for machine, readiness, hours in low["machine", "readiness", "counted_hours"].iter_rows():
-        yield (
-            "low_readiness",
-            machine,
-            f"{machine!r} has readiness {readiness:.4g} over {hours:,.1f} hours in "
-            f"{_period_name(latest)}, below warnings.min_readiness = {least:g}. The table "
-            "state_probabilities says where the time went.",
+        yield Kind.LOW_READINESS.problem(
+            machine, readiness=readiness, hours=hours, period=_period_name(latest), least=least
         )
 
 
 def low_coverage(
     latest: pl.DataFrame, blank_periods: pl.LazyFrame, least: float
-) -> Iterable[Alert]:
+) -> Iterable[Worded]:
     if latest.is_empty():
         return
     blank = blank_periods.filter(period=latest["period"][0])
@@ -76,27 +64,18 @@ def low_coverage(
     nothing = blank.select("machine", coverage=0.0).collect()
     coverages = pl.concat([latest["machine", "coverage"], nothing]).unique("machine", keep="first")
     for machine, coverage in coverages.filter(pl.col("coverage") < least).iter_rows():
-        yield (
-            "low_coverage",
-            machine,
-            f"{machine!r} has coverage {coverage:.4g} in {_period_name(latest)}, below "
-            f"warnings.min_coverage = {least:g}. Look for missing files, gaps and labels in no "
-            "class.",
+        yield Kind.LOW_COVERAGE.problem(
+            machine, coverage=coverage, period=_period_name(latest), least=least
         )
 
 
 def many_rejected_rows(files: pl.LazyFrame, most_share: float) -> pl.DataFrame:
     """Rows of `problems`, one for each file."""
     rejected, read = pl.col("rows_rejected"), pl.col("rows_read")
-    message = pl.format(
-        "{} of its {} rows were rejected, so its figures may mislead. The problems of the kind "
-        "rejected_row give the causes.",
-        rejected,
-        read,
-    )
+    message = pl.format(Kind.MANY_REJECTED_ROWS.wording, rejected, read)
     return (
         files.filter(rejected >= FEWEST_REJECTED_ROWS, rejected > most_share * read)
-        .select("file", row=None, kind=pl.lit("many_rejected_rows"), message=message)
+        .select("file", row=None, kind=pl.lit(Kind.MANY_REJECTED_ROWS), message=message)
         .collect()
     )
 
@@ -117,11 +96,6 @@ def getting_worse(failure_trends: pl.DataFrame, timezone: str) -> pl.DataFrame:
     )
 
 
-def worsening_machines(failure_trends: pl.DataFrame, timezone: str) -> Iterable[Alert]:
+def worsening_machines(failure_trends: pl.DataFrame, timezone: str) -> Iterable[Worded]:
     for machine, since in getting_worse(failure_trends, timezone).iter_rows():
-        yield (
-            "getting_worse",
-            machine,
-            f"{machine!r} fails more often than before, since about {since}. See its stops from "
-            "then on, and the table failure_trends.",
-        )
+        yield Kind.GETTING_WORSE.problem(machine, since=since)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from fleet_readiness.transforms.problems.findings import some_of
+from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.problems.severity import USUAL_SEVERITY
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR, in_hours, steady_sum
 
@@ -63,7 +64,7 @@ def weighed(
 
 def hour_problems(doubtful_hours: pl.DataFrame, machines: pl.DataFrame) -> pl.DataFrame:
     """`machines` is what `machine_hours` gives."""
-    kinds = {"unlisted_label": "unlisted_label", "open_row": "open_rows"}
+    kinds = {"unlisted_label": Kind.UNLISTED_LABEL, "open_row": Kind.OPEN_ROWS}
     kind = pl.col("doubt").replace_strict(kinds, default=None, return_dtype=pl.String)
     of_rows = doubtful_hours.with_columns(kind=kind).drop_nulls("kind")
     # It is usual for a log to end in a ready row that is still going on.
@@ -79,7 +80,7 @@ def hour_problems(doubtful_hours: pl.DataFrame, machines: pl.DataFrame) -> pl.Da
             rows["file", "row", "kind", "machine", "hours", "severity"].with_columns(
                 message=pl.Series(messages, dtype=pl.String)
             ),
-            assumed.with_columns(kind=pl.lit("assumed_time")),
+            assumed.with_columns(kind=pl.lit(Kind.ASSUMED_TIME)),
         ],
         how="diagonal",
     )
@@ -87,17 +88,8 @@ def hour_problems(doubtful_hours: pl.DataFrame, machines: pl.DataFrame) -> pl.Da
 
 def _of_rows(kind: str, subject: str, hours: float, machines: list[str], share: float) -> str:
     weight = f" That is {share:.0%} as much as its counted time." if POINT < share < 1e6 else ""
-    if kind == "unlisted_label":
-        return (
-            f"The label {subject!r} ({hours:,.2f} hours) is in no class, so that time is left out "
-            f"of the readiness of {some_of(machines)}.{weight} Add the label to [states] or "
-            "[aliases]."
-        )
-    return (
-        f"In the source {subject!r}, rows of {some_of(machines)} have no end or duration. Each was "
-        f"taken to last until its machine's next row, or the end of the log: {hours:,.2f} hours in "
-        f"all.{weight} If they are not still going on, complete them or set open_rows."
-    )
+    words = {"subject": subject, "hours": hours, "names": some_of(machines), "weight": weight}
+    return Kind[kind.upper()].wording.format_map(words)
 
 
 def _assumed(doubtful_hours: pl.DataFrame) -> Iterator[tuple[str, float]]:
@@ -108,9 +100,5 @@ def _assumed(doubtful_hours: pl.DataFrame) -> Iterator[tuple[str, float]]:
             float(rows.filter(doubt=side)["microseconds"].sum()) / MICROSECONDS_PER_HOUR
             for side in sides
         )
-        message = (
-            f"Source {source!r}: gaps assumed {before:,.2f} hours before machines' first rows and "
-            f"{after:,.2f} hours after their last. If they were not in service then, give their "
-            "dates in the register; if they were, set since and until."
-        )
+        message = Kind.ASSUMED_TIME.wording.format(source=source, before=before, after=after)
         yield message, before + after

@@ -4,19 +4,10 @@ from collections.abc import Iterable, Mapping
 
 import polars as pl
 
-# Any other kind is a note, unless the stage that finds it has weighed it.
-_KINDS = {
-    "error": """unreadable_file rejected_row lost_machine unreadable_cost missing_causes
-        unmatched_correction""",
-    "caution": """no_files no_rows emptied_file shrunk_file contradicted_file earlier_settings
-        orphaned_rows cut_line many_rejected_rows year_first shared_sheet similar_names
-        unmatched_register no_source no_counted_time clashing_gaps idle_calendar overruled_row
-        uncounted_failure mixed_currencies unmatched_contract unmatched_part unknown_machine
-        unknown_life low_coverage stray_row silent_stretch long_row silent_edge odd_durations
-        renamed_machine unknown_column doubtful_cursor conflicting_changes repeated_totals
-        overlapping_repairs swapped_times cut_by_until thin_log""",
-}
-_OF_KIND = {kind: severity for severity, kinds in _KINDS.items() for kind in kinds.split()}
+from fleet_readiness.transforms.problems.kinds import Kind
+
+# A kind that is weighed is a note, unless the stage that finds it makes it a caution.
+_OF_KIND = {kind.value: kind.severity.partition(",")[0] for kind in Kind}
 
 IS_SERIOUS = pl.col("severity") != "note"
 USUAL_SEVERITY = pl.col("kind").replace_strict(_OF_KIND, default="note", return_dtype=pl.String)

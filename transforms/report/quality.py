@@ -3,6 +3,7 @@
 import polars as pl
 
 from fleet_readiness.transforms.problems.findings import some_of
+from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.problems.severity import IS_SERIOUS, worst_of_each
 from fleet_readiness.transforms.spans import steady_sum
 
@@ -68,7 +69,7 @@ def _extent(row: dict, is_of_machine: bool) -> str:
         touched.append(f"{'at least ' * row['lacks_hours']}{row['all_hours']:,.1f} hours")
     if row["names"] and (touched or not is_of_machine):
         touched.append(some_of(row["names"], 3) + ", and perhaps others" * row["lacks_machines"])
-    if not touched or (row["of"] == 1 and row["kind"] != "rejected_row"):
+    if not touched or (row["of"] == 1 and row["kind"] != Kind.REJECTED_ROW):
         return ""
     subject = "In all, problems of this kind touch" if row["of"] > 1 else "This touches"
     return f" {subject} {' of '.join(touched)}."
@@ -77,7 +78,7 @@ def _extent(row: dict, is_of_machine: bool) -> str:
 def _with_all_rejected(source_files: pl.LazyFrame) -> pl.Expr:
     """The table problems lists only so many of a file's rejected rows."""
     rejected = source_files.select(pl.col("rows_rejected").sum()).collect().item()
-    return pl.when(kind="rejected_row").then(rejected).otherwise("of").alias("of")
+    return pl.when(kind=Kind.REJECTED_ROW).then(rejected).otherwise("of").alias("of")
 
 
 def by_machine(
@@ -85,7 +86,7 @@ def by_machine(
 ) -> pl.LazyFrame:
     """The problems of each machine, and those of its source's files that name no machine."""
     of_files = problems.filter(
-        pl.col("machine").is_null(), pl.col("kind") != "many_rejected_rows"
+        pl.col("machine").is_null(), pl.col("kind") != Kind.MANY_REJECTED_ROWS
     ).join(source_files.select("file", "source"), on="file", maintain_order="left")
     pairs = (
         worst_of_each(of_files, "source")

@@ -12,6 +12,7 @@ from fleet_readiness.pipelines.engine.store import Store
 from fleet_readiness.pipelines.ingest.tables import MACHINES
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.problems.findings import located
+from fleet_readiness.transforms.problems.kinds import Kind
 
 
 @dataclass(frozen=True)
@@ -40,37 +41,37 @@ def alarms_of(settings: Settings) -> list[Alarm]:
         Alarm(
             "files_are_readable",
             "Every source has files, and each can be read.",
-            _problems("unreadable_file", "no_files"),
+            _problems(Kind.UNREADABLE_FILE, Kind.NO_FILES),
         ): True,
         Alarm(
             "labels_have_a_class",
             "Every label in the logs is listed in [states] or [aliases].",
-            _problems("unlisted_label"),
+            _problems(Kind.UNLISTED_LABEL),
         ): True,
         Alarm(
             "few_rows_are_rejected",
             "No file loses more of its rows than warnings.max_rejected_share.",
-            _problems("many_rejected_rows"),
+            _problems(Kind.MANY_REJECTED_ROWS),
         ): limits.max_rejected_share < 1,
         Alarm(
             "no_machine_is_silent",
             "Each machine in service has a row within warnings.silent_hours of the fleet's last.",
-            _problems("silent_machine"),
+            _problems(Kind.SILENT_MACHINE),
         ): limits.silent_hours > 0,
         Alarm(
             "coverage_is_high_enough",
             "In the latest period, each machine's coverage reaches warnings.min_coverage.",
-            _problems("low_coverage"),
+            _problems(Kind.LOW_COVERAGE),
         ): limits.min_coverage > 0,
         Alarm(
             "readiness_is_high_enough",
             "In the latest period, each machine's readiness reaches warnings.min_readiness.",
-            _problems("low_readiness"),
+            _problems(Kind.LOW_READINESS),
         ): limits.min_readiness > 0,
         Alarm(
             "no_machine_is_getting_worse",
             "No machine's failures come more often than they did.",
-            _problems("getting_worse"),
+            _problems(Kind.GETTING_WORSE),
         ): limits.getting_worse,
         Alarm(
             "logs_are_fresh",
@@ -105,7 +106,7 @@ def future_windows(store: Store, now: dt.datetime) -> list[str]:
     ]
 
 
-def _problems(*kinds: str) -> Callable[[Store, dt.datetime], list[str]]:
+def _problems(*kinds: Kind) -> Callable[[Store, dt.datetime], list[str]]:
     return _where(pl.col("kind").is_in(kinds))
 
 

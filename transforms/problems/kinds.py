@@ -1,0 +1,237 @@
+"""Every kind of problem, with its severity, its meaning, and its wording if it has only one."""
+
+from enum import StrEnum, auto
+from functools import partial
+from typing import Self
+
+# The kind, the message, and the machine on whose page it stands.
+Worded = tuple[str, str, str | None]
+
+
+def _declared(severity: str, meaning: str, wording: str = "") -> tuple:
+    return auto(), severity, meaning, wording
+
+
+_error, _caution, _note = (partial(_declared, each) for each in ("error", "caution", "note"))
+_weighed = partial(_declared, "note, or caution if it could move a figure")
+
+
+class Kind(StrEnum):
+    """Each is its own name in lower case, as the table problems spells it."""
+
+    severity: str
+    meaning: str
+    wording: str
+
+    def __new__(cls, name: str, severity: str, meaning: str, wording: str) -> Self:
+        kind = str.__new__(cls, name)
+        kind._value_, kind.severity, kind.meaning, kind.wording = name, severity, meaning, wording
+        return kind
+
+    def problem(self, machine: str | None = None, **words: object) -> Worded:
+        """`machine` and `words` fill the gaps in the wording."""
+        return self, self.wording.format(machine=machine, **words), machine
+
+    # Files and rows
+    UNREADABLE_FILE = _error("A file cannot be read, or none of its rows can.")
+    REJECTED_ROW = _error("A row cannot be read, or ends before it starts.")
+    UNREADABLE_COST = _error("A row's cost cannot be read, so the row counts without it.")
+    MISSING_CAUSES = _error("A file's stored rows lack causes, which cannot be read again.")
+    LOST_MACHINE = _error(
+        "All the rows of a machine are rejected.",
+        "all rows of '{}' are rejected, and this is the first, so its figures lack them or it has "
+        "none. The problems of the kind rejected_row say why.",
+    )
+    MANY_REJECTED_ROWS = _caution(
+        "A file loses more of its rows than `warnings.max_rejected_share`.",
+        "{} of its {} rows were rejected, so its figures may mislead. The problems of the kind "
+        "rejected_row give the causes.",
+    )
+    NO_FILES = _caution("A source's path no longer matches any file.")
+    NO_ROWS = _caution("No file of a source has a row.")
+    EMPTIED_FILE = _caution("A file is now empty or cut short, so its stored rows are kept.")
+    SHRUNK_FILE = _caution("A file has lost over half its rows, which no longer count.")
+    CUT_LINE = _caution("A file's last line seems to be cut short.")
+    CONTRADICTED_FILE = _caution("A deleted file still counts, but another file disagrees with it.")
+    EARLIER_SETTINGS = _caution("Stored rows stand as earlier settings read them.")
+    ORPHANED_ROWS = _caution("Stored rows belong to no present source, so they do not count.")
+    UNKNOWN_COLUMN = _caution("A table has a column that is not known, and is ignored.")
+    DOUBTFUL_CURSOR = _caution("A source's cursor may skip rows of its table.")
+    MIXED_CURRENCIES = _caution("Costs in different currencies are added up as one.")
+    ASSUMED_ENCODING = _note("A file is not UTF-8, and was read as Western European.")
+    PARTIAL_NAME = _note("One of the columns that name a machine is empty.")
+    REPEATED_ROW = _note("A row of monthly counts repeats another, and counts once.")
+
+    # Dates and times
+    YEAR_FIRST = _caution("A source's dates seem to have the year first.")
+    SWAPPED_TIMES = _caution("A row's start and end seem to be swapped.")
+    CUT_BY_UNTIL = _caution("`until` cuts off rows that lie on that very date.")
+    SHARED_SHEET = _caution("Several files have rows for one machine's daily sheet.")
+    ASSUMED_ZONE = _note("A Parquet file does not give the time zone of its times.")
+    SWAPPED_DATES = _note("A spreadsheet had swapped days and months, which were swapped back.")
+    REPEATED_HOUR = _note("A time lies in the hour that the clock passes twice.")
+    SKIPPED_HOUR = _note("A time lies in the hour that the clock skips.")
+    END_AND_DURATION = _note("A row's end and duration disagree, and the end was taken.")
+    SHEET_ORDER = _note("It is in doubt whether a row of a daily sheet lies on the next day.")
+    WHOLE_DAY = _note("A daily sheet's only row was taken to last a whole day.")
+    OVERLONG_SHEET = _note("The durations of a daily sheet add up to more than a day.")
+
+    # What looks like an accident
+    STRAY_ROW = _caution(
+        "A few rows lie far from the other rows of their source.",
+        "this row{others} lies {length} from the other rows of its source, and the time between "
+        "them is counted. {figures} Correct the date, or set since and until.",
+    )
+    SILENT_STRETCH = _caution(
+        "A source has no rows for far longer than at any other time.",
+        "the source has no rows for the {length} before this one, which is far longer than at any "
+        "other time. {figures} If a file is missing, bring it back. If the plant stood still, "
+        "exclude that time by a calendar or a correction.",
+    )
+    SILENT_EDGE = _caution(
+        "A long time before a machine's first row, or after its last, is assumed.",
+        "{machine!r} has no rows for the {length} {side} this one, and that time was counted in "
+        "the state that gaps names. {figures} If it was not in service, give its dates in the "
+        "machine list. Otherwise look for missing rows, or for another spelling of its name.",
+    )
+    THIN_LOG = _caution(
+        "A log of stops has far fewer stops than it had before.",
+        "the log thins out after this row. In the {length} from about {since}, its source has "
+        "{rate:,.0f} stops a month, where the earlier rate would give {usual_rate:,.0f}. Time with "
+        "no row counts as ready, so the figures of {machine!r} for those {hours:,.0f} hours may be "
+        "too good. Check that stops are still being logged. If the machines did improve, mark this "
+        "caution as known.",
+    )
+    LONG_ROW = _caution(
+        "A row is far longer than the others, or a stop covers ready rows.",
+        "this row of {machine!r} lasts {length}, which is far longer than the others or covers "
+        "other rows. {figures} Check its start and its end, and whether later rows are missing.",
+    )
+    ODD_DURATIONS = _caution(
+        "A file's durations seem to be in another unit.",
+        "its durations are about {times:,.0f} times {way} than those of its source's other files. "
+        "Check their unit and their decimal mark.",
+    )
+    RENAMED_MACHINE = _caution(
+        "One file seems to have another name for a machine.",
+        "{new!r} is in this file alone, and {old!r} is in every file but this one. If they are one "
+        "machine, it now counts as two. Spell its name alike in all files.",
+    )
+
+    # The timeline
+    UNLISTED_LABEL = _weighed(
+        "A label is in no class, so its time is unknown.",
+        "The label {subject!r} ({hours:,.2f} hours) is in no class, so that time is left out of "
+        "the readiness of {names}.{weight} Add the label to [states] or [aliases].",
+    )
+    OPEN_ROWS = _weighed(
+        "Rows with no end were taken to last until the next row.",
+        "In the source {subject!r}, rows of {names} have no end or duration. Each was taken to "
+        "last until its machine's next row, or the end of the log: {hours:,.2f} hours in all."
+        "{weight} If they are not still going on, complete them or set open_rows.",
+    )
+    NEVER_CLEARED = _weighed("An alarm is never cleared, so it lasts to the end of the log.")
+    TOTALS_EXCEED_SPAN = _weighed("Totals add up to more time than their span has.")
+    OVERRULED_ROW = _caution("A stop loses its hours to a failure in another source.")
+    UNCOUNTED_FAILURE = _caution("A failure lies in no counted time, so MTBF leaves it out.")
+    CONFLICTING_CHANGES = _caution("Rows of one instant give a machine different states.")
+    REPEATED_TOTALS = _caution("Two files give totals for the same span, which are added up.")
+    OVERLAPPING_REPAIRS = _caution("Repairs with only a date overlap, so some hours are lost.")
+    CLASHING_GAPS = _caution(
+        "One source fills a machine's gaps, and another excludes them.",
+        "One source fills the gaps of {machine!r} with a state, and another excludes them, which "
+        'wins. To count that time, give the second gaps = "unknown".',
+    )
+    IDLE_CALENDAR = _caution(
+        "A calendar holds for no machine.",
+        "calendars[{number}] holds for no machine. Check the spelling in its machines; of several "
+        "calendars that name a machine, the first holds.",
+    )
+    NO_LENGTH = _note("A failed row ends when it starts, so it is dropped.")
+    NEVER_RAISED = _note("A row clears an alarm that was not raised.")
+    CONFLICTING_ROWS = _note("Two rows give different states or causes for the same stop.")
+    ASSUMED_TIME = _note(
+        "Time before machines' first rows, or after their last, is assumed.",
+        "Source {source!r}: gaps assumed {before:,.2f} hours before machines' first rows and "
+        "{after:,.2f} hours after their last. If they were not in service then, give their dates "
+        "in the register; if they were, set since and until.",
+    )
+    UNCOUNTED_TOTALS = _note(
+        "Totals give failed hours, but no number of failures.",
+        "The totals of {names} give failed hours but no count, so their failures, MTBF and MTTR "
+        "are not known. If a column counts them, name it in failures.",
+    )
+    BROKEN_HISTORY = _note(
+        "Unknown time cuts so many stays that a machine has no model.",
+        "Unknown time cuts so many stays of {names} that readiness is the observed share, with no "
+        'interval. If the gaps are nights and weekends, set gaps = "excluded".',
+    )
+
+    # Machines
+    SIMILAR_NAMES = _caution(
+        "Machines' names differ only in case, spaces or marks.",
+        "{names} count as different machines. If they are one, spell it alike in the logs, or set "
+        'machine = {{ sql = "upper(…)" }} in the source.',
+    )
+    UNMATCHED_REGISTER = _caution(
+        "The machine list and the logs each have names that the other lacks.",
+        "{machine!r} is in the machine list but has no rows, while the logs have {names}, which "
+        "the list lacks. If it is one of those, it now counts twice. Spell it in the list as the "
+        "logs do.",
+    )
+    NO_SOURCE = _caution(
+        "A machine of the machine list is in no source.",
+        "{machine!r} is in the machine list but in no source that could be read, so it has no "
+        "readiness. Check its spelling. If there are several sources, name its own in a column "
+        "'source' of the machine list.",
+    )
+    NO_COUNTED_TIME = _caution(
+        "A machine has no ready, stopped or failed time.",
+        "{machine!r} has no time that is ready, stopped or failed, so it has no readiness. Check "
+        "its rows and their labels, and the source's since and until.",
+    )
+
+    # Settings and analyses
+    UNMATCHED_CORRECTION = _error("A correction cannot be applied.")
+    FAILED_SQL_TABLE = _error("One of the project's SQL files fails, so its table is missing.")
+    UNKNOWN_KIND = _caution(
+        "An entry under `[[known]]` names a kind that does not exist.",
+        "An entry under [[known]] has the kind {kind!r}, which does not exist, so it marks no "
+        "caution as known. {suggestion}",
+    )
+    UNMATCHED_CONTRACT = _caution("A contract names a machine or a cause that no log has.")
+    UNMATCHED_PART = _caution("A part names a machine or a cause that no log has.")
+    UNKNOWN_MACHINE = _caution("A system's model names a machine that no log has.")
+    UNKNOWN_LIFE = _caution("A component of a system has no known life or repair time.")
+    IDLE_CORRECTION = _note("A correction changes nothing.")
+    NEW_CAUSE = _note("A correction brings a cause that is spelled almost like a logged one.")
+    SIMILAR_CAUSES = _note("Two causes are spelled almost alike.")
+    MANY_CAUSES = _note("The causes are so many that they look like free text.")
+    UNPRICED_DOWNTIME = _note("The machine list gives no cost of downtime for a machine.")
+    UNTOLD_LIVES = _note("The logs cannot tell the lives of parts.")
+    SYSTEM_ASSUMPTION = _note("A system's availability rests on an assumption.")
+    SYSTEM_TOO_LARGE = _note("A system is too large to be solved exactly.")
+
+    # Limits under [warnings]
+    LOW_COVERAGE = _caution(
+        "A machine's coverage is below `warnings.min_coverage`.",
+        "{machine!r} has coverage {coverage:.4g} in {period}, below warnings.min_coverage = "
+        "{least:g}. Look for missing files, gaps and labels in no class.",
+    )
+    LOW_READINESS = _note(
+        "A machine's readiness is below `warnings.min_readiness`.",
+        "{machine!r} has readiness {readiness:.4g} over {hours:,.1f} hours in {period}, below "
+        "warnings.min_readiness = {least:g}. The table state_probabilities says where the time "
+        "went.",
+    )
+    SILENT_MACHINE = _note(
+        "A machine has had no row for longer than `warnings.silent_hours`.",
+        "{machine!r} has no row after {last_row_at:%Y-%m-%d %H:%M} UTC, though the logs go on for "
+        "{hours:,.0f} hours. Check its logger, or, if it has retired, give its out_of_service in "
+        "the register.",
+    )
+    GETTING_WORSE = _note(
+        "A machine fails more often than it did.",
+        "{machine!r} fails more often than before, since about {since}. See its stops from then "
+        "on, and the table failure_trends.",
+    )
