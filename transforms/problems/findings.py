@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from fleet_readiness.transforms.problems.kinds import Kind, Worded
+from fleet_readiness.transforms.spans import sum_if_any
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
@@ -54,6 +55,7 @@ def lost_machines(problems: pl.DataFrame, logged: pl.Series) -> pl.DataFrame:
     """Those that have rejected rows, and no others."""
     rejected = problems.filter(~pl.col("machine").is_in(logged.implode()), kind=Kind.REJECTED_ROW)
     message = pl.format(Kind.LOST_MACHINE.wording, "machine")
+    rejected = rejected.with_columns(sum_if_any(pl.col("hours")).over("machine").alias("hours"))
     firsts = rejected.unique("machine", keep="first", maintain_order=True)
     return firsts.with_columns(kind=pl.lit(Kind.LOST_MACHINE), message=message)
 

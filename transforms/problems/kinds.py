@@ -97,7 +97,7 @@ class Kind(StrEnum):
     THIN_LOG = _caution(
         "A log of stops has far fewer stops than it had before.",
         "the log thins out after this row. In the {length} from about {since}, its source has "
-        "{rate:,.0f} stops a month, where the earlier rate would give {usual_rate:,.0f}. Time with "
+        "{rate:,.1f} stops a month, where the earlier rate would give {usual_rate:,.1f}. Time with "
         "no row counts as ready, so the figures of {machine!r} for those {hours:,.0f} hours may be "
         "too good. Check that stops are still being logged. If the machines did improve, mark this "
         "caution as known.",

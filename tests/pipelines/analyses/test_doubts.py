@@ -275,8 +275,9 @@ def test_a_log_of_stops_that_thins_out(project):
     kind, machine, row, message = only(project, "kind", "machine", "row", "message")
     assert (kind, machine, row) == ("thin_log", "m", 367)
     # Four stops in January and February, before the one that ends the log.
-    assert "58 days from about 2025-01-01, its source has 2 stops a month" in message
-    assert "would give 31" in message
+    assert "58 days from about 2025-01-01, its source has 2.1 stops a month" in message
+    # The earlier rate is a stop in 23 ready hours, and 24 of these 1,392 hours are not ready.
+    assert f"would give {1368 / 23 / 58 * 365.25 / 12:.1f}" in message
 
 
 def test_a_log_does_not_thin_out_by_losing_machines_that_have_retired(project):
