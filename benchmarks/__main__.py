@@ -19,6 +19,7 @@ NAMES = (
     "limits",
     "report",
     "harms",
+    "thin_logs",
     "uncertainty",
     "maintenance",
 )
