@@ -83,7 +83,7 @@ def doubt_problems(
 ) -> pl.DataFrame:
     hours, shares, windows = pl.collect_all([active_hours, file_shares, machine_windows])
     time = pl.concat([stay_pieces, unordered_time], how="diagonal")
-    of_stops = [source.name for source in source_rules if source.assumes_state or source.instants]
+    of_stops = [source.name for source in source_rules if source.assumes_state]
     found = [
         *suspects.silences(hours),
         *suspects.long_rows(long_rows.collect()),

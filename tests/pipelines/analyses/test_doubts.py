@@ -246,7 +246,7 @@ def test_a_silence_of_a_source_is_told_with_each_machines_own_hours(project):
 
 def test_no_readiness_is_quoted_for_a_log_of_instants(project):
     starts = [row.rpartition(",")[0] for row in daily("2025-01-01", 40)]
-    keys = 'state = { value = "Down" }\ninstants = true\nuntil = 2025-05-01\n'
+    keys = f"{OUTAGES}instants = true\nuntil = 2025-05-01\n"
     write(project, ["machine,start", *starts, "m,2025-04-30"], keys)
     kind, message = only(project, "kind", "message")
     # Of 120 days, 81 follow the last of the daily failures.
