@@ -5,9 +5,9 @@ from pathlib import Path
 
 import dagster as dg
 
-from fleet_readiness.dagster_project.assets import command_tables, table_assets
+from fleet_readiness.dagster_project.assets import ingest_asset, table_assets
 from fleet_readiness.dagster_project.automation import automation
-from fleet_readiness.dagster_project.checks import all_checks
+from fleet_readiness.dagster_project.checks import warning_checks
 from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.dagster_project.outputs import output_assets
 from fleet_readiness.dagster_project.resources import io_managers, refresh_resource
@@ -28,10 +28,10 @@ def project_definitions(project: Path, names: Names, *, hosted: bool = True) -> 
     """Without a host there are no upstream assets, and their last deliveries stand."""
     settings = load_settings(project)
     upstream = [source for source in settings.sources if source.asset and hosted]
-    assets = [*table_assets(names, upstream), *output_assets(names, settings)]
+    assets = [ingest_asset(names, upstream), table_assets(names), *output_assets(names, settings)]
     graph = dg.Definitions(
-        assets=[*assets, *(command_tables(names) if hosted else ())],
-        asset_checks=all_checks(names, settings),
+        assets=assets,
+        asset_checks=[warning_checks(names, settings)],
         resources={names.refresh: refresh_resource(project), **io_managers(names)},
     )
     keys = [key for asset in assets for key in asset.keys]

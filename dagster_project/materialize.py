@@ -17,9 +17,9 @@ _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 def materialize(settings: Settings, **flags: bool) -> Outcome:
     names, outcome = Names(), Outcome()
-    # Publishing first updates every table and runs the blocking checks. A step for each of those
-    # would cost seconds, to fill an instance that nobody sees.
-    assets = [ingest_asset(names), *output_assets(names, settings, outcome)]
+    # The catalogue's step publishes every table. To record each of them, with its data version,
+    # would cost seconds and fill an instance that nobody sees.
+    assets = [ingest_asset(names, versioned=False), *output_assets(names, settings, outcome)]
     with refreshing(settings, **flags) as refresh:
         resources = {names.refresh: refresh, **io_managers(names)}
         dg.materialize(assets, resources=resources, run_config=_QUIET)

@@ -6,14 +6,18 @@ from typing import Any
 
 import dagster as dg
 
+from fleet_readiness.dagster_project.assets import PUBLISHED, described, nearest
 from fleet_readiness.dagster_project.names import Names
-from fleet_readiness.pipelines.analyses import REGISTRY
+from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.progress import step
+from fleet_readiness.pipelines.publish.contents import own_tables
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
 from fleet_readiness.pipelines.publish.shrinking import ShrinkError
+from fleet_readiness.pipelines.publish.versions import data_version
 from fleet_readiness.pipelines.refresh import Refresh
 from fleet_readiness.pipelines.report import write_report
+from fleet_readiness.pipelines.report.document import page_files
 from fleet_readiness.pipelines.settings.project import Settings
 
 Metadata = dict[str, Any]
@@ -30,7 +34,7 @@ class Outcome:
 def output_assets(
     names: Names, settings: Settings, outcome: Outcome | None = None
 ) -> list[dg.AssetsDefinition]:
-    """With an `outcome`, PostgreSQL's failure goes there, and does not fail its step."""
+    """With an `outcome`, PostgreSQL's failure goes there, and no data version is computed."""
 
     def catalogue(refresh: Refresh) -> Metadata:
         """The output folder: a Parquet file for each result, and readiness.duckdb."""
@@ -64,27 +68,22 @@ def output_assets(
             return {}
         return {"changed_tables": changed}
 
-    published = (name for name in REGISTRY.refreshed if REGISTRY.tables[name].published)
-    assets = [_asset(names, catalogue, published)]
-    if settings.report.enabled:
-        assets.append(_asset(names, report, ["catalogue"]))
-    if settings.postgres:
-        assets.append(_asset(names, postgres, ["catalogue"]))
-    return assets
+    def asset(write: Callable[[Refresh], Metadata], deps: Iterable[str]) -> dg.AssetsDefinition:
+        page = write is report and [file.read_bytes() for file in page_files()]
 
+        @dg.asset(
+            deps=[names.key(name) for name in deps],
+            required_resource_keys={names.refresh},
+            **described(names, Table(write.__name__, write.__doc__ or ""), page),
+        )
+        def output(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+            metadata = write(refresh := names.refresh_in(context))
+            files = [each.file for each in own_tables(refresh.settings.output)]
+            version = None if outcome else dg.DataVersion(data_version(refresh.settings, files))
+            return dg.MaterializeResult(metadata=metadata, data_version=version)
 
-def _asset(
-    names: Names, write: Callable[[Refresh], Metadata], deps: Iterable[str]
-) -> dg.AssetsDefinition:
-    @dg.asset(
-        key=names.key(write.__name__),
-        description=write.__doc__,
-        deps=[names.key(name) for name in deps],
-        group_name=names.group,
-        required_resource_keys={names.refresh},
-        io_manager_key=names.tables,
-    )
-    def asset(context: dg.AssetExecutionContext) -> None:
-        context.add_output_metadata(write(names.refresh_in(context)))
+        return output
 
-    return asset
+    assets = [asset(catalogue, ["raw_events", *nearest(PUBLISHED)])]
+    copies = {report: settings.report.enabled, postgres: settings.postgres}
+    return assets + [asset(write, ["catalogue"]) for write, is_on in copies.items() if is_on]

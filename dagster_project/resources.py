@@ -13,13 +13,13 @@ import polars as pl
 from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS
 from fleet_readiness.pipelines.progress import logging_to
 from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
-from fleet_readiness.pipelines.publish.contents import result_in
+from fleet_readiness.pipelines.publish.contents import placed, result_in
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
 from fleet_readiness.pipelines.publish.results import publish_result
-from fleet_readiness.pipelines.publish.rows import PublicRows
 from fleet_readiness.pipelines.publish.shrinking import ShrinkError
 from fleet_readiness.pipelines.refresh import Refresh, refreshing
 
@@ -81,12 +81,16 @@ class Tables(dg.IOManager):
         self._refresh = refresh
 
     def load_input(self, context: dg.InputContext) -> pl.LazyFrame:
-        if (name := context.asset_key.path[-1]) not in REGISTRY.tables:
+        if (name := context.asset_key.path[-1]) == RAW_EVENTS.name:
+            return self._refresh.scan(RAW_EVENTS)
+        if name not in REGISTRY.tables:
             raise ReadinessError(f"{name} is no table. To run after it, list it in deps.")
-        return PublicRows(self._refresh.scan).of(REGISTRY.tables[name])
+        if not (published := placed(self._refresh.settings.output, name)).file.is_file():
+            self._refresh.publish()
+        return published.scan()
 
     def handle_output(self, context: dg.OutputContext, obj: None) -> None:
-        """Our own stages have stored their tables by now."""
+        """Our own steps have published their tables by now."""
 
 
 class Results(dg.IOManager):
@@ -106,9 +110,8 @@ class Results(dg.IOManager):
             self._refresh.store, asset, obj, context.asset_spec.description or ""
         )
         self._refresh.store_output()
-        rows = result.scan().select(pl.len()).collect().item()
         context.add_output_metadata(
-            {"path": dg.MetadataValue.path(result.file), "dagster/row_count": rows}
+            {"path": dg.MetadataValue.path(result.file), "dagster/row_count": result.rows()}
         )
         output, postgres = self._settings.output, self._settings.postgres
         if postgres and (output / CATALOGUE).is_file():

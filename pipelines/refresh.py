@@ -53,6 +53,7 @@ class Refresh:
         self.settings = self.store.settings
         self._runner = Runner(REGISTRY, self.store, self.workers, self._load, self.full)
         self._remote: RemoteWarehouse | None = None
+        self._notes: list[str] | None = None
 
     @property
     def may_shrink(self) -> bool:
@@ -74,6 +75,7 @@ class Refresh:
             with step("storing the warehouse"):
                 self._remote.store()
         self._runner.current.clear()
+        self._notes = None
 
     def update(self, stage: Stage) -> None:
         self._runner.update(stage)
@@ -102,7 +104,12 @@ class Refresh:
                 ) from None
 
     def publish(self) -> list[str]:
-        """Publish, once all tables are current and all checks pass. Returns notes for the user."""
+        """Publish, once all tables are current and all checks pass. Returns notes for the user.
+
+        Several of a run's steps ask for this, and the first does the work.
+        """
+        if self._notes is not None:
+            return self._notes
         self.require_checks()
         for stage in REGISTRY.stages.values():
             self.update(stage)
@@ -115,6 +122,7 @@ class Refresh:
         with step("publishing"):
             notes = publish(self.store, full=self.full)
         self.store_output()
+        self._notes = notes
         return notes
 
     def store_output(self) -> None:

@@ -10,6 +10,7 @@ from fleet_readiness.dagster_project.cli import options
 from fleet_readiness.pipelines.errors import SettingsError
 
 _HOST = "127.0.0.1"
+_GRAPH = "/locations/dagster_project.location/asset-groups/readiness"
 # nux is Dagster's welcome dialog, which asks for an email address and sends it home.
 _INSTANCE = "telemetry:\n  enabled: false\nnux:\n  enabled: false\n"
 # Dagster keeps the state of schedules and sensors by the location's name, so that stays.
@@ -41,8 +42,8 @@ def command(project: Path, port: int) -> None:
         "PYTHONWARNINGS": "ignore:Function `dev_command`",
     }
     click.echo(
-        f"Dagster's UI is starting at http://{_HOST}:{port}. Under Jobs, refresh_readiness shows "
-        "the graph, and Materialize all runs it. Ctrl+C stops the UI."
+        f"Dagster's UI is starting. It shows the project's graph at http://{_HOST}:{port}{_GRAPH}\n"
+        "There, Materialize all refreshes the project. Ctrl+C stops the UI."
     )
     location = ["-w", "workspace.yaml", "-h", _HOST, "-p", str(port)]
     os.chdir(home)

@@ -28,10 +28,7 @@ class Runner:
     current: set[str] = field(default_factory=set)
 
     def update(self, stage: Stage) -> None:
-        """Update the stage's tables, and first those that it reads.
-
-        Dagster may run any part of the graph, so no stage trusts that the others have run.
-        """
+        """Update the stage's tables, and first those that it reads."""
         if stage.name in self.current:
             return
         if not stage.is_on(self.store.settings):

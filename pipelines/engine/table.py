@@ -12,8 +12,8 @@ from fleet_readiness.transforms.ordering import ordered
 class Table:
     """`order` sorts the rows; without it, the stage that makes them answers for their order.
 
-    A table that is not `published` is an asset only. One that is `open_ended` has columns of
-    the user's after its own. A `coded` one is large, so the store keeps its text as Enums.
+    A table that is not `published` is private to the stages. One that is `open_ended` has columns
+    of the user's after its own. A `coded` one is large, so the store keeps its text as Enums.
     """
 
     def __init__(

@@ -29,6 +29,9 @@ class Published:
     def scan(self) -> pl.LazyFrame:
         return pl.scan_parquet(self.file, glob=False, hive_partitioning=False)
 
+    def rows(self) -> int:
+        return self.scan().select(pl.len()).collect().item()
+
     def comments(self) -> list[str]:
         name = identifier(self.name)
         return [
@@ -43,21 +46,21 @@ class Published:
 
 def own_tables(output: Path, claimed: str | None = None) -> list[Published]:
     """`claimed` is the name of a user's result that is about to be written."""
-    return [_placed(output, t, claimed) for t in REGISTRY.tables.values() if t.published]
+    return [placed(output, name, claimed) for name, t in REGISTRY.tables.items() if t.published]
 
 
 def scan_published(output: Path, table: str) -> pl.LazyFrame:
-    if not (published := _placed(output, REGISTRY.tables[table])).file.is_file():
+    if not (published := placed(output, table)).file.is_file():
         raise ReadinessError(f"{published.file}: there is no such file. Run `readiness run` first.")
     return published.scan()
 
 
-def _placed(output: Path, table: Table, claimed: str | None = None) -> Published:
+def placed(output: Path, table: str, claimed: str | None = None) -> Published:
     """Under its own name, with an underscore for as long as that is a user's."""
-    name = table.name
+    name = table
     while name not in RESERVED and (name == claimed or is_users(output / f"{name}.parquet")):
         name += "_"
-    return Published(name, table, output / f"{name}.parquet")
+    return Published(name, REGISTRY.tables[table], output / f"{name}.parquet")
 
 
 def former_files(published: Published) -> list[Path]:

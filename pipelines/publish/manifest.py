@@ -1,15 +1,15 @@
 """`manifest.json`: the files of one run, so that a reader can tell whether it has just those."""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from fleet_readiness.pipelines.files import atomic_write, file_version, sha256_of
+from fleet_readiness.pipelines.files import atomic_write, sha256_of
 from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
 from fleet_readiness.pipelines.publish.contents import own_tables, scan_published, users_results
+from fleet_readiness.pipelines.publish.origins import remembered
 from fleet_readiness.pipelines.publish.shrinking import counted_hours
 from fleet_readiness.pipelines.settings.project import Settings
 
@@ -55,17 +55,8 @@ def write_manifest(settings: Settings, *reports: Path, is_refreshed: bool = Fals
 
 
 def _entries(settings: Settings, files: list[Path]) -> dict[str, dict[str, Any]]:
-    """A file is hashed once for as long as it stays as it is."""
-    path = settings.warehouse / "tables" / "hashes.json"
-    known = parsed(path.read_bytes() if path.is_file() else b"")["files"]
-    versions = {str(file): file_version(file) for file in files}
-    if new := [name for name in versions if known.get(name, {}).get("version") != versions[name]]:
-        with ThreadPoolExecutor() as threads:
-            for name, entry in zip(new, threads.map(entry_of, map(Path, new)), strict=True):
-                known[name] = {"version": versions[name], "entry": entry}
-        with atomic_write(path) as temporary:
-            temporary.write_text(json.dumps({"files": known}), encoding="utf-8")
-    return {file.name: dict(known[str(file)]["entry"]) for file in files}
+    entries = remembered(settings.warehouse / "tables" / "hashes.json", files, entry_of)
+    return {file.name: entry for file, entry in zip(files, entries, strict=True)}
 
 
 def entry_of(file: Path) -> dict[str, Any]:

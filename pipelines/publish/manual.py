@@ -14,8 +14,6 @@ _TYPES = {
     col.DAY: "date",
     col.INSTANT: "instant",
 }
-# Not published, but of use to a user's own assets.
-_ASSETS_ONLY = ("raw_events", "stay_pieces")
 
 _INTRODUCTION = """# Tables
 
@@ -32,7 +30,7 @@ A table by period starts with this key. Each kind of period holds all the time, 
 
 def page() -> str:
     tables = [table for _, table in sorted(REGISTRY.tables.items()) if table.published]
-    tables += [REGISTRY.tables[name] for name in _ASSETS_ONLY]
+    tables.append(REGISTRY.tables["raw_events"])
     return "\n".join([_INTRODUCTION, _rows(col.KEY), *map(_section, tables)])
 
 
