@@ -1,5 +1,6 @@
 """More processes of this machine, for work on which threads would queue for the interpreter."""
 
+import math
 import os
 import signal
 import sys
@@ -7,8 +8,9 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing import current_process, get_context, parent_process
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -16,6 +18,7 @@ from fleet_readiness.pipelines.errors import WorkerDiedError
 
 ParallelMap = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
+_ROOT = Path("/")
 _MOST_PROCESSES = 8
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
 _is_worker = False
@@ -25,7 +28,35 @@ def free_cores() -> int:
     """A worker of ours has only its own, and a daemon, such as Dask's, may have no children."""
     if _is_worker or current_process().daemon:
         return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *map(math.ceil, _cpu_quotas())])
+
+
+def _cpu_quotas() -> Iterator[float]:
+    """The limits, in cores, of this process's control group on Linux and of the groups above it.
+
+    A container with such a limit still sees all cores of its host.
+    """
+    try:
+        lines = (_ROOT / "proc/self/cgroup").read_text(encoding="utf-8").splitlines()
+    except OSError:
+        return
+    for _, controllers, group in (line.split(":", 2) for line in lines):
+        if not controllers:  # Version 2 of control groups.
+            mount, names = "", ["cpu.max"]
+        elif "cpu" in controllers.split(","):
+            mount, names = "cpu", ["cpu.cfs_quota_us", "cpu.cfs_period_us"]
+        else:
+            continue
+        own = Path(group.lstrip("/"))
+        for level in (own, *own.parents):
+            folder = _ROOT / "sys/fs/cgroup" / mount / level
+            # A group without a limit has no such file, or the quota "max" or -1.
+            with suppress(OSError, ValueError):
+                numbers = b" ".join((folder / name).read_bytes() for name in names)
+                quota_us, period_us = map(int, numbers.split())
+                if quota_us > 0:
+                    yield quota_us / period_us
 
 
 @contextmanager
