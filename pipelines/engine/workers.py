@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.fingerprints import fingerprint
 from fleet_readiness.pipelines.processes import ParallelMap, free_cores, process_pool
 
 WORKERS_SECONDS = 60  # How long a cluster may be without any.
@@ -55,11 +56,13 @@ def _on_cluster(scheduler: str) -> Iterator[ParallelMap]:
             f"compute.dask_scheduler: no scheduler with workers answers at {scheduler} ({error}). "
             "Start the cluster, or remove the key to work on this machine."
         ) from None
+    release = fingerprint()
 
     def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
         try:
             # Dask would look inside the items for its own keys and futures; a closure hides them.
-            calls = [client.submit(lambda item=item: function(item), pure=False) for item in items]
+            tasks = [lambda item=item: _on_release(release, function, item) for item in items]
+            calls = [client.submit(task, pure=False) for task in tasks]
             _wait_while_there_are_workers(client, calls)
             return client.gather(calls)
         except KilledWorker as error:
@@ -76,7 +79,30 @@ def _on_cluster(scheduler: str) -> Iterator[ParallelMap]:
             ) from None
 
     with client:
+        # A worker without our package cannot even load a task, so all are asked before the first.
+        for worker, answer in sorted(client.run(fingerprint, on_error="return").items()):
+            # A worker that is just leaving gives an OSError.
+            if answer != release and not isinstance(answer, OSError):
+                raise _other_release(worker)
         yield parallel_map
+
+
+def _on_release(release: str, function: Callable[[Any], Any], item: Any) -> Any:
+    """Runs a task on a worker, which may have joined the cluster after the others were checked."""
+    from distributed import get_worker
+
+    if fingerprint() != release:
+        raise _other_release(get_worker().address)
+    return function(item)
+
+
+def _other_release(worker: str) -> ReadinessError:
+    return ReadinessError(
+        f"The Dask worker at {worker} does not have the same release of fleet-readiness as this "
+        "machine, or has other versions of DuckDB, NumPy, Polars, SciPy or tzdata. It could "
+        "compute other figures, so the run has stopped. Install the same versions on every "
+        "worker, restart the workers, and run again."
+    )
 
 
 def _wait_while_there_are_workers(client: Any, calls: list[Any]) -> None:

@@ -8,9 +8,11 @@ import sys
 import threading
 import time
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
+from fleet_readiness.pipelines import fingerprints
 from fleet_readiness.pipelines.engine import workers
 from fleet_readiness.pipelines.errors import ReadinessError
 from tests.conftest import ROOT, Project, assert_same_tables
@@ -113,3 +115,23 @@ def test_a_cluster_that_goes_away_ends_the_run(monkeypatch, part, words):
         with pytest.raises(ReadinessError, match=words), closing(ours):
             parallel_map(time.sleep, [0.2] * 100)
         going.join()
+
+
+@pytest.mark.parametrize("joins_later", [False, True])
+def test_a_worker_with_another_release_computes_nothing(client, tmp_path, joins_later):
+    libraries = fingerprints._LIBRARIES
+
+    def change_release(is_changed):
+        fingerprints._LIBRARIES = libraries[is_changed:]
+        fingerprints._all_code.cache_clear()
+
+    with closing(workers.Workers(client.scheduler.address)) as ours:
+        if joins_later:
+            assert ours.cluster()(abs, [-1]) == [1]
+        client.run(change_release, True)
+        try:
+            with pytest.raises(ReadinessError, match=r"worker at tcp://.* the same release"):
+                ours.cluster()(Path.touch, [tmp_path / "computed"])
+        finally:
+            client.run(change_release, False)
+    assert not (tmp_path / "computed").exists()
