@@ -1,15 +1,25 @@
-"""An S3 server of the tests' own, on loopback: MinIO if it is installed, else moto's."""
+"""Servers of the tests' own, on loopback. S3 is MinIO if that is installed, else moto's."""
 
+import asyncio
+import hashlib
+import json
 import os
 import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import count
+from uuid import uuid4
 
+import polars as pl
 import pytest
 
+from tests.conftest import Project
+from tests.logs import csv, settings
 from tests.postgres import free_port
 
 KEY, SECRET = "key-of-the-tests", "s3cret-of-the-tests"
@@ -49,3 +59,99 @@ def running_server(folder):
             yield port
         finally:
             server.kill()
+
+
+@contextmanager
+def serving(answer):
+    """Gives the port at which `answer(method, path, headers, body)` is served.
+
+    That returns a status, headers and a body.
+    """
+
+    class Handler(BaseHTTPRequestHandler):
+        protocol_version, disable_nagle_algorithm = "HTTP/1.1", True
+
+        def respond(self):
+            sent = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            status, headers, body = answer(self.command, self.path, self.headers, sent)
+            self.send_response_only(status)
+            for name, value in ({"Content-Length": len(body)} | headers).items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(b"" if self.command == "HEAD" else body)
+
+        do_GET = do_HEAD = do_PUT = do_POST = do_DELETE = respond
+
+    class Server(ThreadingHTTPServer):
+        request_queue_size = 64
+
+    with Server(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield server.server_port
+        finally:
+            server.shutdown()
+
+
+def without_pauses(patch):
+    """The libraries wait for seconds before they try again."""
+    sleep = asyncio.sleep
+    patch.setattr(asyncio, "sleep", lambda _, *result: sleep(0, *result))
+
+
+SIDE_FILES = {
+    "machines.csv": "machine,site\nm,North\n",
+    "fixes.csv": "machine,start,end,state\nm,2025-03-01 01:00,2025-03-01 02:00,setup\n",
+}
+
+
+def day(number):
+    date = f"03-{number:02}"
+    return csv(f"{date} 00:00,{date} 20:00,run; {date} 20:00,{date} 2{number % 3 + 1}:00,fault")
+
+
+class Lake:
+    def __init__(self, folder):
+        import s3fs
+
+        self.files, self.url = (
+            s3fs.S3FileSystem(skip_instance_cache=True, use_listings_cache=False),
+            f"s3://b{uuid4().hex}",
+        )
+        self._folders = (folder / str(number) for number in count())
+        self.files.mkdir(self.url)
+        self.write(SIDE_FILES | {"logs/1.csv": day(1)})
+
+    def write(self, objects):
+        self.files.pipe({f"{self.url}/{name}": text.encode() for name, text in objects.items()})
+
+    def container(self, path="logs/*.csv"):
+        """A project in an empty folder."""
+        places = {
+            "output": "out",
+            "warehouse": "wh",
+            "machines": "machines.csv",
+            "corrections": "fixes.csv",
+        }
+        top = "".join(f'{key} = "{self.url}/{name}"\n' for key, name in places.items())
+        project = Project(next(self._folders))
+        project.write(
+            "readiness.toml", settings(top=top).replace("logs/*.csv", f"{self.url}/{path}")
+        )
+        return project
+
+    def table(self, name):
+        return pl.read_parquet(self.files.cat_file(f"{self.url}/out/{name}.parquet"))
+
+    def hours(self):
+        return self.table("readiness").filter(period="all")["counted_hours"].item()
+
+    def strays(self):
+        """As a reader finds them: the files that are not those of the manifest's run."""
+        listed = json.loads(self.files.cat_file(f"{self.url}/out/manifest.json"))["files"]
+        contents = self.files.cat([f"{self.url}/out/{name}" for name in listed])
+        hashes = {
+            path.rpartition("/")[2]: hashlib.sha256(own).hexdigest()
+            for path, own in contents.items()
+        }
+        return [name for name, entry in listed.items() if entry["sha256"] != hashes[name]]

@@ -3,13 +3,19 @@
 import os
 import re
 from collections.abc import Callable, Iterable
+from importlib.metadata import version
 from pathlib import Path
 
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from fleet_readiness.pipelines.files import NO_ROOM
-from fleet_readiness.pipelines.storage import bucket
+from fleet_readiness.pipelines.storage import bucket, clouds
 
 LOG = "_delta_log"
+# The ways in which releases of deltalake name a feature that they lack.
+_LACKING_FEATURE = re.compile(
+    r"features required: \[([\w, ]+)\]|Feature '([\w-]+)' is not supported"
+    r'|Unknown ReaderFeatures: "([\w-]+)"|Unsupported minimum (reader version \d+)'
+)
 
 
 def with_tables(
@@ -53,7 +59,7 @@ def copy_table(table: str, path: Path) -> None:
             f"Install it."
         ) from None
     try:
-        opened = DeltaTable(table, storage_options=_options() if "://" in table else None)
+        opened = DeltaTable(table, storage_options=_options(table) if "://" in table else None)
         # In one thread, so that the rows come in one order and keep their numbers.
         query = QueryBuilder()
         query.execute("SET datafusion.execution.target_partitions = 1")
@@ -67,14 +73,51 @@ def copy_table(table: str, path: Path) -> None:
     except Exception as error:  # Its errors may quote a key, so none is passed on.
         if getattr(error, "errno", None) in NO_ROOM:
             raise
-        kind = type(error).__name__
-    raise ReadinessError(
-        f"{table}: this Delta table cannot be read ({kind}). Check that it is whole, and that the "
-        "credentials in the environment may read it."
+        cause = _cause(error)
+    raise ReadinessError(f"The Delta table {table} could not be read, because {cause}")
+
+
+def _cause(error: Exception) -> str:
+    """deltalake has one class for nearly all of its errors, so only their text tells them apart."""
+    said, kind = str(error), type(error).__name__
+    if lacking := _LACKING_FEATURE.search(said):
+        return (
+            f"it uses the Delta feature {lacking[lacking.lastindex or 0]}, which the library "
+            f"deltalake {version('deltalake')} does not support. The run has stopped, and no "
+            "stored data is lost. Install a newer deltalake, or copy the rows to a table without "
+            "that feature."
+        )
+    if re.search(r"\b40[13] (Unauthorized|Forbidden)|Permission denied|credential", said):
+        return bucket.REFUSED
+    if "Error performing" in said and "404 Not Found" not in said:
+        return bucket.SERVER_FAILS.format(kind)
+    return (
+        f"deltalake has failed ({kind}). The run has stopped, and no stored data is lost. "
+        "Check whether its log or one of its files is missing or damaged, and run again."
     )
 
 
-def _options() -> dict[str, str]:
-    seconds = f"{bucket.SILENT_SECONDS}s"
-    is_plain = os.environ.get("AWS_ENDPOINT_URL", "").startswith("http://")
-    return {"connect_timeout": seconds, "max_retries": "2", "allow_http": str(is_plain).lower()}
+def _options(table: str) -> dict[str, str]:
+    options = {"connect_timeout": f"{clouds.SILENT_SECONDS}s", "max_retries": f"{clouds.TRIES - 1}"}
+    endpoint = os.environ.get("AWS_ENDPOINT_URL", "")
+    connection = os.environ.get("AZURE_STORAGE_CONNECTION_STRING")
+    if connection and clouds.cloud_of(table) == "azure":
+        options |= _azure_options(connection)
+        endpoint = options["azure_storage_endpoint"]
+    return options | {"allow_http": str(endpoint.startswith("http://")).lower()}
+
+
+def _azure_options(connection_string: str) -> dict[str, str]:
+    """adlfs takes a connection string, but deltalake takes only its parts."""
+    from azure.storage.blob import BlobServiceClient
+
+    service = BlobServiceClient.from_connection_string(connection_string)
+    endpoint, _, signature = service.url.partition("?")
+    parts = {
+        "azure_storage_endpoint": endpoint.rstrip("/"),
+        # deltalake insists on a name, though a signature works without one.
+        "azure_storage_account_name": service.account_name or "unnamed",
+        "azure_storage_account_key": getattr(service.credential, "account_key", ""),
+        "azure_storage_sas_key": signature,
+    }
+    return {key: value for key, value in parts.items() if value}

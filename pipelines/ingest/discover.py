@@ -78,11 +78,20 @@ def _objects(settings: Settings, pattern: str, formats: Container[str | None]) -
     fixed = next((n for n, part in enumerate(parts) if re.search(r"[*?[]", part)), len(parts))
     folder, steps = "/".join(parts[:fixed]), tuple(parts[fixed:])
     bucket = Bucket(folder)
-    listed = bucket.listing(folder, None if not steps or "**" in steps else len(steps))
     ours = tuple(f"{url}/" for url in settings.urls.values())
 
+    def is_left_out(name: str) -> bool:
+        return any(map(is_clutter, name.split("/"))) or f"{folder}/{name}/".startswith(ours)
+
+    def may_hold_logs(name: str) -> bool:
+        own = tuple(name.split("/"))
+        return len(own) < len(steps) and _fits(steps[: len(own)], own) and not is_left_out(name)
+
+    is_listed = not steps or "**" in steps
+    listed = bucket.listing(folder) if is_listed else bucket.folder(folder, may_hold_logs)
+
     def is_meant(name: str) -> bool:
-        if any(map(is_clutter, name.split("/"))) or f"{listed[name].url}/".startswith(ours):
+        if is_left_out(name):
             return False
         if steps:
             return _fits(
@@ -91,7 +100,6 @@ def _objects(settings: Settings, pattern: str, formats: Container[str | None]) -
         return not name or is_packed(name) or is_log_in_folder(name, formats)
 
     logs = {own.url.rpartition(f"/{delta.LOG}/")[0] for own in listed.values()}
-    is_listed = not steps or "**" in steps
 
     @cache
     def is_table(url: str) -> bool:
@@ -102,7 +110,7 @@ def _objects(settings: Settings, pattern: str, formats: Container[str | None]) -
     meant = {listed[name].url: listed[name] for name in listed if is_meant(name)}
     for url, is_delta in delta.with_tables(meant, pattern, is_table, "/").items():
         if is_delta:
-            log = bucket.listing(f"{url}/{delta.LOG}", depth=1)
+            log = bucket.folder(f"{url}/{delta.LOG}")
             commit = delta.newest_commit(log)
             yield Found(url, url, 0, f"{commit} {log[commit].version if commit else ''}", True)
         else:

@@ -26,7 +26,7 @@ class RemoteOutput:
     def __init__(self, settings: Settings) -> None:
         self._url, self._folder = settings.urls["output"], settings.output
         self._bucket = Bucket(self._url)
-        self._objects = self._bucket.listing(self._url, depth=1)
+        self._objects = self._bucket.folder(self._url)
         stored = self._objects.get(MANIFEST)
         self.manifest: Manifest = parsed(self._bucket.read(stored.url) if stored else b"")
 

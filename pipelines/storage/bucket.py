@@ -1,25 +1,31 @@
-"""Objects in a bucket, through fsspec, with errors that are plain and hold no secret."""
+"""Objects in a bucket, through fsspec, with errors that are plain and hold no secret.
 
-from collections.abc import Callable, Sequence
+A request that fails is always an error here. fsspec's own `walk`, `glob`, `isfile` and `exists`
+may take it for an empty folder, and with --prune that would delete the rows of the folder's logs.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
+from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.files import NO_ROOM
+from fleet_readiness.pipelines.storage import clouds
 
 T = TypeVar("T")
+Facts = dict[str, Any]
 
-# How long a server may be silent. Each request is tried a few times.
-SILENT_SECONDS = 10
-_EXTRAS = {
-    "s3": "s3",
-    "s3a": "s3",
-    "gs": "gcs",
-    "gcs": "gcs",
-    "az": "azure",
-    "abfs": "azure",
-    "abfss": "azure",
-}
+# The ends of messages that begin "… could not be read, because".
+REFUSED = (
+    "access is refused. The run has stopped, and no stored data is lost. Check the credentials in "
+    "the environment and their rights, and run again."
+)
+SERVER_FAILS = (
+    "the server does not answer, or keeps failing ({}). The run has stopped, and no stored data is "
+    "lost. Check the server's address and status, and run again."
+)
+_DOWNLOADS_AT_ONCE = 16
 # What the clouds call that which changes whenever an object does, the surest first.
 _VERSIONS = ("ETag", "etag", "generation", "mtime", "LastModified", "last_modified", "created")
 
@@ -34,118 +40,142 @@ class TakenError(ReadinessError):
     """An object that was to be new is there already."""
 
 
+class MissingError(ReadinessError):
+    """The server has answered that there is no such bucket or object."""
+
+
 class Bucket:
     """The file system of a URL. Credentials come from the environment."""
 
     def __init__(self, url: str) -> None:
-        self._url, self._scheme = url, url.partition("://")[0]
-        self._files = self._asked(url, self._connect)
+        self._cloud = clouds.cloud_of(url)
+        self._files = _asked(url, "opened", clouds.file_system, url)
 
-    def _connect(self) -> Any:
-        from fsspec import url_to_fs  # Only a project with a URL need wait for it.
+    def listing(self, url: str) -> dict[str, Stored]:
+        """All objects under a folder, by their paths from it, or one object under the name ""."""
+        if self._cloud:
+            # Without `maxdepth`, the clouds' `find` lists a prefix and hides no failure.
+            found = _unless_missing(url, "listed", self._files.find, url, detail=True)
+            # For one object, adlfs gives a list of its name, or nothing.
+            objects = self._objects(url, found.values() if isinstance(found, dict) else ())
+        else:
+            objects = self._walk(url, lambda _: True)
+        if not objects and (facts := self._facts(url)):
+            objects = self._objects(url, [facts])
+        return objects or self._nothing(url)
 
-        extra = _EXTRAS.get(self._scheme)
-        options: dict[str, Any] = {"use_listings_cache": False, "skip_instance_cache": True}
-        try:
-            files = url_to_fs(self._url, **options, **_time_limits(extra))[0]
-        except ImportError:
-            needs = f'the extra "{extra}" of fleet-readiness' if extra else "a plug-in of fsspec"
-            raise SettingsError(f"{self._url}: this URL needs {needs}. Install it.") from None
-        except ValueError as error:
-            if "Protocol not known" not in str(error):
-                raise
-            raise SettingsError(
-                f"{self._url}: {self._scheme} is no known kind of storage. Use s3, gs or az."
-            ) from None
-        files.retries = 2
-        return files
+    def folder(
+        self, url: str, enters: Callable[[str], bool] = lambda _: False
+    ) -> dict[str, Stored]:
+        """The objects in a folder, and in each folder below for whose path `enters` is true."""
+        if self._cloud in ("azure", "gcs"):  # Their `ls` misreads a name such as "press #1".
+            objects = self.listing(url).items()
+            return {n: own for n, own in objects if "/" not in n or enters(n.rpartition("/")[0])}
+        return self._walk(url, enters) or self._nothing(url)
 
-    def listing(self, url: str, depth: int | None = None) -> dict[str, Stored]:
-        """The objects under a folder, by their paths from it, or one object under the name ""."""
-        root = self._files._strip_protocol(url).rstrip("/")
-        found = self._asked(url, lambda: self._files.find(url, maxdepth=depth, detail=True))
-        objects = {}
-        for path, facts in found.items():
+    def _walk(self, url: str, enters: Callable[[str], bool]) -> dict[str, Stored]:
+        root, found, waiting = self._root(url), [], [url]
+        while waiting:
+            folder = waiting.pop()
+            for facts in _unless_missing(folder, "listed", self._files.ls, folder, True) or ():
+                path = facts["name"].rstrip("/")
+                if facts["type"] == "file":
+                    found.append(facts)
+                elif path.startswith(f"{self._root(folder)}/") and enters(path[len(root) + 1 :]):
+                    waiting.append(url + path[len(root) :])
+        return self._objects(url, found)
+
+    def _objects(self, url: str, found: Iterable[Facts]) -> dict[str, Stored]:
+        root, objects = self._root(url), {}
+        for facts in found:
+            path = facts["name"]
             if facts["type"] == "file" and f"{path}/".startswith(f"{root}/") and path[-1] != "/":
                 name = path[len(root) :]
                 objects[name[1:]] = Stored(url + name, facts["size"], _version(facts))
-        if not objects:
-            self._check_access(url)
         return objects
 
-    def _check_access(self, url: str) -> None:
-        """fsspec finds nothing, and says nothing, where a bucket is missing or forbidden."""
+    def _root(self, url: str) -> str:
+        return self._files._strip_protocol(url).rstrip("/")
 
-        def look() -> None:
-            try:
-                self._files.ls(url)
-            except FileNotFoundError:
-                if self._scheme in _EXTRAS:
-                    self._files.ls("/".join(url.split("/")[:3]))
+    def _nothing(self, url: str) -> dict[str, Stored]:
+        """The libraries answer alike for an empty folder and a missing bucket, so this asks."""
+        if self._cloud:
+            _asked(url, "listed", self._files.ls, "/".join(url.split("/")[:3]))
+        return {}
 
-        self._asked(url, look)
+    def _facts(self, url: str) -> Facts | None:
+        return _unless_missing(url, "looked up", self._files.info, url)
 
     def version(self, url: str) -> str:
-        return _version(self._asked(url, lambda: self._files.info(url)))
+        return _version(_asked(url, "looked up", self._files.info, url))
 
     def exists(self, url: str) -> bool:
-        return self._asked(url, lambda: self._files.exists(url))
+        return self._facts(url) is not None
 
     def read(self, url: str) -> bytes:
-        return self._asked(url, lambda: self._files.cat_file(url))
+        return _asked(url, "read", self._files.cat_file, url)
 
     def fetch(self, urls: Sequence[str], paths: Sequence[Path]) -> None:
-        """Many at once."""
-        for path in paths:
+        """Downloads several objects at once. An error names the one that has failed."""
+
+        def download(url: str, path: Path) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
-        if urls:
-            named = urls[0] if len(urls) == 1 else self._url
-            self._asked(named, lambda: self._files.get(list(urls), list(map(str, paths))))
+            _asked(url, "read", self._files.get_file, url, str(path))
+
+        with ThreadPoolExecutor(_DOWNLOADS_AT_ONCE if self._files.async_impl else 1) as threads:
+            list(threads.map(download, urls, paths))
 
     def store(self, path: Path, url: str, *, is_new: bool = False) -> None:
         """The object appears whole or not at all. If it `is_new`, it replaces none."""
         options = {"mode": "create"} if is_new else {}
-        self._asked(url, lambda: self._files.put_file(str(path), url, **options))
+        _asked(url, "stored", self._files.put_file, str(path), url, **options)
 
     def remove(self, url: str) -> None:
-        self._asked(url, lambda: self._files.rm_file(url))
+        """The object may be gone already, if an earlier try worked and its answer was lost."""
+        _unless_missing(url, "deleted", self._files.rm_file, url)
 
-    def _asked(self, url: str, request: Callable[[], T]) -> T:
-        """Libraries may quote keys in their errors, so not even a traceback gets one."""
-        try:
-            return request()
-        except ReadinessError:
+
+def _asked(url: str, action: str, request: Callable[..., T], *arguments: Any, **keys: Any) -> T:
+    """Libraries may quote keys in their errors, so not even a traceback gets one."""
+    try:
+        return request(*arguments, **keys)
+    except ReadinessError:
+        raise
+    except Exception as error:
+        if getattr(error, "errno", None) in NO_ROOM:
             raise
-        except Exception as error:
-            if getattr(error, "errno", None) in NO_ROOM:
-                raise
-            failure = _failure(url, error)
-        raise failure
+        failure = _failure(url, action, error)
+    raise failure
 
 
-def _version(facts: dict[str, Any]) -> str:
+def _unless_missing(url: str, action: str, *request: Any, **keys: Any) -> Any:
+    try:
+        return _asked(url, action, *request, **keys)
+    except MissingError:
+        return None
+
+
+def _version(facts: Facts) -> str:
     mark = next((facts[key] for key in _VERSIONS if facts.get(key)), "")
     return f"{facts['size']} {mark}".replace('"', "")
 
 
-def _time_limits(extra: str | None) -> dict[str, Any]:
-    seconds = SILENT_SECONDS
-    if extra == "s3":
-        limits = {"connect_timeout": seconds, "read_timeout": seconds}
-        return {"config_kwargs": limits | {"retries": {"total_max_attempts": 1}}}
-    if extra == "azure":
-        return {"connection_timeout": seconds, "read_timeout": seconds, "anon": False}
-    return {"requests_timeout": 60 * seconds} if extra == "gcs" else {}
-
-
-def _failure(url: str, error: Exception) -> ReadinessError:
-    kind = type(error).__name__
+def _failure(url: str, action: str, error: Exception) -> ReadinessError:
+    failed = f"{url} could not be {action}, because"
     if isinstance(error, FileExistsError) or "pre-conditions" in str(error):
-        return TakenError(f"{url}: it is there already.")
+        return TakenError(f"{failed} it is there already.")
     if isinstance(error, FileNotFoundError):
-        cause = "there is no such bucket or object. Check the URL"
-    elif isinstance(error, PermissionError) or "Credential" in kind or "Authentication" in kind:
-        cause = "access is refused. Check the credentials in the environment, and their rights"
-    else:
-        cause = f"the server does not answer, or fails ({kind}). Check its address, and run again"
-    return ReadinessError(f"{url}: {cause}.")
+        return MissingError(f"{failed} there is no such bucket or object. Check the URL.")
+    if _is_refusal(error):
+        return ReadinessError(f"{failed} {REFUSED}")
+    return ReadinessError(f"{failed} {SERVER_FAILS.format(type(error).__name__)}")
+
+
+def _is_refusal(error: Exception) -> bool:
+    """Each library has its own way to report the statuses 401 and 403."""
+    return (
+        isinstance(error, PermissionError)
+        or any(word in type(error).__name__ for word in ("Credential", "Authentication", "Refresh"))
+        or any(getattr(error, key, None) in (401, 403) for key in ("status_code", "status", "code"))
+        or str(error).startswith("Forbidden")
+    )

@@ -7,6 +7,7 @@ runs that start from one generation, only the first can store its own.
 import json
 import re
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from fleet_readiness.pipelines.engine.store import checksum_of
 from fleet_readiness.pipelines.errors import ReadinessError
@@ -45,7 +46,9 @@ class RemoteWarehouse:
         try:
             self._bucket.store(self._file, url, is_new=True)
         except TakenError:
-            raise self._overtaken() from None
+            # A first try may have stored it, though the server's answer was lost.
+            if not self._is_stored_at(url):
+                raise self._overtaken() from None
         self._number += 1
         generations = self._generations()
         self._note_origin(generations.get(self._number))
@@ -59,7 +62,7 @@ class RemoteWarehouse:
 
     def _generations(self) -> dict[int, Stored]:
         """A local warehouse that a user has copied there is the first."""
-        objects = self._bucket.listing(self._url, depth=1).items()
+        objects = self._bucket.folder(self._url).items()
         named = (
             (re.fullmatch(r"warehouse(?:\.(\d+))?\.duckdb", name), own) for name, own in objects
         )
@@ -72,6 +75,11 @@ class RemoteWarehouse:
         return self._origin.read_text(encoding="utf-8") == json.dumps(
             [stored, checksum_of(self._file)]
         )
+
+    def _is_stored_at(self, url: str) -> bool:
+        with TemporaryDirectory(dir=self._file.parent) as folder:
+            self._bucket.fetch([url], [copy := Path(folder, WAREHOUSE_FILE)])
+            return checksum_of(copy) == checksum_of(self._file)
 
     def _note_origin(self, stored: Stored | None) -> None:
         self._checksum = checksum_of(self._file)

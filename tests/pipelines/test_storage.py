@@ -1,11 +1,7 @@
 """Logs, the register, corrections, the warehouse and the output, all in a bucket."""
 
-import hashlib
-import json
 import socket
 import traceback
-from itertools import count
-from uuid import uuid4
 
 import polars as pl
 import pytest
@@ -14,73 +10,27 @@ from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.refresh import refreshing
 from fleet_readiness.pipelines.storage import bucket as buckets
+from fleet_readiness.pipelines.storage import clouds
 from fleet_readiness.pipelines.watch import input_fingerprint
-from tests.buckets import HAS_MINIO, KEY, SECRET, environment, running_server
+from tests.buckets import (
+    HAS_MINIO,
+    KEY,
+    SECRET,
+    SIDE_FILES,
+    Lake,
+    day,
+    environment,
+    running_server,
+    without_pauses,
+)
 from tests.conftest import Project, assert_same_tables
 from tests.logs import csv, settings
-
-SIDE_FILES = {
-    "machines.csv": "machine,site\nm,North\n",
-    "fixes.csv": "machine,start,end,state\nm,2025-03-01 01:00,2025-03-01 02:00,setup\n",
-}
-
-
-def day(number):
-    date = f"03-{number:02}"
-    return csv(f"{date} 00:00,{date} 20:00,run; {date} 20:00,{date} 2{number % 3 + 1}:00,fault")
 
 
 @pytest.fixture(scope="module")
 def port(tmp_path_factory):
     with running_server(tmp_path_factory.mktemp("s3")) as port:
         yield port
-
-
-class Lake:
-    def __init__(self, folder):
-        import s3fs
-
-        self.files, self.url = (
-            s3fs.S3FileSystem(skip_instance_cache=True, use_listings_cache=False),
-            f"s3://b{uuid4().hex}",
-        )
-        self._folders = (folder / str(number) for number in count())
-        self.files.mkdir(self.url)
-        self.write(SIDE_FILES | {"logs/1.csv": day(1)})
-
-    def write(self, objects):
-        self.files.pipe({f"{self.url}/{name}": text.encode() for name, text in objects.items()})
-
-    def container(self, path="logs/*.csv"):
-        """A project in an empty folder."""
-        places = {
-            "output": "out",
-            "warehouse": "wh",
-            "machines": "machines.csv",
-            "corrections": "fixes.csv",
-        }
-        top = "".join(f'{key} = "{self.url}/{name}"\n' for key, name in places.items())
-        project = Project(next(self._folders))
-        project.write(
-            "readiness.toml", settings(top=top).replace("logs/*.csv", f"{self.url}/{path}")
-        )
-        return project
-
-    def table(self, name):
-        return pl.read_parquet(self.files.cat_file(f"{self.url}/out/{name}.parquet"))
-
-    def hours(self):
-        return self.table("readiness").filter(period="all")["counted_hours"].item()
-
-    def strays(self):
-        """As a reader finds them: the files that are not those of the manifest's run."""
-        listed = json.loads(self.files.cat_file(f"{self.url}/out/manifest.json"))["files"]
-        contents = self.files.cat([f"{self.url}/out/{name}" for name in listed])
-        hashes = {
-            path.rpartition("/")[2]: hashlib.sha256(own).hexdigest()
-            for path, own in contents.items()
-        }
-        return [name for name, entry in listed.items() if entry["sha256"] != hashes[name]]
 
 
 @pytest.fixture
@@ -226,7 +176,7 @@ def test_what_is_missing_or_silent_is_named_and_the_last_results_stay(lake, monk
     elsewhere = lake.container()
     text = (elsewhere.folder / "readiness.toml").read_text()
     elsewhere.write("readiness.toml", text.replace(f"{lake.url}/wh", "s3://no-such-bucket/wh"))
-    assert "s3://no-such-bucket/wh: there is no such bucket or object" in failure(elsewhere)
+    assert "bucket/wh could not be listed, because there is no such bucket" in failure(elsewhere)
 
     if HAS_MINIO:  # moto takes any key.
         with monkeypatch.context() as patch:
@@ -235,7 +185,8 @@ def test_what_is_missing_or_silent_is_named_and_the_last_results_stay(lake, monk
 
     with monkeypatch.context() as patch, socket.create_server(("127.0.0.1", 0)) as silent:
         patch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{silent.getsockname()[1]}")
-        patch.setattr(buckets, "SILENT_SECONDS", 0.1)
+        patch.setattr(clouds, "SILENT_SECONDS", 0.1)
+        without_pauses(patch)
         assert "the server does not answer" in failure(lake.container())
     assert (lake.hours(), lake.strays()) == (22, [])
 
