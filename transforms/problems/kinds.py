@@ -36,6 +36,7 @@ class Kind(StrEnum):
     UNREADABLE_FILE = _error("A file cannot be read, or none of its rows can.")
     REJECTED_ROW = _error("A row cannot be read, or ends before it starts.")
     UNREADABLE_COST = _error("A row's cost cannot be read, so the row counts without it.")
+    UNREADABLE_VALUE = _error("A field of a row cannot be read, so the row counts without it.")
     MISSING_CAUSES = _error("A file's stored rows lack causes, which cannot be read again.")
     LOST_MACHINE = _error(
         "All the rows of a machine are rejected.",
@@ -134,7 +135,7 @@ class Kind(StrEnum):
     TOTALS_EXCEED_SPAN = _weighed("Totals add up to more time than their span has.")
     OVERRULED_ROW = _caution("A stop loses its hours to a failure in another source.")
     UNCOUNTED_FAILURE = _caution("A failure lies in no counted time, so MTBF leaves it out.")
-    CONFLICTING_CHANGES = _caution("Rows of one instant give a machine different states.")
+    CONFLICTING_CHANGES = _weighed("Rows of one instant give a machine different states.")
     REPEATED_TOTALS = _caution("Two files give totals for the same span, which are added up.")
     OVERLAPPING_REPAIRS = _caution("Repairs with only a date overlap, so some hours are lost.")
     CLASHING_GAPS = _caution(
