@@ -25,8 +25,8 @@ _STEPS = {
         "period_scatter borrowed_pools readiness trend_spans span_records failure_trends "
         "record_extents failures_by_age"
     ),
-    "lives, plans, spares and levers": "part_machines lives part_lives demand lever_totals "
-    "cause_levers",
+    "lives, plans, spares and levers": "part_machines lives part_lives parts_due demand "
+    "lever_totals cause_levers",
 }
 
 

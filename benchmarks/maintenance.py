@@ -61,7 +61,7 @@ def planned(shape: float, failures: int, machines: int, sigma: float, fleets: in
     parts = lives.select(pl.col("part").unique()).with_columns(
         is_matched=True, renewal_cost=RENEWAL_COST, failure_cost=FAILURE_COST
     )
-    return plans.renewal_plans(plans.part_lives(parts, lives), PART_AGES.empty())
+    return plans.renewal_plans(plans.part_lives(parts, lives), PART_AGES.empty().lazy())
 
 
 def coverage(rows: pl.DataFrame, shape: float) -> float:

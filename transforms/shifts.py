@@ -9,7 +9,6 @@ from fleet_readiness.transforms.periods import KEY, summed_by_period
 from fleet_readiness.transforms.spans import SHARED_LENGTH, as_shares, extents, in_hours, overlaps
 from fleet_readiness.transforms.states import IS_COUNTED
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar, named_shifts
-from fleet_readiness.transforms.timeline.overlay import overlay
 
 
 def shifts(
@@ -25,12 +24,7 @@ def shifts(
     What a correction counts outside all shifts has no shift's name.
     """
     spans = as_shares(pl.concat([counted_time, failures], how="diagonal"))
-    bounds = extents(spans)
-    worked = named_shifts(bounds, calendars)
-    around = bounds.join(worked, on="machine", how="semi").with_columns(is_worked=False)
-    worked = overlay(
-        pl.concat([around, worked.with_columns(is_worked=True)], how="diagonal"), "is_worked"
-    )
+    worked = named_shifts(extents(spans), calendars)
 
     def summed(cut: pl.DataFrame) -> pl.DataFrame:
         return cut.group_by("machine", "slot", "shift").agg(

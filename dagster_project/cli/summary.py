@@ -77,7 +77,7 @@ def _notes(problems: pl.DataFrame, has_warnings: bool) -> Iterator[str]:
 
 
 def _advice(output: Path) -> Iterator[str]:
-    if sentences := worth_doing(lambda table: scan_published(output, table).collect()):
+    if sentences := worth_doing(lambda table: scan_published(output, table)):
         yield "\n".join(["Most worth doing:", *(printable(f"- {each}") for each in sentences)])
 
 

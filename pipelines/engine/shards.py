@@ -9,21 +9,22 @@ import numpy as np
 import polars as pl
 
 from fleet_readiness.pipelines.settings.project import Settings
+from fleet_readiness.transforms.causes import MANY_CAUSES
 
-# A machine costs about this many rows for each period that it has.
-_ROWS_A_PERIOD = 5
+# Beside its own rows, a machine takes the memory of about so many more: for each of its periods;
+# for each shift, which cuts its timeline; and for each cause, which may stand for a part of it.
+_ROWS_A_PERIOD, _ROWS_A_SHIFT, _ROWS_A_CAUSE = 5, 1.5, 0.5
 _PERIOD_DAYS = {"day": 1, "week": 7, "month": 30, "quarter": 91, "year": 365, "all": np.inf}
 
 
-def plan_shards(machines: pl.DataFrame, earlier: list[str], settings: Settings) -> list[str]:
+def plan_shards(
+    machines: pl.DataFrame, causes: int, earlier: list[str], settings: Settings
+) -> list[str]:
     """The least name of each shard. Borders stay where they were, so that work can be reused,
-    and a shard that has outgrown the limit by half is split.
+    and a shard that has outgrown the limit by half is split. `causes` is how many the logs have.
     """
-    names, costs, limit = (
-        machines["machine"],
-        _costs(machines, settings),
-        settings.compute.shard_rows,
-    )
+    names, limit = machines["machine"], settings.compute.shard_rows
+    costs = _costs(machines, causes, settings)
     if len(earlier) > 2 * costs.sum() / limit + 1:
         earlier = []
     shards = set(earlier) | {""}
@@ -45,7 +46,17 @@ def by_shard(frame: pl.DataFrame, shards: Sequence[str]) -> list[pl.DataFrame]:
     return [frame.filter(numbers == number) for number in range(len(shards))]
 
 
-def _costs(machines: pl.DataFrame, settings: Settings) -> np.ndarray:
-    days = (machines["window_end"] - machines["window_start"]).dt.total_days().fill_null(0)
-    periods = sum(1 + days.clip(0).to_numpy() / _PERIOD_DAYS[kind] for kind in settings.periods)
-    return machines["rows"].to_numpy() + _ROWS_A_PERIOD * periods
+def _costs(machines: pl.DataFrame, causes: int, settings: Settings) -> np.ndarray:
+    lengths = machines["window_end"] - machines["window_start"]
+    days = lengths.dt.total_days().fill_null(0).clip(0).to_numpy()
+    periods = sum(1 + days / _PERIOD_DAYS[kind] for kind in settings.periods)
+    calendars = settings.shift_calendars
+    shifts_a_week = np.array(
+        [next((len(c.shifts) for c in calendars if c.covers(m)), 0) for m in machines["machine"]]
+    )
+    return (
+        machines["rows"].to_numpy()
+        + _ROWS_A_PERIOD * periods
+        + _ROWS_A_SHIFT * shifts_a_week * days / 7
+        + _ROWS_A_CAUSE * min(causes, MANY_CAUSES)
+    )

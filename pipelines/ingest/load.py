@@ -51,8 +51,9 @@ def load_shards(
     settings = store.settings
     bounds, register = _bounds(settings, ingested.files), read_register(settings)
     frames = (ingested.files, ingested.problems, bounds, register)
+    for_shards = (settings.compute, settings.periods, settings.shift_calendars)
     made_from = fingerprint() + digest(
-        identity(warehouse), settings.sources, settings.compute, *(f.write_csv() for f in frames)
+        identity(warehouse), settings.sources, for_shards, *(f.write_csv() for f in frames)
     )
     stored = [store.files(table.name) for table in LOADED]
     if not full and all(files and files[0].made_from == made_from for files in stored):
@@ -87,7 +88,8 @@ def load_shards(
     problems = pl.concat(map(INGEST_PROBLEMS.conform, parts))
 
     earlier = [] if full else store.shards()
-    shards = plan_shards(machines, earlier, settings)
+    [(cause_count,)] = warehouse.sql("SELECT count(DISTINCT cause) FROM events").fetchall()
+    shards = plan_shards(machines, cause_count, earlier, settings)
     raw_events = export_events(store, warehouse, events, machine_rows, shards, made_from, full)
 
     def sharded(table: Table, frame: pl.DataFrame) -> list[TableFile]:

@@ -114,7 +114,7 @@ def _outlook(tables: Tables, settings: Settings) -> Frames:
 
 
 def advice(tables: Tables) -> list[str]:
-    return worth_doing(lambda name: tables[name].collect())
+    return worth_doing(lambda name: tables[name])
 
 
 def _collected(**frames: pl.LazyFrame) -> Frames:

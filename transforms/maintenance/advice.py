@@ -11,10 +11,11 @@ _MOST = 4
 _LONGEST_NAME = 60
 
 
-def worth_doing(table: Callable[[str], pl.DataFrame]) -> list[str]:
+def worth_doing(table: Callable[[str], pl.LazyFrame]) -> list[str]:
     """By what they save in a year, and else by hours. A cause has only its better lever."""
-    names = ("renewal_plans", "part_lives", "parts_due", "cause_levers")
-    renewal_plans, part_lives, parts_due, cause_levers = map(table, names)
+    names = ("renewal_plans", "part_lives", "cause_levers")
+    renewal_plans, part_lives, cause_levers = (table(name).collect() for name in names)
+    parts_due = table("parts_due").filter(pl.col("due_in_hours") <= 0).collect()
     plans = renewal_plans.filter(pl.col("saving_per_year") > 0)
     plans = plans.join(
         part_lives["part", "clock", "oldest_hours"], on="part", maintain_order="left"
@@ -37,7 +38,7 @@ def _plan(row: Mapping[str, Any], parts_due: pl.DataFrame) -> Iterator[str]:
     )
     if row["reason"]:
         yield f"That is a guess: none was seen to last over {_rounded(row['oldest_hours'])} hours."
-    due = parts_due.filter(pl.col("due_in_hours") <= 0, part=row["part"]).sort("due_in_hours")
+    due = parts_due.filter(part=row["part"]).sort("due_in_hours")
     if due.height:
         yield f"It is due now on {some_of(due['machine'])}."
 

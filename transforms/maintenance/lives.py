@@ -26,15 +26,22 @@ def service_records(machine_windows: pl.DataFrame, now: int) -> pl.DataFrame:
 
 
 def lives_and_ages(
-    units: pl.DataFrame, part_causes: pl.DataFrame, stop_rows: pl.DataFrame, meter: HourMeter
+    units: pl.DataFrame,
+    records: pl.DataFrame,
+    part_causes: pl.DataFrame,
+    stop_rows: pl.DataFrame,
+    meter: HourMeter,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The tables lives and part_ages. `units` is part_machines with their service records."""
-    units = units.with_columns(is_calendar=pl.col("clock") == "calendar")
+    """The tables lives and part_ages. `units` has a row for each machine and part of it, and
+    `records` is what `service_records` gives for those machines.
+    """
+    clocks = pl.concat(records.with_columns(is_calendar=each) for each in (False, True))
+    units = units.with_columns(is_calendar=pl.col("clock") == "calendar").drop("clock")
+    units = units.join(_on_the_clock(clocks, meter), on=["machine", "is_calendar"])
     events = pl.concat(
         [_stops(units, part_causes, stop_rows), _installations(units)], how="diagonal"
     )
     events = _merged(_on_the_clock(events, meter))
-    units = _on_the_clock(units, meter)
 
     def following(name: str) -> pl.Expr:
         return pl.when(continues(*_KEY, by=-1)).then(pl.col(name).shift(-1))

@@ -68,7 +68,7 @@ def _first_that_holds(**conditions: pl.Expr) -> pl.Expr:
     return pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in conditions.items())
 
 
-def renewal_plans(part_lives: pl.DataFrame, part_ages: pl.DataFrame) -> pl.DataFrame:
+def renewal_plans(part_lives: pl.DataFrame, part_ages: pl.LazyFrame) -> pl.DataFrame:
     """`part_lives` has the two costs."""
     rows = part_lives.drop_nulls("failure_cost")
     columns = rows["shape", "scale_hours", "renewal_cost", "failure_cost"]
@@ -96,7 +96,8 @@ def renewal_plans(part_lives: pl.DataFrame, part_ages: pl.DataFrame) -> pl.DataF
     )
     renews = pl.col("advice") == "renew"
     is_unseen = renews & (pl.col("renew_at_hours") > pl.col("oldest_hours"))
-    paces = part_ages.group_by("part").agg(steady_sum(pl.col("pace")))
+    ages = part_ages.filter(pl.col("part").is_in(rows["part"].implode()))
+    paces = ages.group_by("part").agg(steady_sum(pl.col("pace"))).collect(engine="streaming")
     rows = rows.join(paces, on="part", how="left").with_columns(
         pl.when(renews).then("renew_at_hours"),
         cost_per_hour=pl.when(renews).then(planned).otherwise(unplanned),

@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 import polars as pl
 
 from fleet_readiness.transforms.clock import local_day, microseconds
-from fleet_readiness.transforms.spans import END, START, clipped, in_order
+from fleet_readiness.transforms.spans import END, START, in_order, overlaps
 from fleet_readiness.transforms.timeline.overlay import overlay
 
 _DAY = dt.timedelta(days=1)
@@ -57,25 +57,25 @@ def off_shift(extents: pl.DataFrame, calendars: Sequence[ShiftCalendar]) -> pl.D
     spans = [extents.clear()]
     for calendar, own in _machines_of(calendars, extents):
         between = list(calendar.breaks(*own.select(START.min(), END.max()).row(0)))
-        spans.append(_within(own, pl.DataFrame(between, schema=["opens", "closes"], orient="row")))
-    return pl.concat(spans)
+        breaks = pl.DataFrame(between, schema=["start", "end"], orient="row")
+        spans.append(_within(own, breaks.filter(START < END)))
+    return pl.concat(spans, how="diagonal")
 
 
 def named_shifts(extents: pl.DataFrame, calendars: Sequence[ShiftCalendar]) -> pl.DataFrame:
-    """The spans of each `shift`, in order, for calendars that name any. In a handover, the shift
-    that starts later has the time.
+    """Each machine's extent, cut into the spans of each `shift`, if its calendar names any. The
+    time between shifts has no name. In a handover, the shift that starts later has the time.
     """
     spans = [extents.clear().with_columns(shift=pl.lit(None, pl.String))]
     schema = {"start": pl.Int64, "end": pl.Int64, "shift": pl.String}
     for calendar, own in _machines_of(calendars, extents):
         if any(name for *_, name in calendar.shifts):
-            worked = list(calendar.worked(*own.select(START.min(), END.max()).row(0)))
-            shifts = pl.DataFrame(worked, schema, orient="row").with_columns(machine=0)
-            shifts = overlay(shifts, START, -END, "shift").select(
-                opens=START, closes=END, shift="shift"
-            )
-            spans.append(_within(own, shifts))
-    return in_order(pl.concat(spans))
+            extent = own.select(START.min(), END.max()).row(0)
+            breaks = ((start, end, None) for start, end in calendar.breaks(*extent))
+            times = pl.DataFrame([*calendar.worked(*extent), *breaks], schema, orient="row")
+            times = times.filter(START < END).with_columns(machine=0)
+            spans.append(_within(own, overlay(times, START, -END, "shift")))
+    return in_order(pl.concat(spans, how="diagonal"))
 
 
 def _machines_of(
@@ -90,5 +90,7 @@ def _machines_of(
 
 
 def _within(extents: pl.DataFrame, times: pl.DataFrame) -> pl.DataFrame:
-    both = clipped(extents.join(times, how="cross"), pl.col("opens"), pl.col("closes"))
-    return both.drop("opens", "closes")
+    """What lies within each machine's extent of `times`, which are in order and do not overlap."""
+    # All machines share these times, so they are looked up as those of one.
+    own = extents.with_columns(owner="machine", machine=0)
+    return overlaps(times.with_columns(machine=0), own).with_columns(machine="owner").drop("owner")

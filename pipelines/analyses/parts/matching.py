@@ -18,14 +18,26 @@ from fleet_readiness.transforms.timeline.source_rules import SourceRules
 PART = col.text("part", "The part's name in [[parts]], or else the cause that stands for it.")
 CLOCK = col.text("clock", "ready or calendar: the hours in which it ages.")
 
+# Machines and parts are listed apart, since the fleet's pairs of them may not fit in memory.
+_GROUP = col.text("group", "The machines that have the same parts: a source, or a glob.")
+
 PART_MACHINES = Table(
     "part_machines",
-    "One row for each machine and part of it.",
+    "One row for each machine and group of machines with parts that it belongs to.",
     col.MACHINE,
+    _GROUP,
+    order=("machine", "group"),
+    published=False,
+)
+
+GROUP_PARTS = Table(
+    "group_parts",
+    "One row for each of those groups and part that its machines have.",
+    _GROUP,
     PART,
     CLOCK,
     col.flag("original", "Whether it was not renewed before the window."),
-    order=("machine", "part"),
+    order=("group", "part"),
     published=False,
 )
 
@@ -41,10 +53,11 @@ PART_CAUSES = Table(
 )
 
 PART_PROBLEMS = problems_of("part")
+_TABLES = PART_MACHINES, GROUP_PARTS, PART_CAUSES, PART_PROBLEMS
 _KIND = ("is_failed", *FIELDS)
 
 
-@stage(PART_MACHINES, PART_CAUSES, PART_PROBLEMS, per="fleet", switch="part_lives")
+@stage(*_TABLES, per="fleet", switch="part_lives")
 def part_machines(
     stop_rows: pl.LazyFrame,
     machine_windows: pl.LazyFrame,
@@ -56,37 +69,44 @@ def part_machines(
 ) -> tuple[pl.DataFrame, ...]:
     sources = [source.name for source in source_rules if source.has_cause]
     if not parts and not sources:
-        return PART_MACHINES.empty(), PART_CAUSES.empty(), PART_PROBLEMS.empty()
+        return tuple(table.empty() for table in _TABLES)
     stops = stop_rows.select("machine", *FIELDS, is_failed=IS_FAILED).unique().collect()
     if parts:
         selector = Selector(machine_attributes.collect())
-        units, causes, findings = _of_settings(parts, stops, selector)
+        members = _members(parts, selector)
+        group_parts, causes, findings = _of_settings(parts, stops, selector)
     else:
-        members = machine_windows.filter(pl.col("source").is_in(sources)).select(
-            "machine", "source"
-        )
-        units, causes, findings = _of_causes(stops, members.collect())
+        windows = machine_windows.filter(pl.col("source").is_in(sources))
+        members = windows.select("machine", group="source").collect()
+        group_parts, causes, findings = _of_causes(stops, members)
 
     totals = unordered_time.filter(basis="totals").select("machine").unique().collect()
-    if parts and len(names := totals.join(units, on="machine", how="semi")["machine"].sort()):
+    if parts and len(names := totals.join(members, on="machine", how="semi")["machine"].sort()):
         message = f"Totals do not say when a part failed, so {some_of(names)} have no lives."
         findings.append(("untold_lives", message))
-    return units.join(totals, on="machine", how="anti"), causes, as_problems(findings)
+    members = members.join(totals, on="machine", how="anti")
+    return members, group_parts, causes, as_problems(findings)
+
+
+def _members(parts: tuple[Part, ...], selector: Selector) -> pl.DataFrame:
+    groups = {wanted for part in parts for wanted in part.machines}
+    rows = [(machine, group) for group in groups for machine in selector.machines(group)]
+    return pl.DataFrame(rows, PART_MACHINES.schema, orient="row")
 
 
 def _of_settings(
     parts: tuple[Part, ...], stops: pl.DataFrame, selector: Selector
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[Finding]]:
-    units, causes, findings = [], [], []
+    rows, causes, findings = [], [], []
     for part in parts:
         machines = {name for wanted in part.machines for name in selector.machines(wanted)}
-        units += [(machine, part.name, part.clock, part.original) for machine in machines]
+        rows += [(group, part.name, part.clock, part.original) for group in part.machines]
         kinds = stops.filter(pl.col("machine").is_in(list(machines))).select(_KIND).unique()
         fails = pl.col("is_failed") & has_reason(kinds, part.failed_by, FIELDS)
         own = kinds.filter(fails | has_reason(kinds, part.renewed_by, FIELDS))
         causes.append(own.with_columns(part=pl.lit(part.name), is_failure=fails))
         findings += [("unmatched_part", text) for text in _unmatched(part, selector, kinds)]
-    return pl.DataFrame(units, PART_MACHINES.schema, orient="row"), pl.concat(causes), findings
+    return pl.DataFrame(rows, GROUP_PARTS.schema, orient="row"), pl.concat(causes), findings
 
 
 def _unmatched(part: Part, selector: Selector, kinds: pl.DataFrame) -> Iterator[str]:
@@ -118,6 +138,6 @@ def _of_causes(
     if (count := failed["part"].n_unique()) > MANY_CAUSES:
         message = f"{count:,} causes are too many to stand for parts. Name the parts in [[parts]]."
         failed, findings = failed.clear(), [("untold_lives", message)]
-    units = failed.select("source", "part").unique().join(members, on="source")
-    units = units.select("machine", "part", clock=pl.lit("ready"), original=False).unique()
-    return units, failed.select(PART_CAUSES.schema.names()).unique(), findings
+    group_parts = failed["group", "part"].unique()
+    group_parts = group_parts.with_columns(clock=pl.lit("ready"), original=False)
+    return group_parts, failed.select(PART_CAUSES.schema.names()).unique(), findings

@@ -1,5 +1,7 @@
 """The lives themselves, their laws, and the plans that follow."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from fleet_readiness.pipelines.analyses.parts.matching import CLOCK, PART
@@ -12,6 +14,7 @@ from fleet_readiness.transforms.failures.hour_meter import HourMeter
 from fleet_readiness.transforms.maintenance import plans
 from fleet_readiness.transforms.maintenance.lives import lives_and_ages, service_records
 
+_LIVES_IN_A_BATCH = 1_000_000
 _AGE = col.hours("age_hours", "Its age at the end of the logs; null if its start was not seen.")
 
 LIVES = Table(
@@ -95,6 +98,7 @@ PARTS_DUE = Table(
 @stage(LIVES, PART_AGES, switch="part_lives")
 def lives(
     part_machines: pl.DataFrame,
+    group_parts: pl.DataFrame,
     part_causes: pl.DataFrame,
     machine_windows: pl.DataFrame,
     fleet_window: pl.DataFrame,
@@ -102,14 +106,16 @@ def lives(
     ready_runs: pl.DataFrame,
     period_details: pl.DataFrame,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    if part_machines.is_empty():
+    if group_parts.is_empty():
         return LIVES.empty(), PART_AGES.empty()
     own = machine_windows.join(period_details, on="machine", how="semi")
-    units = part_machines.join(service_records(own, fleet_window["end"].item()), on="machine")
-    return lives_and_ages(units, part_causes, stop_rows.collect(), HourMeter(ready_runs))
+    records = service_records(own, fleet_window["end"].item())
+    units = part_machines.join(records, on="machine", how="semi").join(group_parts, on="group")
+    units = units.drop("group").unique(["machine", "part"], maintain_order=True)
+    return lives_and_ages(units, records, part_causes, stop_rows.collect(), HourMeter(ready_runs))
 
 
-@stage(PART_LIVES, RENEWAL_PLANS, PARTS_DUE, per="fleet", switch="part_lives")
+@stage(PART_LIVES, RENEWAL_PLANS, per="fleet", switch="part_lives")
 def part_lives(
     lives: pl.LazyFrame,
     part_ages: pl.LazyFrame,
@@ -117,7 +123,7 @@ def part_lives(
     *,
     parts: tuple[Part, ...],
 ) -> tuple[pl.DataFrame, ...]:
-    matched, ages = part_causes.filter("is_failure").collect()["part"], part_ages.collect()
+    matched = part_causes.filter("is_failure").collect()["part"]
     named = parts or [
         Part.model_construct(name=name, failed_by=(name,)) for name in matched.unique()
     ]
@@ -131,9 +137,27 @@ def part_lives(
         },
         orient="row",
     ).with_columns(is_matched=pl.col("part").is_in(matched.implode()))
-    laws = plans.part_lives(described, lives.drop("started_at", "ended_at").collect())
-    advice = plans.renewal_plans(laws, ages)
-    return laws, advice, plans.parts_due(ages, laws, advice)
+    laws = pl.concat(plans.part_lives(*batch) for batch in _in_batches(described, lives))
+    return laws, plans.renewal_plans(laws, part_ages)
+
+
+def _in_batches(
+    parts: pl.DataFrame, lives: pl.LazyFrame
+) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+    """Some of the parts at a time, with all their lives. There is always one batch."""
+    counts = lives.group_by("part").len().collect(engine="streaming")
+    parts = parts.join(counts, on="part", how="left").sort("part")
+    parts = parts.with_columns(batch=pl.col("len").fill_null(0).cum_sum() // _LIVES_IN_A_BATCH)
+    for batch in parts.partition_by("batch") or [parts]:
+        own = lives.filter(pl.col("part").is_in(batch["part"].implode()))
+        yield batch, own.drop("started_at", "ended_at").collect(engine="streaming")
+
+
+@stage(PARTS_DUE, switch="part_lives")
+def parts_due(
+    part_ages: pl.DataFrame, part_lives: pl.DataFrame, renewal_plans: pl.DataFrame
+) -> pl.DataFrame:
+    return plans.parts_due(part_ages, part_lives, renewal_plans)
 
 
 @worksheet("Plans", place=50)

@@ -6,6 +6,8 @@ import pytest
 from pytest import approx
 from scipy.special import gamma
 
+from fleet_readiness.pipelines.analyses.parts import stages
+from tests.conftest import assert_same_tables
 from tests.failure_logs import at, stop, window, write
 
 CAUSES = 'cause = "cause"\nsubcause = "subcause"\n'
@@ -81,6 +83,25 @@ def test_without_parts_each_cause_of_failures_stands_for_one(project):
     ]
     assert project.table("renewal_plans").is_empty()
     assert write(project, STOPS, window(100)).refresh().table("part_lives").is_empty()
+
+
+def test_a_machine_has_each_part_once_on_any_shards_and_in_any_batches(project, monkeypatch):
+    rng = np.random.default_rng(0)
+    stops = [row for name in "ab" for row in worn(np.round(100 * rng.weibull(3, 12)), name)]
+    stops += [stop("c", hour, 1, "Belt") for hour in rng.choice(1400, 8, replace=False) * 1.0]
+    parts = (
+        f'{BEARING}{COSTS}machines = ["a", "*"]\n'
+        '[[parts]]\nname = "belt"\nfailed_by = ["Belt"]\nmachines = ["b", "c"]\n'
+    )
+    whole = write(project, stops, CAUSES + window(1500), parts).refresh().tables()
+    assert whole["part_lives"]["part", "failures"].rows() == [("bearing", 22), ("belt", 7)]
+    assert whole["parts_due"]["machine", "part"].rows() == [
+        *(("a", "bearing"), ("b", "bearing"), ("b", "belt")),
+        *(("c", "bearing"), ("c", "belt")),
+    ]
+    monkeypatch.setattr(stages, "_LIVES_IN_A_BATCH", 1)
+    write(project, stops, CAUSES + window(1500), parts + "[compute]\nshard_rows = 1\n")
+    assert_same_tables(project.refresh(full=True).tables(), whole)
 
 
 def test_a_part_that_wears_out_is_renewed_and_the_summary_says_so(project):
