@@ -17,7 +17,8 @@ class Request:
     `wanted` are the columns that the header must have, whatever their case and spacing; with
     none, the reader takes the table that looks most like a log. `columns` names the fields of
     a file without a header. `sheet` is a name, or a number from 1. A reader may give only the
-    wanted columns, unless it is asked for `all_columns`.
+    wanted columns, unless it is asked for `all_columns`. If it `may_assume_zone`, the source names
+    no zone of its own, so the reader adds the offset that its format prescribes, if there is one.
     """
 
     wanted: tuple[str, ...] = ()
@@ -26,6 +27,7 @@ class Request:
     encoding: str | None = None
     separator: str | None = None
     all_columns: bool = False
+    may_assume_zone: bool = False
 
 
 @dataclass(frozen=True)
