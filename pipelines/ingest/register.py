@@ -1,9 +1,12 @@
 """The register of machines: who is in the fleet, from when to when, and their attributes."""
 
+import re
+
 import polars as pl
 
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.ingest.side_table import SideTable, side_table
+from fleet_readiness.pipelines.readers.totals import says_only_total
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.transforms.parsing.spellings import tidy
@@ -26,6 +29,7 @@ def read_register(settings: Settings) -> pl.DataFrame:
     if settings.machines is None:
         return pl.DataFrame(schema=_OWN)
     with side_table(settings, "machines", ["machine"], list(_OWN)[1:]) as table:
+        table.drop(pl.Series(map(_is_total, table.cells.iter_rows(named=True)), dtype=pl.Boolean))
         machines = table.cells["machine"]
         table.refuse(~machines.is_first_distinct(), "machine", "stands twice. Keep one row.")
         bounds = {name: _bounds(table.cells[name]) for name in _NO_BOUND}
@@ -36,6 +40,15 @@ def read_register(settings: Settings) -> pl.DataFrame:
         is_backwards = register["out_of_service"] < register["in_service"]
         table.refuse(is_backwards, "out_of_service", "is before in_service. Correct one.")
         return register
+
+
+def _is_total(row: dict[str, str | None]) -> bool:
+    """A spreadsheet's row of sums. A machine may be named SUM-1, or Summa if it has more to say."""
+    name = re.sub(r"(?i)\b(all|fleet|machines|units)\b", "", str(row["machine"])).strip()
+    if not says_only_total(name) or re.fullmatch(r"\w+[- ]?\d+", str(row["machine"])):
+        return False
+    others = (cell for column, cell in row.items() if cell and column != "machine")
+    return "total" in name.lower() or not any(re.search(r"[^\W\d]|\d[-/]\d", c) for c in others)
 
 
 def _bounds(cells: pl.Series) -> pl.Series:

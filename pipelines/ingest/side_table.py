@@ -56,9 +56,12 @@ class SideTable:
         cells = pl.concat(frames, how="diagonal")
         cells = cells.select(pl.all().str.strip_chars().str.normalize("NFC").replace("", None))
         cells = cells.with_columns(machine_names(cells["machine"]))
-        filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
-        self.cells, self.rows = cells.filter(filled), pl.Series(rows, dtype=pl.Int64).filter(filled)
+        self.cells, self.rows = cells, pl.Series(rows, dtype=pl.Int64)
+        self.drop(cells.select(pl.all_horizontal(pl.all().is_null())).to_series())
         self.refuse(self.cells["machine"].is_null(), "machine", "is missing. Fill it in.")
+
+    def drop(self, is_unwanted: pl.Series) -> None:
+        self.cells, self.rows = self.cells.filter(~is_unwanted), self.rows.filter(~is_unwanted)
 
     def instants(self, texts: dict[str, pl.Series], advice: str) -> list[pl.Series]:
         """Of tidy columns, in the project's zone. All of them share an order of day and month."""

@@ -1,6 +1,8 @@
 """`[[calendars]]`: weekly shifts and holidays. Time outside the shifts is excluded."""
 
 import datetime as dt
+import re
+from contextlib import suppress
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -19,10 +21,19 @@ def _weekday(name: Any) -> int:
 
 
 def _time_of_day(given: Any) -> dt.time:
-    try:
-        return dt.time.fromisoformat("00:00" if given == "24:00" else str(given).zfill(5))
-    except ValueError:
-        raise ValueError(f'{given!r} is not a time of day. Write it like "06:00".') from None
+    text = "00:00" if given in ("24:00", "24:00:00") else str(given).zfill(5)
+    if re.fullmatch(r"\d\d?:[\d:.]+ ?(Z|[+-][\d:]+)", text):
+        raise ValueError(
+            f"{given!r} has an offset from UTC, but this time is always on the local clock. "
+            'Write it like "06:00", and name the zone in timezone.'
+        )
+    # Python would read 06.30 as 06:00 and 0.3 seconds.
+    if re.fullmatch(r"T?\d\d:?\d\d(:?\d\d([.,]\d+)?)?", text):
+        with suppress(ValueError):
+            return dt.time.fromisoformat(text)
+    raise ValueError(
+        f'{given!r} is not a time of day. Write hours and minutes with a colon, like "06:30".'
+    )
 
 
 TimeOfDay = Annotated[dt.time, BeforeValidator(_time_of_day)]

@@ -19,8 +19,17 @@ from pydantic import (
 )
 
 from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.settings.explaining import explained
 from fleet_readiness.pipelines.settings.urls import is_url
+from fleet_readiness.transforms.parsing.spellings import FIRST_YEAR, LAST_YEAR, abbreviations
 from fleet_readiness.transforms.zones import zone_names
+
+# A well-known place for each common abbreviation of a zone.
+_PLACES = """America/New_York America/Chicago America/Denver America/Los_Angeles America/Anchorage
+    America/Halifax Europe/London Europe/Dublin Europe/Lisbon Europe/Berlin Europe/Helsinki
+    Europe/Moscow Africa/Johannesburg Africa/Lagos Africa/Nairobi Asia/Jerusalem Asia/Kolkata
+    Asia/Shanghai Asia/Seoul Asia/Tokyo Australia/Perth Australia/Adelaide Australia/Sydney
+    Pacific/Auckland"""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -80,21 +89,8 @@ def validate(section: type[S], table: dict[str, Any], path: Path) -> S:
     try:
         return section.model_validate(table, context={"folder": path.resolve().parent})
     except ValidationError as error:
-        lines = (_explain(path, fault) for fault in error.errors())
-        raise SettingsError("\n".join(dict.fromkeys(lines))) from None
-
-
-def _explain(path: Path, fault: Any) -> str:
-    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])
-    place = "".join(steps).lstrip(".")
-    if fault["type"] == "missing":
-        cause = "this key is required. Add it."
-    elif fault["type"] == "value_error":
-        cause = str(fault["ctx"]["error"])
-    else:
-        expected = fault["msg"].replace("Input should", "it should").replace("tuple", "list")
-        cause = f"{expected}, not {fault['input']!r}."
-    return ": ".join(part for part in (str(path), place, cause) if part)
+        lines = (f"{path}: {line}" for line in explained(error, table))
+        raise SettingsError("\n".join(lines)) from None
 
 
 def _known_timezone(name: str) -> str:
@@ -105,9 +101,20 @@ def _known_timezone(name: str) -> str:
         )
     if name in ("localtime", "Factory", "posixrules"):  # Systems list these among the zones.
         raise ValueError(f'{name!r} is no time zone. Name the place, as "Europe/Helsinki".')
-    if name not in (zones := zone_names()):
-        raise ValueError(f"unknown time zone {name!r}. {suggestion(name, zones)}")
-    return name
+    if name in zone_names():
+        return name
+    # Zones such as EST never change to summer time, so they are seldom what is meant.
+    places = sorted(zone for zone in zone_names() if "/" in zone or zone == "UTC")
+    key = name.strip().lower().replace(" ", "_")
+    if same := [zone for zone in places if f"/{zone.lower()}".endswith(f"/{key}")]:
+        raise ValueError(f"unknown time zone {name!r}. Did you mean {min(same, key=len)!r}?")
+    if re.fullmatch(r"[a-z]{1,4}[tzk]", key):
+        users = [zone for zone in _PLACES.split() if key in abbreviations(zone)]
+        raise ValueError(
+            f"{name!r} is an abbreviation, which does not say when the clocks change. Name the "
+            f"place, such as {' or '.join(map(repr, users or ['Europe/Helsinki']))}."
+        )
+    raise ValueError(f"unknown time zone {name!r}. {suggestion(name, places)}")
 
 
 def _no_number(given: Any) -> Any:
@@ -115,6 +122,15 @@ def _no_number(given: Any) -> Any:
     if isinstance(given, int | float) or re.fullmatch(r"\s*[+-]?[\d_]*\.?\d*\s*", str(given)):
         raise ValueError(f"{given!r} is no date. Write it as 2025-01-01, without quotes.")
     return given
+
+
+def _plausible(date: dt.date) -> dt.date:
+    if not FIRST_YEAR <= date.year <= LAST_YEAR:
+        raise ValueError(
+            f"the year {date.year} is not between {FIRST_YEAR} and {LAST_YEAR}. Correct it. If you "
+            "mean that there is no such date, leave it out."
+        )
+    return date
 
 
 def _no_url(given: Any) -> Any:
@@ -127,7 +143,7 @@ def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     return (info.context or {}).get("folder", Path.cwd()) / path.expanduser()
 
 
-Date = Annotated[dt.date, BeforeValidator(_no_number)]
-Moment = Annotated[dt.datetime, BeforeValidator(_no_number)]
+Date = Annotated[dt.date, BeforeValidator(_no_number), AfterValidator(_plausible)]
+Moment = Annotated[dt.datetime, BeforeValidator(_no_number), AfterValidator(_plausible)]
 TimeZone = Annotated[str, AfterValidator(_known_timezone)]
 LocalPath = Annotated[Path, BeforeValidator(_no_url), AfterValidator(_beside_the_file)]

@@ -1,4 +1,4 @@
-"""Money as people spell it: 1200, €1.200,50, $ 1,200.50, 1 200 kr, (75.00), 90,-."""
+"""Money as people spell it: 1200, €1.200,50, $ 1,200.50, 1 200 kr, (75.00), 90,-, $ -."""
 
 import polars as pl
 
@@ -24,8 +24,10 @@ _MEANINGS = {sign: code for code, signs in _SIGNS.items() for sign in signs}
 _WORDS = "|".join([*_CODES.split(), "kr", *filter(str.isalpha, _MEANINGS)])
 _CURRENCY = rf"(?:([a-z]{{0,3}}\p{{Sc}}|{_WORDS})\.?)?"
 _MONEY = (
-    rf"^([-(]?) ?{_CURRENCY} ?(-?) ?([0-9][0-9.,' e+]*?|[.,][0-9]+)(?:[.,]--?)? ?{_CURRENCY}\)?$"
+    rf"^([-(]?) ?{_CURRENCY} ?([-(]?) ?([0-9][0-9.,' e+]*?|[.,][0-9]+)(?:[.,]--?)? ?{_CURRENCY}\)?$"
 )
+# An accountant's zero is a dash beside the currency. A dash alone is no value.
+_ZERO = rf"^{_CURRENCY} ?[-–—]{{1,2}} ?{_CURRENCY}$"
 
 
 def parse_money(rows: pl.DataFrame, decimal: str | None) -> pl.DataFrame:
@@ -34,7 +36,7 @@ def parse_money(rows: pl.DataFrame, decimal: str | None) -> pl.DataFrame:
     Money seldom has three decimals, so 1.234 is as doubtful as 1,234 unless its file shows which
     mark is the decimal one.
     """
-    tidied = tidy(rows["text"].str.replace_all("’", "'"))
+    tidied = tidy(rows["text"].str.replace_all("’", "'")).str.replace(_ZERO, "${1}0${2}")
     opening, before, minus, digits, after = tidied.str.extract_groups(_MONEY).struct.unnest()
     numbers = with_numbers(rows.with_columns(text=digits, point_is_usual=False), decimal)
     sign = pl.when(pl.lit(opening + minus) != "").then(-1).otherwise(1)

@@ -55,3 +55,10 @@ def test_names_are_those_of_the_logs_and_far_dates_are_no_bounds(project):
     text = "machine,in_service,out_of_service\nPress\u00a01\u200b,1900-01-01,9999-12-31 23:59:59\n"
     found = register(project, text + "b,30.12.1899,12/31/2999\nc,24:00:00,\n")
     assert found.rows() == [(name, None, None, None) for name in ("Press 1", "b", "c")]
+
+
+def test_a_row_of_totals_is_no_machine(project):
+    rows = ["SUM-1,,,5", "Summa,,North,7", "Total station,,,1", "Subtotal,,North,13", "Summe,,,13"]
+    rows += ["Subtotal,,South,0", "Fleet total:,3 machines,,13"]
+    found = register(project, "\n".join(["machine,in_service,site,kW", *rows, ""]))
+    assert found["machine"].to_list() == ["SUM-1", "Summa", "Total station"]
