@@ -23,6 +23,7 @@ from fleet_readiness.pipelines.readers.reader import column_key, positions
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.parsing.spellings import NO_VALUE
 from fleet_readiness.transforms.problems.findings import ProblemRow
+from fleet_readiness.transforms.problems.kinds import Kind
 
 # Numbers from these on are taken for seconds, or parts of them, since 1970. Lower ones only count.
 _TICKS_A_SECOND = {1e18: 1e9, 1e15: 1e6, 1e12: 1e3, 1e9: 1}
@@ -129,7 +130,7 @@ class _Copy:
                 "with all other purged rows, or list this caution under [[known]]."
             )
             if rows:
-                problems.append((self._source.table, None, "doubtful_cursor", message))
+                problems.append((self._source.table, None, Kind.DOUBTFUL_CURSOR, message))
         return problems
 
     def _choose_copy(self) -> None:

@@ -10,9 +10,9 @@ _DATE = "a date such as 2025-03-04"
 # What a value should be, by the type of the finding or else by that type's first word.
 _EXPECTED = {
     "greater_than": "greater than {gt}",
-    "greater_than_equal": "at least {ge}",
+    "greater_than_equal": "greater than or equal to {ge}",
     "less_than": "less than {lt}",
-    "less_than_equal": "at most {le}",
+    "less_than_equal": "less than or equal to {le}",
     "finite_number": "a finite number",
     "literal_error": "{expected}",
     "too_short": "a list with {min_length} or more entries",
