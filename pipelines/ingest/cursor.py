@@ -124,9 +124,9 @@ class _Copy:
                 "this table in another database" if table == self._source.table else f"{table!r}"
             )
             message = (
-                f"this source used to read {former}. The {rows:,} rows that were fetched from "
-                "there are still stored, but do not count. If they should, add a source with a "
-                "cursor for that table. If not, run with --prune, which forgets them together "
+                f"this source used to read {former}. The rows that were fetched from there "
+                f"({rows:,}) are still stored, but do not count. If they should, add a source with "
+                "a cursor for that table. If not, run with --prune, which forgets them together "
                 "with all other purged rows, or list this caution under [[known]]."
             )
             if rows:
