@@ -1,5 +1,6 @@
 import json
 import os
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import polars as pl
@@ -44,17 +45,11 @@ class Project:
         The catalogue takes a quarter of the rest. So it is left empty until a command needs it.
         """
         from fleet_readiness.pipelines.project import load_settings
-        from fleet_readiness.pipelines.publish import output
         from fleet_readiness.pipelines.refresh import refreshing
 
-        with (
-            pytest.MonkeyPatch.context() as patch,
-            refreshing(load_settings(self.folder), **{"allow_shrink": True} | flags) as refresh,
-        ):
-            if not catalogue:
-                patch.setattr(output, "write_catalogue", lambda path, _: path.touch())
+        with refreshing(load_settings(self.folder), **{"allow_shrink": True} | flags) as refresh:
             refresh.ingest()
-            refresh.publish()
+            _publish(refresh, catalogue)
         return self
 
     def _fill_catalogue(self):
@@ -80,6 +75,73 @@ class Project:
         return json.loads(self.command("sql", query, "--project", self.folder, "--format", "json"))
 
 
+class LazyProject(Project):
+    """A project whose first refresh computes only the tables that the test reads.
+
+    The blocking checks run at once. The refresh is finished as soon as anything asks for the
+    project's folder, so whatever looks at the output or changes the input finds it published.
+    """
+
+    def __init__(self, folder):
+        self._folder, self._unfinished, self.was_read = folder, None, False
+
+    @property
+    def folder(self):
+        self.finish()
+        return self._folder
+
+    def finish(self):
+        if self._unfinished:
+            with self._resumed() as refresh:
+                self._unfinished = None
+                _publish(refresh, catalogue=False)
+
+    def refresh(self, catalogue=False, **flags):
+        from fleet_readiness.pipelines.analyses import REGISTRY
+        from fleet_readiness.pipelines.project import load_settings
+        from fleet_readiness.pipelines.refresh import refreshing
+
+        settings = load_settings(self.folder)
+        is_remote = settings.urls or settings.compute.dask_scheduler
+        if catalogue or flags or is_remote or settings.output.exists():
+            return super().refresh(catalogue, **flags)
+        with refreshing(settings, allow_shrink=True) as refresh:
+            refresh.ingest()
+            refresh.require_checks()
+            for stage in REGISTRY.stages.values():
+                if stage.reads_files:  # The test may be about to change them.
+                    refresh.update(stage)
+        self._unfinished = refresh
+        return self
+
+    def table(self, name, **equal):
+        from fleet_readiness.pipelines.analyses import REGISTRY
+        from fleet_readiness.pipelines.publish.rows import PublicRows
+
+        if not (self._unfinished and name in REGISTRY.makers and REGISTRY.tables[name].published):
+            return super().table(name, **equal)
+        self.was_read = True
+        with self._resumed() as refresh:
+            refresh.update(REGISTRY.makers[name])
+            frame = PublicRows(refresh.scan).of(REGISTRY.tables[name]).collect()
+        return frame.filter(**equal) if equal else frame
+
+    @contextmanager
+    def _resumed(self):
+        refresh = self._unfinished
+        with refresh.store.locked(), closing(refresh.workers):
+            yield refresh
+
+
+def _publish(refresh, catalogue):
+    from fleet_readiness.pipelines.publish import output
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not catalogue:
+            patch.setattr(output, "write_catalogue", lambda path, _: path.touch())
+        refresh.publish()
+
+
 def assert_same_tables(found, expected, but=()):
     assert found.keys() == expected.keys()
     for name in expected.keys() - set(but):
@@ -95,8 +157,13 @@ def no_waiting_for_the_disk():
 
 
 @pytest.fixture
-def project(tmp_path):
-    return Project(tmp_path)
+def project(request):
+    """Lazy, unless the test has another way to watch or to change what a refresh does."""
+    is_watched = {"monkeypatch", "caplog", "capsys", "tmp_path"} & {*request.fixturenames}
+    project = (Project if is_watched else LazyProject)(request.getfixturevalue("tmp_path"))
+    yield project
+    if not is_watched and not project.was_read:
+        project.finish()  # The test may only mean that the refresh succeeds.
 
 
 @pytest.fixture(scope="session")
