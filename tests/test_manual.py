@@ -94,18 +94,43 @@ def test_the_page_on_tables_is_the_registry():
     assert (ROOT / "docs" / "tables.md").read_text() == page()
 
 
-GALLERY = re.findall(
-    r"^## ([^\n]*)\n\n```csv\n(.*?)```\n\n```toml\n(.*?)```",
-    (ROOT / "docs" / "shapes.md").read_text(),
-    re.MULTILINE | re.DOTALL,
-)
+GALLERY = {
+    title: (log, keys)
+    for title, log, keys in re.findall(
+        r"^## ([^\n]*)\n\n```csv\n(.*?)```\n\n```toml\n(.*?)```",
+        (ROOT / "docs" / "shapes.md").read_text(),
+        re.MULTILINE | re.DOTALL,
+    )
+}
+# Worked out by hand from each log, whose window runs from its earliest time to its latest:
+# the counted hours, the share of them that was ready, the failures, MTBF and MTTR.
+GALLERY_FIGURES = {
+    "Intervals in a state": {"Press": (4, 3 / 4, 1, 3, 1)},
+    "Changes of state, or samples": {"mill": (4, 3 / 4, 1, 3, 1)},
+    # From 09:00 to 16:30, with stops of 60 and 30 minutes.
+    "Outages only": {"Pump": (7.5, 6 / 7.5, 2, 3, 0.75)},
+    # Six days. The log does not say how long a stop lasts.
+    "Work orders and failure notices": {"Lift": (144, None, 2, 72, None)},
+    # The two alarms overlap, and so make one failure from 09:00 to 11:00.
+    "Alarms that are raised and cleared": {"n1": (2, 0, 1, 0, 2)},
+    "A column for each machine, state or cause": {
+        "Press 1": (2, 1 / 2, 1, 1, 1),
+        "Press 2": (2, 1, 0, None, None),
+        "Saw": (2, 1, 0, None, None),
+    },
+    "Hours by state and day": {"Kiln": (48, 45.5 / 48, 2, 45.5 / 2, 2.5 / 2)},
+}
 
 
-@pytest.mark.parametrize(("_", "log", "keys"), GALLERY, ids=[title for title, *_ in GALLERY])
-def test_each_log_of_the_gallery_is_read_by_its_settings(project, _, log, keys):
+@pytest.mark.parametrize("title", GALLERY | GALLERY_FIGURES)
+def test_each_log_of_the_gallery_is_read_by_its_settings(project, title):
+    log, keys = GALLERY[title]
     project.write(tomllib.loads(keys)["sources"][0]["path"], log)
     project.write("readiness.toml", STATES + keys + BARE)
-    assert project.refresh().table("readiness", period="all")["failures"].sum() > 0
+    whole = project.refresh().table("readiness", period="all")
+    names = ("counted_hours", "observed_readiness", "failures", "mtbf_hours", "mttr_hours")
+    found = dict(zip(whole["machine"], whole[names].rows(), strict=True))
+    assert found == {name: pytest.approx(own) for name, own in GALLERY_FIGURES[title].items()}
     assert set(project.table("problems")["severity"]) <= {"note"}
 
 

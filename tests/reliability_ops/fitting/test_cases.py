@@ -93,20 +93,23 @@ def together(pairs):
 
 
 def test_no_family_is_worse_than_one_that_it_contains(pairs, together):
-    for (finished, _), fits in zip(pairs, together, strict=True):
-        if "weibull" in fits and len(set(finished)) > 2:
-            assert set(fits) == set(FAMILIES)
-            for wider, narrower in NESTED:
-                assert fits[wider]["log_likelihood"] >= fits[narrower]["log_likelihood"] - 1e-12
+    # The samples alone decide which must be fitted: those with three clearly different lengths.
+    lengths = [len(set(np.round(finished, 6))) for finished, _ in pairs]
+    varied = [fits for fits, count in zip(together, lengths, strict=True) if count > 2]
+    assert len(varied) > 0.9 * len(pairs)
+    for fits in varied:
+        assert set(fits) == set(FAMILIES)
+        for wider, narrower in NESTED:
+            assert fits[wider]["log_likelihood"] >= fits[narrower]["log_likelihood"] - 1e-12
 
 
 def test_every_fit_is_a_valid_law_and_is_marked_where_it_is_not_a_peak(together):
-    for fits in together:
-        for family, fit in fits.items():
-            if family != "empirical":
-                Law(family, {name: fit[name] for name in FAMILIES[family].parameters})
-                assert np.isfinite(fit["log_likelihood"]) and 0 <= fit["ks"] <= 1
-                assert fit["at_bound"] or fit[f"{FAMILIES[family].parameters[0]}_se"] > 0
+    fitted = [each for fits in together for each in fits.items() if each[0] != "empirical"]
+    assert {family for family, _ in fitted} == set(FAMILIES) - {"empirical"}
+    for family, fit in fitted:
+        Law(family, {name: fit[name] for name in FAMILIES[family].parameters})
+        assert np.isfinite(fit["log_likelihood"]) and 0 <= fit["ks"] <= 1
+        assert fit["at_bound"] or fit[f"{FAMILIES[family].parameters[0]}_se"] > 0
 
 
 def test_a_likelihood_without_a_peak_is_marked():
