@@ -81,8 +81,8 @@ def table_assets(names: Names) -> dg.AssetsDefinition:
 
 
 def materialized(refresh: Refresh, key: dg.AssetKey, published: Published) -> dg.MaterializeResult:
-    place = f"{refresh.settings.place('output')}/{published.file.name}"
-    metadata = {"path": dg.MetadataValue.path(place), "dagster/row_count": published.rows()}
+    path = dg.MetadataValue.path(f"{refresh.settings.place('output')}/{published.file.name}")
+    metadata: dict[str, Any] = {"path": path, "dagster/row_count": published.rows()}
     version = dg.DataVersion(data_version(refresh.settings, [published.file]))
     return dg.MaterializeResult(asset_key=key, metadata=metadata, data_version=version)
 

@@ -11,6 +11,7 @@ from fleet_readiness.dagster_project.checks import warning_checks
 from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.dagster_project.outputs import output_assets
 from fleet_readiness.dagster_project.resources import io_managers, refresh_resource
+from fleet_readiness.dagster_project.sql_assets import sql_assets
 from fleet_readiness.pipelines.project import load_settings
 
 
@@ -29,6 +30,7 @@ def project_definitions(project: Path, names: Names, *, hosted: bool = True) -> 
     settings = load_settings(project)
     upstream = [source for source in settings.sources if source.asset and hosted]
     assets = [ingest_asset(names, upstream), table_assets(names), *output_assets(names, settings)]
+    assets += sql_assets(names, settings)
     graph = dg.Definitions(
         assets=assets,
         asset_checks=[warning_checks(names, settings)],

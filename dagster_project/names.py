@@ -5,10 +5,8 @@ from typing import Any
 
 import dagster as dg
 
-from fleet_readiness.pipelines.publish.names import RESERVED
+from fleet_readiness.pipelines.publish.names import OUTPUTS, RESERVED
 from fleet_readiness.pipelines.refresh import Refresh
-
-_OUTPUTS = ("catalogue", "report", "postgres")
 
 
 @dataclass(frozen=True)
@@ -17,8 +15,12 @@ class Names:
 
     def key(self, table: str) -> dg.AssetKey:
         """A host may have an asset named as one of our later tables, so those have a folder."""
-        is_plain = table in RESERVED or table in _OUTPUTS
+        is_plain = table in RESERVED or table in OUTPUTS
         return dg.AssetKey([*self.prefix, *([] if is_plain else ["analyses"]), table])
+
+    def plain_key(self, table: str) -> dg.AssetKey:
+        """For a table of the user's SQL."""
+        return dg.AssetKey([*self.prefix, table])
 
     def of(self, name: str) -> str:
         """For a job, an op, a group or a resource."""

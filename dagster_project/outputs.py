@@ -29,6 +29,7 @@ class Outcome:
 
     notes: list[str] = field(default_factory=list)
     postgres_error: ReadinessError | None = None
+    lacks_sql_tables: bool = False
 
 
 def output_assets(

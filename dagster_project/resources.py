@@ -17,7 +17,7 @@ from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS
 from fleet_readiness.pipelines.progress import logging_to
 from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
-from fleet_readiness.pipelines.publish.contents import placed, result_in
+from fleet_readiness.pipelines.publish.contents import own_tables, placed, result_in, users_results
 from fleet_readiness.pipelines.publish.postgres import PostgresError, publish_to_postgres
 from fleet_readiness.pipelines.publish.results import publish_result
 from fleet_readiness.pipelines.publish.shrinking import ShrinkError
@@ -77,7 +77,7 @@ def refresh_resource(project: Path) -> dg.ResourceDefinition:
 class Tables(dg.IOManager):
     """Hands any of our tables to a downstream asset, as a LazyFrame."""
 
-    def __init__(self, refresh: Refresh) -> None:
+    def __init__(self, refresh: Refresh, names: Names) -> None:
         self._refresh = refresh
 
     def load_input(self, context: dg.InputContext) -> pl.LazyFrame:
@@ -96,8 +96,8 @@ class Tables(dg.IOManager):
 class Results(dg.IOManager):
     """Publishes the frame that a user's asset returns, beside our tables."""
 
-    def __init__(self, refresh: Refresh) -> None:
-        self._refresh, self._settings = refresh, refresh.settings
+    def __init__(self, refresh: Refresh, names: Names) -> None:
+        self._refresh, self._settings, self._names = refresh, refresh.settings, names
 
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         asset = context.asset_key.to_user_string()
@@ -106,9 +106,8 @@ class Results(dg.IOManager):
                 f"The asset {asset} cannot be published: each partition would replace the last. "
                 "Publish an asset that gathers them."
             )
-        result = publish_result(
-            self._refresh.store, asset, obj, context.asset_spec.description or ""
-        )
+        description, inputs = context.asset_spec.description or "", self._tables_behind(context)
+        result = publish_result(self._refresh.store, asset, obj, description, inputs)
         self._refresh.store_output()
         context.add_output_metadata(
             {"path": dg.MetadataValue.path(result.file), "dagster/row_count": result.rows()}
@@ -128,11 +127,26 @@ class Results(dg.IOManager):
             raise ReadinessError(f"{file} is not there. Materialize its asset first.")
         return result.scan()
 
+    def _tables_behind(self, context: dg.OutputContext) -> set[str]:
+        """The tables that the asset reads, directly or by way of the user's other assets."""
+        output, key = self._settings.output, self._names.key
+        ours = {key(each.table.name): [each.name] for each in own_tables(output)}
+        ours[key("catalogue")] = [name for (name,) in ours.values()]
+        ours[key(RAW_EVENTS.name)] = [RAW_EVENTS.name]
+        results = {each.name for each in users_results(output)} - {context.asset_key.path[-1]}
+        graph, found = context.step_context.job_def.asset_layer.asset_graph, set[str]()
+        waiting = [context.asset_key]
+        for each in waiting:
+            for parent in graph.get(each).parent_keys - {*waiting}:
+                found.update(ours.get(parent) or results & {parent.path[-1]})
+                waiting += [] if parent in ours else [parent]
+        return found
+
 
 def io_managers(names: Names) -> dict[str, dg.IOManagerDefinition]:
     def defined(manager: type[Tables | Results]) -> dg.IOManagerDefinition:
         return dg.IOManagerDefinition(
-            lambda context: manager(names.refresh_in(context)),
+            lambda context: manager(names.refresh_in(context), names),
             description=manager.__doc__,
             required_resource_keys={names.refresh},
         )

@@ -16,12 +16,11 @@ from fleet_readiness.pipelines.analyses.forecasts import (
 )
 from fleet_readiness.pipelines.analyses.sojourns import SOJOURNS
 from fleet_readiness.pipelines.analyses.stops import STOP_ROWS
-from fleet_readiness.pipelines.engine.store import Store, scan_text
+from fleet_readiness.pipelines.engine.store import scan_text
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from fleet_readiness.pipelines.ingest.register import read_register
 from fleet_readiness.pipelines.ingest.tables import MACHINES
-from fleet_readiness.pipelines.publish.output import publish
-from fleet_readiness.pipelines.publish.remote import RemoteOutput
+from fleet_readiness.pipelines.refresh import refreshing
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.clock import microseconds
 from fleet_readiness.transforms.forecasts import pools, recent, scores, together
@@ -69,8 +68,9 @@ def backtest_project(
     settings: Settings, split: dt.datetime, every_hours: float
 ) -> dict[str, pl.DataFrame]:
     """The forecasts and the tables of scores, by name. The project must have been refreshed."""
-    store, settings = Store(settings), ForecastSettings.of(settings)
-    with store.locked():
+    settings = ForecastSettings.of(settings)
+    with refreshing(settings) as refresh:
+        store = refresh.store
         start, end = store.scan(FLEET_WINDOW).fill_null(0).collect().row(0)
         instant = min(max(microseconds(split, settings.timezone), start), end)
         demand = {"demand_scores": demand_scores(store.scan(STOP_ROWS), start, instant, end)}
@@ -81,9 +81,7 @@ def backtest_project(
         machines, registered = store.scan(MACHINES).collect(), read_register(settings)["machine"]
         result = backtest(shards, machines, settings, split, every_hours, registered.to_list())
         store.put(BACKTEST_FORECASTS, result.forecasts)
-        publish(store)
-        if "output" in settings.urls:
-            RemoteOutput(settings).store()
+        refresh.publish()
     return vars(result) | demand
 
 

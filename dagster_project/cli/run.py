@@ -54,7 +54,7 @@ def command(
             click.echo(json.dumps({"status": "failed", "exit_code": code, "error": str(error)}))
         raise
 
-    exit_code = status.exit_code(settings, outcome, fail_on)
+    exit_code = status.exit_code(settings, outcome, fail_on) or int(outcome.lacks_sql_tables)
     notes = [f"Warning: {note}" for note in outcome.notes]
     if failure := outcome.postgres_error:
         notes.append(f"{'Error' if status.fails_run(settings, failure) else 'Warning'}: {failure}")

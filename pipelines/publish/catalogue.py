@@ -26,12 +26,15 @@ def write_catalogue(path: Path, tables: Sequence[Published]) -> None:
         duck.execute(f"ATTACH {literal(path)} AS readiness (STORAGE_VERSION 'v1.0.0')")
         duck.execute("USE readiness.main; BEGIN")
         for each in tables:
-            rows = (
-                f"read_parquet({literal(glob.escape(str(each.file)))}, hive_partitioning = false)"
-            )
-            create = f"CREATE TABLE {identifier(each.name)} AS FROM {rows}"
+            create = f"CREATE TABLE {identifier(each.name)} AS FROM {parquet_rows([each.file])}"
             duck.execute(";".join([create, *each.comments()]))
         for view in views_over(tables):
             columns = duck.execute(f"{view.sql}; FROM {view.name} LIMIT 0").description
             duck.execute(";".join(view.comments(column[0] for column in columns)))
         duck.execute("COMMIT; CHECKPOINT")
+
+
+def parquet_rows(files: Sequence[Path]) -> str:
+    """The SQL that reads these files, whatever their paths look like."""
+    paths = ", ".join(literal(glob.escape(str(file))) for file in files)
+    return f"read_parquet([{paths}], hive_partitioning = false)"

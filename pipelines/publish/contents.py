@@ -1,7 +1,8 @@
 """The tables of an output folder: ours, and the results that users have put beside them."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -14,17 +15,25 @@ from fleet_readiness.pipelines.queries import identifier, literal
 
 # A file's Parquet metadata says whose it is, so deleting a user's result withdraws it.
 _RESULT_KEY = "fleet_readiness.result"
+_INPUTS_KEY = "fleet_readiness.inputs"
 _TABLE_KEY = "fleet_readiness.table"
 
 
 @dataclass(frozen=True)
 class Published:
-    """`asset` is the key of the user's asset that made the table, if it is not ours."""
+    """A user's table has an `asset`: the key of the asset, or the name of the SQL file, that made
+    it. Its `inputs` give the version of each thing that it was made from.
+    """
 
     name: str
     table: Table
     file: Path
     asset: str | None = None
+    inputs: Mapping[str, str | None] = field(default_factory=dict)
+
+    @property
+    def is_sql(self) -> bool:
+        return self.asset == f"{self.name}.sql"
 
     def scan(self) -> pl.LazyFrame:
         return pl.scan_parquet(self.file, glob=False, hive_partitioning=False)
@@ -44,9 +53,9 @@ class Published:
         ]
 
 
-def own_tables(output: Path, claimed: str | None = None) -> list[Published]:
-    """`claimed` is the name of a user's result that is about to be written."""
-    return [placed(output, name, claimed) for name, t in REGISTRY.tables.items() if t.published]
+def own_tables(output: Path, taken: Container[str] | None = None) -> list[Published]:
+    """`taken` has the names of the user's tables, if those in the folder are about to change."""
+    return [placed(output, name, taken) for name, t in REGISTRY.tables.items() if t.published]
 
 
 def scan_published(output: Path, table: str) -> pl.LazyFrame:
@@ -55,10 +64,12 @@ def scan_published(output: Path, table: str) -> pl.LazyFrame:
     return published.scan()
 
 
-def placed(output: Path, table: str, claimed: str | None = None) -> Published:
+def placed(output: Path, table: str, taken: Container[str] | None = None) -> Published:
     """Under its own name, with an underscore for as long as that is a user's."""
     name = table
-    while name not in RESERVED and (name == claimed or is_users(output / f"{name}.parquet")):
+    while name not in RESERVED and (
+        is_users(output / f"{name}.parquet") if taken is None else name in taken
+    ):
         name += "_"
     return Published(name, REGISTRY.tables[table], output / f"{name}.parquet")
 
@@ -70,6 +81,10 @@ def former_files(published: Published) -> list[Path]:
     return [f for f in alike if f != published.file and _TABLE_KEY in (_metadata(f) or {})]
 
 
+def users_names(output: Path) -> set[str]:
+    return {file.stem for file in output.glob("*.parquet") if is_users(file)}
+
+
 def users_results(output: Path) -> list[Published]:
     files = (file for file in sorted(output.glob("*.parquet")) if file.stem not in RESERVED)
     return [result for file in files if (result := result_in(file))]
@@ -79,8 +94,9 @@ def table_metadata(table: Table) -> dict[str, str]:
     return {_TABLE_KEY: table.name}
 
 
-def result_metadata(name: str, asset: str, description: str) -> dict[str, str]:
-    return {_RESULT_KEY: json.dumps([name, asset, description])}
+def result_metadata(result: Published) -> dict[str, str]:
+    described = [result.name, result.asset, result.table.description]
+    return {_RESULT_KEY: json.dumps(described), _INPUTS_KEY: json.dumps(result.inputs)}
 
 
 def is_users(file: Path) -> bool:
@@ -91,10 +107,12 @@ def is_users(file: Path) -> bool:
 
 def result_in(file: Path) -> Published | None:
     """None for any other file that lies in the folder, and for a result's renamed copy."""
-    if not (described := (_metadata(file) or {}).get(_RESULT_KEY)):
+    if _RESULT_KEY not in (metadata := _metadata(file) or {}):
         return None
-    name, asset, description = json.loads(described)
-    return Published(name, Table(name, description), file, asset) if name == file.stem else None
+    name, asset, description = json.loads(metadata[_RESULT_KEY])
+    inputs = json.loads(metadata.get(_INPUTS_KEY, "{}"))
+    result = Published(name, Table(name, description), file, asset, inputs)
+    return result if name == file.stem else None
 
 
 def _metadata(file: Path) -> dict[str, str] | None:

@@ -1,5 +1,6 @@
 """The names under which our tables and views are published, beside those of users."""
 
+import re
 from collections.abc import Container
 
 # Users have never been able to take these. Any later name may already be a user's, so this list is
@@ -15,6 +16,17 @@ state_triples stay_pieces stay_tallies system_availability system_components sys
 timeline_problems transition_counts warning_problems worst_machines
 """
 RESERVED = frozenset(_RESERVED.split())
+# The assets that are no tables.
+OUTPUTS = ("catalogue", "report", "postgres")
+
+
+def name_fault(name: str) -> str | None:
+    """Why a user's table cannot have this name, if it cannot."""
+    if name.lower() in RESERVED:
+        return f"{name} is the name of one of fleet-readiness's tables or views"
+    if not re.fullmatch("[a-z][a-z0-9_]{0,62}", name):
+        return "a table's name is a small letter, then up to 62 small letters, digits and _"
+    return None
 
 
 def free_name(name: str, taken: Container[str]) -> str:

@@ -13,7 +13,7 @@ from fleet_readiness.pipelines.files import atomic_write, file_version
 class Origins:
     def __init__(self, store: Store) -> None:
         self._path = store.folder / "published.json"
-        self._expected: dict[Path, str] = {}
+        self.expected: dict[Path, str] = {}
         self._saved = _read(self._path)
 
     def is_current(self, file: Path, fingerprint: str) -> bool:
@@ -21,13 +21,13 @@ class Origins:
         return file.is_file() and self._saved.get(str(file)) == _entry(file, fingerprint)
 
     def expect(self, file: Path, fingerprint: str) -> None:
-        self._expected[file] = fingerprint
+        self.expected[file] = fingerprint
 
     def save(self) -> None:
         """Once the expected files are in place."""
-        if self._expected:
-            self._saved |= {str(file): _entry(file, of) for file, of in self._expected.items()}
-            _write(self._path, self._saved)
+        entries = {str(file): _entry(file, of) for file, of in self.expected.items()}
+        if not entries.items() <= self._saved.items():
+            _write(self._path, self._saved | entries)
 
 
 def remembered(memory: Path, files: Sequence[Path], measure: Callable[[Path], Any]) -> list[Any]:

@@ -16,6 +16,7 @@ from fleet_readiness.pipelines.publish.contents import (
     former_files,
     own_tables,
     table_metadata,
+    users_names,
     users_results,
 )
 from fleet_readiness.pipelines.publish.manifest import write_manifest
@@ -23,6 +24,8 @@ from fleet_readiness.pipelines.publish.names import renaming_note
 from fleet_readiness.pipelines.publish.origins import Origins
 from fleet_readiness.pipelines.publish.pending import PendingFiles, pending_files
 from fleet_readiness.pipelines.publish.rows import PublicRows, is_dated
+from fleet_readiness.pipelines.publish.sql_files import read_sql_files
+from fleet_readiness.pipelines.publish.sql_tables import draft_sql_tables
 from fleet_readiness.pipelines.publish.views import views_over
 
 # DuckDB's own. From groups of another size it stores a table twice, the second time to fill them.
@@ -31,20 +34,32 @@ ROW_GROUP = 122_880
 
 def publish(store: Store, *, full: bool = False) -> list[str]:
     """Returns a note for each name that had to give way to a user's."""
-    output, origins = store.settings.output, Origins(store)
-    ours, rows = own_tables(output), PublicRows(store.scan)
-    tables = [*ours, *users_results(output)]
-    with pending_files(output) as pending:
-        for each in ours:
-            made_from = fingerprint(
-                store.digest(each.table.name), is_dated(each.table) and rows.days
-            )
+    output, origins, rows = store.settings.output, Origins(store), PublicRows(store.scan)
+    sql_files, earlier = read_sql_files(store.settings), users_results(output)
+    taken = users_names(output) - {each.name for each in earlier if each.is_sql}
+
+    def draft(each: Published) -> None:
+        made_from = fingerprint(store.digest(each.table.name), is_dated(each.table) and rows.days)
+        if origins.expected.get(each.file) != made_from:
+            pending.discard(each.file)
             if full or not origins.is_current(each.file, made_from):
                 _write_table(rows.of(each.table), each.table, pending.add(each.file))
-                origins.expect(each.file, made_from)
+            origins.expect(each.file, made_from)
+
+    with pending_files(output) as pending:
+        ours = own_tables(output, taken | {file.name for file in sql_files})
+        for each in ours:
+            draft(each)
+        made = draft_sql_tables(store, sql_files, ours, pending)
+        # A file that failed has added to problems, and has freed its name for a table of ours.
+        ours = own_tables(output, taken | {each.name for each in made})
+        for each in ours:
+            draft(each)
+        tables = [*ours, *(each for each in earlier if not each.is_sql), *made]
         add_catalogue(pending, tables, origins)
     origins.save()
-    for file in (file for each in ours for file in former_files(each)):
+    withdrawn = {each.file for each in earlier} - {each.file for each in tables}
+    for file in withdrawn.union(*map(former_files, ours)):
         file.unlink()
     write_manifest(store.settings, is_refreshed=True)
     names = [(each.table.name, each.name) for each in ours]

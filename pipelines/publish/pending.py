@@ -23,6 +23,10 @@ class PendingFiles:
         self._files.append(file)
         return self.folder / file.name
 
+    def discard(self, file: Path) -> None:
+        """Keep the file that is in the output folder after all."""
+        self._files = [each for each in self._files if each != file]
+
     def newest(self, file: Path) -> Path:
         return self.folder / file.name if file in self._files else file
 

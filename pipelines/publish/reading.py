@@ -5,6 +5,7 @@ from pathlib import Path
 
 import duckdb
 import polars as pl
+import polars.selectors as cs
 
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
 from fleet_readiness.pipelines.publish.catalogue import CATALOGUE
@@ -38,18 +39,30 @@ def _rows(catalogue: duckdb.DuckDBPyConnection, text: str) -> pl.DataFrame:
             "Give one query that reads: SELECT, FROM, DESCRIBE, SUMMARIZE, SHOW, or a PIVOT that "
             "lists its values with IN."
         )
-    result = catalogue.sql(text)
-    columns = (
-        f"#{number}{'::VARCHAR' if _AS_TEXT.search(str(kind)) else ''} AS {identifier(name)}"
-        for number, (name, kind) in enumerate(zip(result.columns, result.types, strict=True), 1)
-    )
-    frame = result.project(", ".join(columns)).pl()
-    for column in frame:
-        if column.dtype in (pl.Date, pl.Datetime):
-            years = column.dt.year()
-            if years.is_between(1, 9999).sum() < column.count():
-                raise SettingsError(
-                    f"The column {column.name} has a time outside the years 1 to 9999. Cast it to "
-                    "VARCHAR."
-                )
+    frame = for_polars(catalogue.sql(text)).pl()
+    if fault := time_fault(frame.lazy()):
+        raise SettingsError(fault)
     return frame
+
+
+def time_fault(rows: pl.LazyFrame) -> str | None:
+    """Neither Python nor the load into PostgreSQL takes a time such as infinity."""
+    for column in rows.select(cs.date() | cs.datetime()).collect():
+        if column.dt.year().is_between(1, 9999).sum() < column.count():
+            return (
+                f"The column {column.name} has a time outside the years 1 to 9999. Cast it to "
+                "VARCHAR."
+            )
+    return None
+
+
+def for_polars(
+    result: duckdb.DuckDBPyRelation, interval: str = "{}::VARCHAR"
+) -> duckdb.DuckDBPyRelation:
+    """With text for the types that Polars lacks. `interval` is the SQL that converts a duration."""
+    columns = []
+    for number, (name, kind) in enumerate(zip(result.columns, result.types, strict=True), 1):
+        as_text = "{}::VARCHAR" if _AS_TEXT.search(str(kind)) else "{}"
+        value = (interval if str(kind) == "INTERVAL" else as_text).format(f"#{number}")
+        columns.append(f"{value} AS {identifier(name)}")
+    return result.project(", ".join(columns))

@@ -1,11 +1,8 @@
-"""Publish a user's own table beside ours."""
+"""Publish the result of a user's Dagster asset beside our tables."""
 
-import re
 import shutil
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 from typing import Any
-
-import polars as pl
 
 from fleet_readiness.pipelines.engine.store import Store
 from fleet_readiness.pipelines.engine.table import Table
@@ -13,41 +10,44 @@ from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.frames import as_lazy
 from fleet_readiness.pipelines.publish.contents import (
     Published,
-    is_users,
     own_tables,
-    result_in,
-    result_metadata,
+    users_names,
     users_results,
 )
 from fleet_readiness.pipelines.publish.manifest import write_manifest
-from fleet_readiness.pipelines.publish.names import RESERVED
+from fleet_readiness.pipelines.publish.names import name_fault
 from fleet_readiness.pipelines.publish.origins import Origins
 from fleet_readiness.pipelines.publish.output import add_catalogue
 from fleet_readiness.pipelines.publish.pending import pending_files
+from fleet_readiness.pipelines.publish.result_file import owner_fault, write_result
+from fleet_readiness.pipelines.publish.versions import data_version, raw_events_version
+from fleet_readiness.transforms.problems.findings import some_of
 
 
-def publish_result(store: Store, asset: str, frame: Any, description: str = "") -> Published:
-    """`asset` is a key, such as costs/by_machine, whose last part names the table.
+def publish_result(
+    store: Store, asset: str, frame: Any, description: str = "", inputs: Iterable[str] = ()
+) -> Published:
+    """`asset` is a key, such as costs/by_machine, whose last part names the table. `inputs`
+    are the tables that it was made from.
 
     Our own tables stay as they were last published, since their checks may be yet to run.
     """
     output, name = store.settings.output, asset.rpartition("/")[2]
     description = description.replace("\0", "") or f"The result of the asset {asset}."
-    result = Published(name, Table(name, description), output / f"{name}.parquet", asset)
-    _check_name(name, asset, result.file)
+    versions = {table: _version(store, table) for table in sorted(inputs)}
+    result = Published(name, Table(name, description), output / f"{name}.parquet", asset, versions)
+    if cause := name_fault(name) or owner_fault(result):
+        raise ReadinessError(f"The asset {asset} cannot be published: {cause}. Rename the asset.")
     rows = as_lazy(frame, asset)
-    if not (schema := rows.collect_schema()):
+    if not rows.collect_schema():
         raise ReadinessError(f"The asset {asset} gave a table without columns. Give it some.")
-    rows = rows.select(_portable(pl.nth(n), dtype) for n, dtype in enumerate(schema.values()))
 
-    ours, origins = own_tables(output, claimed=name), Origins(store)
+    ours, origins = own_tables(output, users_names(output) | {name}), Origins(store)
     with pending_files(output) as pending:
         for before, after in zip(own_tables(output), ours, strict=True):
             if before.file != after.file and before.file.is_file():
                 shutil.copyfile(before.file, pending.add(after.file))
-        with pending.add(result.file).open("wb") as file:
-            metadata = result_metadata(name, asset, description)
-            rows.sink_parquet(file, compression="snappy", metadata=metadata)
+        write_result(result, rows, pending.add(result.file))
         if all(pending.newest(each.file).is_file() for each in ours):
             others = [each for each in users_results(output) if each.file != result.file]
             add_catalogue(pending, [*ours, *others, result], origins)
@@ -56,33 +56,19 @@ def publish_result(store: Store, asset: str, frame: Any, description: str = "") 
     return result
 
 
-def _check_name(name: str, asset: str, file: Path) -> None:
-    if name.lower() in RESERVED:
-        cause = f"{name} is the name of one of fleet-readiness's tables or views"
-    elif not re.fullmatch("[a-z][a-z0-9_]{0,62}", name):
-        cause = "a table's name is a small letter, then up to 62 small letters, digits and _"
-    elif is_users(file) and getattr(result_in(file), "asset", None) != asset:
-        cause = f"{file} was made by something else, and would have to be deleted first"
-    else:
-        return
-    raise ReadinessError(f"The asset {asset} cannot be published: {cause}. Rename the asset.")
+def outdated_results(store: Store) -> Iterator[str]:
+    """A note for each result of a user's asset whose inputs have changed since it was made."""
+    for result in (each for each in users_results(store.settings.output) if not each.is_sql):
+        if changed := [n for n, then in result.inputs.items() if _version(store, n) != then]:
+            yield (
+                f"Your table {result.name} is out of date, because the rows of {some_of(changed)} "
+                "have changed since it was made. Only Dagster can compute it again: materialize "
+                f"the asset {result.asset}."
+            )
 
 
-def _portable(column: pl.Expr, dtype: Any) -> pl.Expr:
-    """DuckDB would show a duration as a bare number, in a unit that nobody chose."""
-    if dtype == pl.Duration:
-        return column.dt.total_seconds(fractional=True)
-    return column.cast(_portable_type(dtype))
-
-
-def _portable_type(dtype: Any) -> Any:
-    """One column of a type that a DuckDB 1.x client lacks would close the whole catalogue to it."""
-    if isinstance(dtype, pl.List | pl.Array):
-        return pl.List(_portable_type(dtype.inner))
-    if isinstance(dtype, pl.Struct):
-        return pl.Struct({field.name: _portable_type(field.dtype) for field in dtype.fields})
-    if isinstance(dtype, pl.Datetime):
-        return pl.Datetime("us", dtype.time_zone)
-    if dtype in (pl.Int128, pl.UInt128):
-        return pl.Decimal(38, 0)
-    return pl.String if dtype in (pl.Time, pl.Null) else dtype
+def _version(store: Store, table: str) -> str | None:
+    if table == "raw_events":
+        return raw_events_version(store)
+    file = store.settings.output / f"{table}.parquet"
+    return data_version(store.settings, [file]) if file.is_file() else None

@@ -17,6 +17,7 @@ from fleet_readiness.pipelines.publish.reading import read_query
 from fleet_readiness.pipelines.publish.results import publish_result
 from fleet_readiness.pipelines.queries import identifier, literal
 from tests import logs, small_fleet
+from tests.pipelines.publish.test_sql_tables import with_sql
 from tests.postgres import PASSWORD, Server, free_port, running_server
 
 
@@ -258,3 +259,18 @@ def test_views_of_one_grain_follow_the_register_and_keep_their_grants(copy):
     # A column that a user's view may need stays.
     copy.server.run(f"CREATE VIEW {copy.schema}.mine AS SELECT kind FROM {view}")
     assert attributes("hall", "line") == ["kind", "hall", "line"]
+
+
+def test_the_table_of_an_sql_file_is_copied_and_goes_with_its_file(copy):
+    section = f"[postgres]\ndatabase_env = 'BI'\nschema = '{copy.name}'"
+    query = "-- It's mine.\nSELECT sum(failures) AS failures FROM readiness WHERE period = 'all'"
+    with_sql(copy.project, {"mine": query}, section).refresh()
+    assert "mine" in copy.publish()
+    assert int(copy.frame("mine").item()) == 2
+    comment = f"SELECT obj_description({literal(copy.schema + '.mine')}::regclass)"
+    assert copy.server.frame(comment).item() == "It's mine."
+
+    (copy.project.folder / "tables/mine.sql").unlink()
+    copy.project.refresh()
+    copy.publish()
+    assert copy.server.frame(f"SELECT to_regclass({literal(copy.schema + '.mine')}) IS NULL").item()
