@@ -154,13 +154,12 @@ def convert(sources, suffix):
     folder = sources[0].parent
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     command = [_program("soffice"), profile, "--headless", "--convert-to", suffix]
-    ran = subprocess.run([*command, "--outdir", folder, *sources], capture_output=True)
-    if not all(source.with_suffix(f".{suffix}").is_file() for source in sources):
-        # Debian installs Writer and Calc apart, each with a library beside the program.
-        part, library = ("Writer", "sw") if sources[0].suffix == ".fodt" else ("Calc", "sc")
-        if not any(Path(command[0]).resolve().parent.glob(f"*{library}lo.*")):
-            pytest.skip(f"LibreOffice has no {part}")
-        pytest.fail(f"LibreOffice has not converted the files: {ran}")
+    # Linux distributions ship Writer and Calc apart, each as a library beside the program.
+    libraries = {file.name for file in Path(command[0]).resolve().parent.glob("lib*lo.so")}
+    part, library = ("Writer", "sw") if sources[0].suffix == ".fodt" else ("Calc", "sc")
+    if libraries and f"lib{library}lo.so" not in libraries:
+        pytest.skip(f"LibreOffice has no {part}")
+    subprocess.run([*command, "--outdir", folder, *sources], check=True, capture_output=True)
 
 
 def _writer_document(days, layout):
