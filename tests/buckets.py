@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import count
@@ -124,6 +125,23 @@ class Lake:
 
     def write(self, objects):
         self.files.pipe({f"{self.url}/{name}": text.encode() for name, text in objects.items()})
+
+    def write_many(self, objects):
+        """By plain signed requests, which cost a fraction of a client's."""
+        from botocore.auth import S3SigV4Auth
+        from botocore.awsrequest import AWSRequest
+        from botocore.credentials import Credentials
+        from urllib3 import PoolManager
+
+        signer = S3SigV4Auth(Credentials(KEY, SECRET), "s3", "us-east-1")
+        bucket = self.url.replace("s3:/", os.environ["AWS_ENDPOINT_URL"])
+
+        def put(name, text):
+            signer.add_auth(sent := AWSRequest("PUT", f"{bucket}/{name}", data=text.encode()))
+            return http.request("PUT", sent.url, sent.data, headers=dict(sent.headers)).status
+
+        with PoolManager(maxsize=4) as http, ThreadPoolExecutor(4) as threads:
+            assert set(threads.map(put, objects, objects.values())) == {200}
 
     def container(self, path="logs/*.csv"):
         """A project in an empty folder."""

@@ -82,7 +82,8 @@ def test_three_nights_from_empty_folders_give_the_tables_of_one_local_run(lake, 
 
 
 def test_of_2500_objects_a_night_fetches_the_new_one_and_the_sensor_sees_it(lake, transfers):
-    lake.write({f"logs/{n % 7}/{n}.csv": csv("06:00,07:00,run", f"m{n % 9}") for n in range(2499)})
+    logs = {f"logs/{n % 7}/{n}.csv": csv("06:00,07:00,run", f"m{n % 9}") for n in range(2499)}
+    lake.write_many(logs)
     container = lake.container("logs").refresh()
     assert lake.table("source_files").height == 2500
     seen = input_fingerprint(load_settings(container.folder))
