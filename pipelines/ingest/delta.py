@@ -14,7 +14,7 @@ LOG = "_delta_log"
 # The ways in which releases of deltalake name a feature that they lack.
 _LACKING_FEATURE = re.compile(
     r"features required: \[([\w, ]+)\]|Feature '([\w-]+)' is not supported"
-    r'|Unknown ReaderFeatures: "([\w-]+)"|Unsupported minimum (reader version \d+)'
+    r"|Unknown feature '([\w-]+)'|Unsupported minimum (reader version \d+)"
 )
 
 

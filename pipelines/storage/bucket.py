@@ -173,9 +173,10 @@ def _failure(url: str, action: str, error: Exception) -> ReadinessError:
 
 def _is_refusal(error: Exception) -> bool:
     """Each library has its own way to report the statuses 401 and 403."""
+    statuses = (getattr(error, key, None) for key in ("status_code", "status", "code"))
     return (
         isinstance(error, PermissionError)
         or any(word in type(error).__name__ for word in ("Credential", "Authentication", "Refresh"))
-        or any(getattr(error, key, None) in (401, 403) for key in ("status_code", "status", "code"))
+        or next(filter(None, statuses), None) in (401, 403)
         or str(error).startswith("Forbidden")
     )

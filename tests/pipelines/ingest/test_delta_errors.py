@@ -29,6 +29,8 @@ def failure(table):
     [(3, "madeUp", "madeUp"), (3, "typeWidening", "TypeWidening"), (9, None, "reader version 9")],
 )
 def test_a_feature_that_deltalake_lacks_is_named(table, reader_version, feature, named):
+    if feature == "typeWidening" and deltalake.__version__ != "1.7.0":
+        pytest.skip("other releases of deltalake may know this feature and support it")
     protocol = {"minReaderVersion": reader_version, "minWriterVersion": 7 if feature else 9}
     protocol |= {"readerFeatures": [feature], "writerFeatures": [feature]} if feature else {}
     (table / LOG / f"{1:020}.json").write_text(json.dumps({"protocol": protocol}))
