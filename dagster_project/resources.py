@@ -74,18 +74,18 @@ def refresh_resource(project: Path) -> dg.ResourceDefinition:
     return refresh
 
 
-class Tables(dg.IOManager):
+class TableLoader(dg.IOManager):
     """Hands any of our tables to a downstream asset, as a LazyFrame."""
 
     def __init__(self, refresh: Refresh, names: Names) -> None:
-        self._refresh = refresh
+        self._refresh, self._settings, self._names = refresh, refresh.settings, names
 
     def load_input(self, context: dg.InputContext) -> pl.LazyFrame:
         if (name := context.asset_key.path[-1]) == RAW_EVENTS.name:
             return self._refresh.scan(RAW_EVENTS)
         if name not in REGISTRY.tables:
             raise ReadinessError(f"{name} is no table. To run after it, list it in deps.")
-        if not (published := placed(self._refresh.settings.output, name)).file.is_file():
+        if not (published := placed(self._settings.output, name)).file.is_file():
             self._refresh.publish()
         return published.scan()
 
@@ -93,11 +93,8 @@ class Tables(dg.IOManager):
         """Our own steps have published their tables by now."""
 
 
-class Results(dg.IOManager):
+class Results(TableLoader):
     """Publishes the frame that a user's asset returns, beside our tables."""
-
-    def __init__(self, refresh: Refresh, names: Names) -> None:
-        self._refresh, self._settings, self._names = refresh, refresh.settings, names
 
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         asset = context.asset_key.to_user_string()
@@ -144,11 +141,11 @@ class Results(dg.IOManager):
 
 
 def io_managers(names: Names) -> dict[str, dg.IOManagerDefinition]:
-    def defined(manager: type[Tables | Results]) -> dg.IOManagerDefinition:
+    def defined(manager: type[TableLoader]) -> dg.IOManagerDefinition:
         return dg.IOManagerDefinition(
             lambda context: manager(names.refresh_in(context), names),
             description=manager.__doc__,
             required_resource_keys={names.refresh},
         )
 
-    return {names.tables: defined(Tables), names.output: defined(Results)}
+    return {names.tables: defined(TableLoader), names.output: defined(Results)}

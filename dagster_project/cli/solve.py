@@ -90,7 +90,7 @@ def command(
         _refuse(*options, because=f"is for systems, and {model} is a state model")
         tables = solve_state_model(model, at_hours, start)
     elif keys & {"components", "system"}:
-        from fleet_readiness.pipelines.models.systems.solver import SystemQuestion, solve_system
+        from fleet_readiness.pipelines.solve_system import SystemQuestion, solve_system
 
         _refuse("start", because=f"is for state models, and {model} is a system")
         if not options["simulate"]:
