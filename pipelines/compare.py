@@ -143,8 +143,9 @@ def _bins(
 
     failures = chosen(_scan(store, "failure_times")).collect()
     if cause is not None:
-        stops = [chosen(_scan(store, table)) for table in ("stop_pieces", "stop_rows")]
-        failures = comparison.failures_of_cause(failures, stops[0], stops[1], cause)
+        tables = ("stay_pieces", "added_failures", "stop_pieces", "stop_rows")
+        pieces, added, *stops = (chosen(_scan(store, table)) for table in tables)
+        failures = comparison.failures_of_cause(pieces, added.collect(), stops[0], stops[1], cause)
         if failures.is_empty():
             named = stops[1].filter(state_class="failed").select("cause", "subcause").unique()
             known = {name for column in named.collect() for name in column.drop_nulls()}

@@ -22,13 +22,14 @@ from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.pipelines.settings.urls import is_url
 from fleet_readiness.pipelines.storage.inputs import fetch_inputs
 from fleet_readiness.pipelines.warehouse import open_warehouse
+from fleet_readiness.transforms.fields import FIELDS
 from fleet_readiness.transforms.frames import as_polars
 from fleet_readiness.transforms.problems.findings import located
 from fleet_readiness.transforms.problems.severity import worst_of_each
 
 # Each field's column, unless an argument names another. The first three must be there.
 _COLUMNS = {"machine": "machine", "state": "state", "start": "started_at", "end": "ended_at"}
-_COLUMNS |= {name: name for name in ("cause", "subcause", "cost")}
+_COLUMNS |= {field.name: field.name for field in FIELDS if field.in_stops}
 _OF_PROJECTS = (
     "sources",
     "output",

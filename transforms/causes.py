@@ -56,9 +56,9 @@ def published_names(
     return {spelling: names[key] for spelling, key in keys.items() if key}
 
 
-def named(spellings: pl.Expr, cause_names: pl.DataFrame, field: str) -> pl.Expr:
-    """The published names, as codes that sort without regard to case."""
-    own = cause_names.filter(field=field)
+def named(spellings: pl.Expr, cause_names: pl.DataFrame, field: str, naming: str) -> pl.Expr:
+    """The names in the column `naming`, as codes that sort without regard to case."""
+    own = cause_names.filter(field=field).select("spelling", name=naming)
     codes = pl.Enum(sorted(own["name"].unique(), key=lambda name: (name.casefold(), name)))
     texts = spellings.cast(pl.String)
     return (

@@ -6,17 +6,47 @@ import polars as pl
 
 from fleet_readiness.transforms.causes import has_reason
 from fleet_readiness.transforms.clock import Clock
-from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST
-from fleet_readiness.transforms.spans import steady_sum
+from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST, summed_by_period
+from fleet_readiness.transforms.spans import (
+    SHARED_LENGTH,
+    as_shares,
+    differs,
+    in_hours,
+    overlaps,
+    steady_sum,
+)
+from fleet_readiness.transforms.timeline.overlay import overlay
 
 _HOURS = ("counted_hours", "ready_hours", "excused_hours")
 # Sums of hours are a little off, and that must not make a breach or leave a sliver of time.
 _ROUNDING = 1e-9
 
 
-def excused_hours(causes: pl.DataFrame, globs: Sequence[str]) -> pl.DataFrame:
-    excused = causes.filter(has_reason(causes, globs))
-    return excused.group_by(KEY).agg(excused_hours=steady_sum(pl.col("hours")))
+def excused_time(
+    stops: pl.DataFrame, pieces: pl.DataFrame, globs: Sequence[str], window_globs: Sequence[str]
+) -> pl.DataFrame:
+    """The pieces of the stops that fit any glob, and all other pieces within an excused window.
+
+    A total's span is no window, since the stop lasted for only a part of it.
+    """
+    is_own = has_reason(pieces, [*globs, *window_globs])
+    span = in_hours((pl.col("ended_at") - pl.col("started_at")).dt.total_microseconds())
+    windows = stops.filter(has_reason(stops, window_globs), ~differs(span, pl.col("logged_hours")))
+    own = pl.concat([pieces, windows["machine", "started_at", "ended_at"]], how="diagonal")
+    own = as_shares(own.with_columns(is_own=is_own))
+    pieces, windows = own[: pieces.height], own[pieces.height :]["machine", "start", "end"]
+    within = overlaps(overlay(windows, "start"), pieces.filter(is_own=False))
+    return pl.concat([pieces.filter("is_own"), within], how="diagonal")
+
+
+def excused_hours(
+    spans: pl.DataFrame, readiness: pl.DataFrame, periods: Sequence[str], clock: Clock
+) -> pl.DataFrame:
+    def summed(cut: pl.DataFrame) -> pl.DataFrame:
+        return cut.group_by("machine", "slot").agg(microseconds=SHARED_LENGTH.sum())
+
+    sums = summed_by_period(spans, periods, clock, summed, readiness)
+    return sums.select(*KEY, excused_hours=in_hours(pl.col("microseconds")))
 
 
 def judged(hours: pl.DataFrame) -> pl.DataFrame:

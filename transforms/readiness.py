@@ -137,5 +137,6 @@ def _batches(
     for batch, state_rows in equal_stacks(sizes, _CELLS_IN_A_BATCH):
         chain, rows = rows_of(model, batch)
         stack = np.zeros((3, *state_rows.shape, state_rows.shape[1] + 1))
-        stack[:, chain, source[rows], target[rows]] = sums[rows].T
+        # Several rows may have no target, so they add up there.
+        np.add.at(stack, (slice(None), chain, source[rows], target[rows]), sums[rows].T)
         yield batch, state_rows, StayTotals(*stack)

@@ -19,6 +19,7 @@ _STOP_CLASSES = ("stopped", "failed")
 SHORT_DOWN_TIME = "Short down time"
 IS_COUNTED = pl.col("state_class").is_in(COUNTED_CLASSES)
 IS_STOP = pl.col("state_class").is_in(_STOP_CLASSES)
+IS_READY, IS_FAILED = (pl.col("state_class") == name for name in ("ready", "failed"))
 
 
 def folded(label: str) -> str:

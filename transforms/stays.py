@@ -1,4 +1,4 @@
-"""Rules 6 and 8: stays, their next states, and failures."""
+"""Rule 6: stays, and their next states."""
 
 import numpy as np
 import polars as pl
@@ -13,16 +13,17 @@ from fleet_readiness.transforms.spans import (
     runs_of,
     with_instants,
 )
-from fleet_readiness.transforms.states import CLASS_CODES, COUNTED_CLASSES
+from fleet_readiness.transforms.states import CLASS_CODES, COUNTED_CLASSES, IS_FAILED
 
 _STATE, _CLASS = pl.col("state"), pl.col("state_class")
 
 
-def stay_pieces(timeline: pl.DataFrame) -> pl.DataFrame:
-    """The spans of a timeline, merged where they touch and numbered by their stay."""
-    named = timeline.drop("stop", strict=False).with_columns(
-        state=pl.when(_CLASS.is_in(COUNTED_CLASSES)).then(_STATE)
-    )
+def stay_pieces(timeline: pl.LazyFrame) -> pl.DataFrame:
+    """The pieces of a timeline, merged where they say the same, and numbered by their stay."""
+    state = pl.when(_CLASS.is_in(COUNTED_CLASSES)).then(_STATE)
+    # The failures of time without an order are among the added failures.
+    failure = pl.col("failure") & IS_FAILED
+    named = timeline.select("machine", "start", "end", _CLASS, state, failure).collect().rechunk()
     pieces = merged(named, "state", "state_class")
 
     # Excluded pieces were merged, so a stay that resumes has its last piece two rows back.
@@ -36,17 +37,12 @@ def stay_pieces(timeline: pl.DataFrame) -> pl.DataFrame:
 
 
 def counted_pieces(pieces: pl.DataFrame) -> pl.DataFrame:
-    """The spans of the counted pieces. A stay's last piece has its `next_state`, if that was
-    seen, and its first says whether it is a `failure`.
-    """
+    """The spans of the counted pieces. A stay's last piece has its `next_state`, if known."""
     running = as_spans(pieces.with_columns(_CLASS.cast(CLASS_CODES)), "state")
     running = running.filter(_CLASS != "excluded")
     moves = continues("machine", by=-1) & ~continues("state", by=-1)
-    failed = _CLASS == "failed"
-    return (
-        running.with_columns(next_state=pl.when(moves).then(_STATE.shift(-1)))
-        .drop_nulls("state")
-        .with_columns(failure=failed & ~(continues("machine") & failed.shift(fill_value=False)))
+    return running.with_columns(next_state=pl.when(moves).then(_STATE.shift(-1))).drop_nulls(
+        "state"
     )
 
 

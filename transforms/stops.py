@@ -29,8 +29,8 @@ def stop_rows(stops: pl.DataFrame) -> pl.DataFrame:
 
 def stop_pieces(spans: pl.DataFrame, shares: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
     """The time that is not ready, under the causes of the stops that it belongs to."""
-    shares = shares.drop_nulls("stop").select(*spans.columns, "share")
-    pieces = pl.concat([spans.drop_nulls("stop"), shares], how="diagonal")
+    own = ("machine", "start", "end", "state", "state_class", "stop")
+    pieces = pl.concat([spans[own].drop_nulls("stop"), shares[*own, "share"]], how="diagonal")
     causes = stops["stop", "cause", "subcause"]
     return with_instants(pieces.join(causes, on="stop", how="left", maintain_order="left"))
 

@@ -38,6 +38,7 @@ CAUSE_NAMES = Table(
     col.text("field", "cause or subcause."),
     col.text("spelling", "As a log, a correction or [states] has it."),
     col.text("name", "As the tables have it."),
+    col.text("unaliased", "As the tables would have it without [cause_aliases]."),
     col.flag("is_logged", "Whether it is not only a correction's."),
     order=("field", "spelling"),
     published=False,
@@ -57,7 +58,7 @@ def cause_names(
     cause_aliases: dict[str, tuple[str, ...]],
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     corrections = correction_spans.select("state", *causes.FIELDS).unique().collect()
-    rows: list[tuple[str, str, str, bool]] = []
+    rows: list[tuple[str, str, str, str, bool]] = []
     findings: list[Finding] = []
     for field in causes.FIELDS:
         logged, corrected = set[str](), set(corrections[field].drop_nulls())
@@ -68,7 +69,8 @@ def cause_names(
             logged |= classing.stop_states & {*_states_as_causes(source_rules, classing)}
             corrected |= classing.stop_states & {*corrections["state"]}
         names = causes.published_names(logged | corrected, cause_aliases)
-        rows += [(field, spelling, name, spelling in logged) for spelling, name in names.items()]
+        plain = causes.published_names(names, {})
+        rows += [(field, each, names[each], plain[each], each in logged) for each in names]
         own = sorted({names[spelling] for spelling in typed if spelling in names})
         findings += causes.doubtful_names(field, own, cause_aliases)
     return pl.DataFrame(rows, CAUSE_NAMES.schema, orient="row"), as_problems(findings)

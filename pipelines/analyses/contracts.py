@@ -14,7 +14,8 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Section, suggestion
 from fleet_readiness.pipelines.settings.sources import Name, Names
 from fleet_readiness.transforms.causes import matcher
-from fleet_readiness.transforms.contracts import excused_hours, judged
+from fleet_readiness.transforms.clock import Clock
+from fleet_readiness.transforms.contracts import excused_hours, excused_time, judged
 from fleet_readiness.transforms.periods import KEY
 from fleet_readiness.transforms.problems.findings import Finding, as_problems
 from fleet_readiness.transforms.selection import Selector
@@ -25,6 +26,7 @@ class Contract(Section):
     name: Name
     machines: Names = Field(("*",), min_length=1)
     excused: Names = ()
+    excused_windows: Names = ()
     excused_as: Literal["excluded", "ready"] = "excluded"
     target: float | None = Field(None, ge=0, le=1)
 
@@ -62,7 +64,7 @@ CONTRACT_AVAILABILITY = Table(
     _CONTRACT,
     col.hours("counted_hours", "Ready, stopped and failed time."),
     col.hours("ready_hours", "The time in ready states."),
-    col.hours("excused_hours", "The time of the stops that the contract excuses."),
+    col.hours("excused_hours", "The time that is not ready, and that the contract excuses."),
     col.number(
         "availability",
         "Ready / (counted − excused) hours, or (ready + excused) / counted; null if all is excused "
@@ -93,15 +95,21 @@ def contract_machines(
 @stage(CONTRACT_AVAILABILITY, switch="contracts")
 def contract_availability(
     readiness: pl.DataFrame,
-    causes: pl.LazyFrame,
+    stop_rows: pl.DataFrame,
+    stop_pieces: pl.DataFrame,
     contract_machines: pl.DataFrame,
     *,
     contracts: tuple[Contract, ...],
+    periods: tuple[str, ...],
+    clock: Clock,
 ) -> pl.DataFrame:
-    tables, stops = [], causes.collect()
+    tables = []
     for contract in contracts:
         rows = readiness.join(contract_machines.filter(contract=contract.name), on="machine")
-        rows = rows.join(excused_hours(stops, contract.excused), on=KEY, how="left").with_columns(
+        spans = excused_time(stop_rows, stop_pieces, contract.excused, contract.excused_windows)
+        rows = rows.join(
+            excused_hours(spans, readiness, periods, clock), on=KEY, how="left"
+        ).with_columns(
             pl.col("excused_hours").fill_null(0),
             target=pl.lit(contract.target, pl.Float64),
             excused_as=pl.lit(contract.excused_as),
@@ -124,7 +132,7 @@ def _unmatched(contract: Contract, selector: Selector, reasons: set[str]) -> Ite
                 f"The contract {contract.name!r} is for {wanted!r}, which names no machine. "
                 f"{suggestion(wanted, selector.choices(wanted))}",
             )
-    for glob in contract.excused:
+    for glob in (*contract.excused, *contract.excused_windows):
         if not any(map(matcher([glob]), reasons)):
             yield (
                 "unmatched_contract",

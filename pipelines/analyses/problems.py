@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fleet_readiness.pipelines.analyses.stays import ROWS_DROPPED, ROWS_USED
+from fleet_readiness.pipelines.analyses.timeline import ROWS_DROPPED, ROWS_USED
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.display import worksheet
 from fleet_readiness.pipelines.engine.stage import check, stage

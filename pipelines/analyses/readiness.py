@@ -5,6 +5,7 @@ import polars as pl
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import check, stage
 from fleet_readiness.pipelines.engine.table import Table
+from fleet_readiness.reliability_ops.readiness import MAX_MODEL_GAP
 from fleet_readiness.transforms import totals
 from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.failures.intervals import with_bounds
@@ -197,6 +198,15 @@ def probabilities_sum_to_one(
             astray(transition_counts, "probability", "from_state"),
         ]
     )
+
+
+@check("readiness")
+def readiness_is_near_observed(readiness: pl.DataFrame) -> pl.DataFrame:
+    """Readiness is the observed share on the basis observed, and within 0.02 of it otherwise."""
+    gap = (pl.col("readiness") - pl.col("observed_readiness")).abs()
+    allowed = pl.when(basis="model").then(MAX_MODEL_GAP).otherwise(0)
+    is_near = (gap <= allowed + 1e-9).fill_null(pl.col("basis") == "instants")
+    return readiness.filter(~is_near).select(offender="machine")
 
 
 @check("readiness")

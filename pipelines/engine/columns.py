@@ -12,6 +12,9 @@ FLAG = pl.Boolean()
 DAY = pl.Date()
 INSTANT = pl.Datetime("us", "UTC")
 
+# Columns whose names begin so are only for the stages, and users never see them.
+PRIVATE = "fleet_readiness."
+
 
 @dataclass(frozen=True)
 class Column:

@@ -19,6 +19,7 @@ import polars.selectors as cs
 from filelock import FileLock, Timeout
 from xxhash import xxh3_128
 
+from fleet_readiness.pipelines.engine.columns import PRIVATE
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.files import atomic_write
 from fleet_readiness.pipelines.progress import LOG
@@ -129,7 +130,8 @@ class Store:
     def scan(self, table: Table) -> pl.LazyFrame:
         """A table that was never made is empty."""
         files = self.files(table.name)
-        return scan_text(self.folder, files) if files else table.empty().lazy()
+        rows = scan_text(self.folder, files) if files else table.empty().lazy()
+        return rows.drop(cs.starts_with(PRIVATE))
 
     def put(self, table: Table, frame: pl.DataFrame) -> None:
         """Keep a table that no stage makes."""

@@ -7,13 +7,15 @@ import polars as pl
 from fleet_readiness.pipelines.ingest import day_order, faults, values
 from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem, placed
 from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.transforms.fields import NOTES
 from fleet_readiness.transforms.parsing import clock, daily
 from fleet_readiness.transforms.parsing.durations import LONGEST, rounding_of
-from fleet_readiness.transforms.parsing.money import parse_money
 from fleet_readiness.transforms.parsing.spellings import MINUTE
+from fleet_readiness.transforms.problems.kinds import Kind
 
 MAX_LABELS = 10_000
 
+_PLACE = ("file", "row", "place")
 _NO_UNIT = 'its durations are plain numbers. Set duration_unit to "seconds", "minutes" or "hours".'
 _NOTES = {
     "repeated_hour": "the clock passes a time of this row twice. Here and in any later such row, "
@@ -42,7 +44,10 @@ class Events:
     ) -> None:
         self._source, self._timezone, self._attempts = source, timezone, attempts
         self._likely_day_first = likely_day_first
-        self._carried = [*source.details, "is_dated", *(["kept"] if source.keep else [])]
+        self._carried = [
+            *dict.fromkeys([*source.details, *NOTES]),
+            *(["kept"] if source.keep else []),
+        ]
         self._open_sheets: list[pl.DataFrame] = []
         self._in_question: list[pl.DataFrame] = []
 
@@ -50,8 +55,7 @@ class Events:
         rows = self._counted(rows)
         withdrawals = self._withdrawals(rows)
         rows = self._sound(self._valued(rows), faults.of_values(self._source))
-        if self._source.cost:
-            rows = self._with_costs(rows)
+        self._account_for_fields(rows)
         if self._source.totals:
             rows = values.with_totals(rows)
         if self._source.date:
@@ -96,22 +100,23 @@ class Events:
         if not self._source.id:
             return []
         own = [name for name in ("id", "revision") if name in self._source.fields]
-        left_out = rows.filter(~pl.col("is_wanted")).select("row", *own, file_id="file")
-        return [values.with_names(left_out).drop_nulls("id")]
+        left_out = rows.filter(~pl.col("is_wanted")).select("file", "typed", "row", *own)
+        left_out = values.with_parsed_fields(values.with_names(left_out), self._source)
+        return [left_out.select("row", *own, file_id="file").drop_nulls("id")]
 
-    def _with_costs(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """A cost that cannot be read is left out, and the row's hours still count."""
-        money = parse_money(rows.select("file", "typed", text="cost"), self._source.decimal)
-        money = money.hstack(rows.select("file", "row", "place", "cost"))
-        for file, currency in money.select("file", "currency").unique().drop_nulls().iter_rows():
-            reading = self._attempts[file].reading
-            reading.currencies = sorted({*(reading.currencies or ()), currency})
-        faulty = money.drop_nulls("fault").select("file", "row", "place", "cost", "fault")
-        for file, row, place, text, fault in faulty.iter_rows():
-            if len(problems := self._attempts[file].problems) < MOST_PROBLEMS:
-                message = f"cost {text[:60]!r} {fault} The row counts without it."
-                problems.append(Problem(row, "unreadable_cost", placed(place, message)))
-        return rows.with_columns(cost=money["amount"])
+    def _account_for_fields(self, rows: pl.DataFrame) -> None:
+        """A value that cannot be read is left out, and the row's hours still count."""
+        for name in (name for name in self._source.details if f"{name}_fault" in rows.columns):
+            kind = Kind.UNREADABLE_COST if name == "cost" else Kind.UNREADABLE_VALUE
+            faulty = rows.drop_nulls(f"{name}_fault")
+            for file, row, place, fault in faulty.select(*_PLACE, faults.of_field(name)).rows():
+                if len(problems := self._attempts[file].problems) < MOST_PROBLEMS:
+                    message = f"{fault} The row counts without it."
+                    problems.append(Problem(row, kind, placed(place, message)))
+            if f"{name}_currency" in rows.columns:
+                for file, currency in rows["file", f"{name}_currency"].unique().drop_nulls().rows():
+                    reading = self._attempts[file].reading
+                    reading.currencies = sorted({*(reading.currencies or ()), currency})
 
     def _valued(self, rows: pl.DataFrame) -> pl.DataFrame:
         source = self._source
@@ -133,7 +138,7 @@ class Events:
             if source.end and not source.totals:
                 rows = values.without_vague_ends(rows, source)
         rows = values.with_dated(values.with_names(rows), source)
-        return values.with_failures(rows) if source.failures else rows
+        return values.with_parsed_fields(rows, source)
 
     def _sound(self, rows: pl.DataFrame, tests: list[faults.Fault]) -> pl.DataFrame:
         rows, rejected = faults.split_off(rows, tests)
@@ -177,7 +182,8 @@ class Events:
         if not (self._source.start or self._source.totals):
             rows = daily.end_to_end(rows.with_columns(start_slack=pl.lit(0, pl.Int64)))
         self._note(rows)
-        return rows.select(
+        unnoted = {name: pl.lit(None, dtype) for name, dtype in NOTES.items() if name not in rows}
+        return rows.with_columns(**unnoted).select(
             *("file", "row", "place", "machine", "state", "start", "end", "duration"),
             *("start_slack", "end_slack", *self._carried),
             is_local=pl.col("start_offset").is_null(),

@@ -50,7 +50,7 @@ def export_events(
     shutil.rmtree(folder, ignore_errors=True)
     (store.folder / RAW_EVENTS.name).mkdir(parents=True, exist_ok=True)
     more = {name: f"kept[{literal(key)}]" for key, name in columns.kept.items()}
-    more |= {name: field for field, name in columns.details.items()}
+    more |= {name: field for field, name in columns.stored.items()}
     listed = "".join(f", {sql} AS {identifier(name)}" for name, sql in more.items())
     if machines.height:
         warehouse.execute(query("shards/export").format(more=listed, folder=literal(folder)))

@@ -5,6 +5,7 @@ import polars as pl
 from fleet_readiness.pipelines.ingest.values import TIMES
 from fleet_readiness.pipelines.readers.totals import says_only_total
 from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.transforms.fields import FIELDS
 from fleet_readiness.transforms.parsing.durations import LONGEST
 
 Fault = tuple[pl.Expr, pl.Expr]
@@ -37,13 +38,17 @@ def of_values(source: Source) -> list[Fault]:
         faults += _of_duration(source)
     for name in ("machine", "state"):
         faults.append(_fault(pl.col(name).is_null(), _missing(name, source)))
-    if source.failures:
-        is_unread = pl.col("failures").is_null()
-        faults.append(_quoting(is_unread, "failures", "is not a whole number. Correct it."))
+    for name in (field.name for field in FIELDS if field.is_vital and field.name in fields):
+        faults.append((pl.col(f"{name}_fault").is_not_null(), of_field(name)))
     if source.totals or not source.start:
         is_total = pl.col("state").map_batches(_is_total, pl.Boolean)
         faults.append(_fault(is_total, "it is a total, and no stay. Leave it out with where."))
     return faults
+
+
+def of_field(name: str) -> pl.Expr:
+    """Why a field's parser could not read a row's cell; null if it could."""
+    return pl.format(f"{name} '{{}}' {{}}", pl.col(f"{name}_text").str.head(60), f"{name}_fault")
 
 
 def of_instants() -> list[Fault]:

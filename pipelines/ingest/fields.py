@@ -9,7 +9,7 @@ from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.readers.reader import column_key
 from fleet_readiness.pipelines.settings.expressions import checked
 from fleet_readiness.pipelines.settings.sources import TEXT_FIELDS, FieldSpec, Source
-from fleet_readiness.transforms.parsing.spellings import HOUR, abbreviations
+from fleet_readiness.transforms.parsing.spellings import HOUR, NO_VALUE, abbreviations
 
 # Their hours from UTC. Others, such as CST and IST, are known only in the source's own zone.
 _UNMISTAKABLE_ZONES: dict[str, float] = {
@@ -73,6 +73,9 @@ def _text(name: str, spec: FieldSpec, cells: dict[str, str]) -> str:
     if len(spec.columns) == 1:
         return cells[spec.columns[0]]  # Trimming each distinct value later costs much less.
     parts = [f"cell({cells[column]})" for column in spec.columns]
+    if name == "id":  # The other parts alone would make one event of many.
+        no_value = ", ".join(map(literal, NO_VALUE))
+        return " || '/' || ".join(f"if(lower({p}) IN ({no_value}), NULL, {p})" for p in parts)
     if name in TEXT_FIELDS:
         return f"concat_ws('/', {', '.join(parts)})"
     # A date without its time is no time, and a time without its date must not pass for one.

@@ -1,11 +1,8 @@
 """From the warehouse to the tables that all stages start from."""
 
-import datetime as dt
-
 import duckdb
 import polars as pl
 
-from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.shards import by_shard, plan_shards
 from fleet_readiness.pipelines.engine.store import Store, TableFile, write_file
 from fleet_readiness.pipelines.engine.table import Table
@@ -17,7 +14,6 @@ from fleet_readiness.pipelines.ingest.register import read_register
 from fleet_readiness.pipelines.ingest.revisions import find_replaced
 from fleet_readiness.pipelines.ingest.stored_causes import stored_causes
 from fleet_readiness.pipelines.ingest.tables import (
-    DATED_ROWS,
     INGEST_PROBLEMS,
     INGESTED_FILES,
     LOADED,
@@ -25,11 +21,12 @@ from fleet_readiness.pipelines.ingest.tables import (
     MACHINES,
     RAW_EVENTS,
 )
-from fleet_readiness.pipelines.queries import query
+from fleet_readiness.pipelines.queries import identifier, query
 from fleet_readiness.pipelines.readers.totals import says_only_total
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.warehouse import identity
 from fleet_readiness.transforms.clock import microseconds
+from fleet_readiness.transforms.fields import DETAILS
 from fleet_readiness.transforms.problems.findings import (
     as_problems,
     lost_machines,
@@ -37,6 +34,8 @@ from fleet_readiness.transforms.problems.findings import (
     unmatched_register,
 )
 from fleet_readiness.transforms.timeline import windows
+
+_SQL_TYPES = {pl.String: "VARCHAR", pl.Float64: "DOUBLE", pl.Int64: "BIGINT", pl.Boolean: "BOOLEAN"}
 
 
 def is_loaded(store: Store) -> bool:
@@ -49,7 +48,7 @@ def load_shards(
     store: Store, warehouse: duckdb.DuckDBPyConnection, ingested: Ingested, *, full: bool
 ) -> None:
     settings = store.settings
-    bounds, register = _bounds(settings, ingested.files), read_register(settings)
+    bounds, register = _bounds(settings, ingested), read_register(settings)
     frames = (ingested.files, ingested.problems, bounds, register)
     for_shards = (settings.compute, settings.periods, settings.shift_calendars)
     made_from = fingerprint() + digest(
@@ -62,10 +61,15 @@ def load_shards(
     def written(table: Table, frame: pl.DataFrame, shard: str | None = None) -> TableFile:
         return write_file(store.folder, table.name, shard, made_from, table.conform(frame))
 
-    warehouse.register("counting_files", ingested.files["file_id", "reading", "source", "file"])
+    warehouse.register("counting_files", ingested.files)
     causes = stored_causes(settings, warehouse, ingested.files)
     warehouse.register("replaced", replaced := find_replaced(settings, warehouse, ingested.files))
     events = query("shards/events").format(
+        details=", ".join(
+            f"details['{name}']::{_SQL_TYPES[type(dtype)]} AS {identifier(name)}"
+            for name, dtype in DETAILS.items()
+            if name != "cause"
+        ),
         cause=causes.sql("cause"),
         subcause=causes.sql("subcause"),
         unreplaced="AND rowid NOT IN (SELECT row_id FROM replaced)" if replaced.height else "",
@@ -99,7 +103,6 @@ def load_shards(
     store.commit(
         {
             RAW_EVENTS.name: raw_events,
-            DATED_ROWS.name: sharded(DATED_ROWS, warehouse.sql(query("shards/dated_rows")).pl()),
             MACHINE_WINDOWS.name: sharded(MACHINE_WINDOWS, machine_windows),
             MACHINES.name: [written(MACHINES, machines)],
             INGESTED_FILES.name: [written(INGESTED_FILES, accounts)],
@@ -108,23 +111,19 @@ def load_shards(
     )
 
 
-def _bounds(settings: Settings, files: pl.DataFrame) -> pl.DataFrame:
-    """Each source's `since` and `until`. Both are ignored if none of its files was ever readable;
-    otherwise `gaps` would fill the whole window.
+def _bounds(settings: Settings, ingested: Ingested) -> pl.DataFrame:
+    """Each source's `since` and `until`, and whether it `only_excludes`.
+
+    The first two are ignored if none of its files was ever readable; otherwise `gaps` would fill
+    the whole window.
     """
-    readable = {
-        *files.filter((pl.col("status") != "unreadable") | (pl.col("rows_read") > 0))["source"]
-    }
-
-    def instant(time: dt.datetime | None, timezone: str | None) -> int | None:
-        return microseconds(time, timezone or settings.timezone) if time else None
-
-    rows = [
-        (source.key, instant(source.since, source.timezone), instant(source.until, source.timezone))
-        if source.key in readable
-        else (source.key, None, None)
-        for source in settings.sources
-    ]
-    return pl.DataFrame(
-        rows, {"source": col.TEXT, "since": col.INSTANT, "until": col.INSTANT}, orient="row"
-    )
+    was_read = (pl.col("status") != "unreadable") | (pl.col("rows_read") > 0)
+    readable, classing = {*ingested.files.filter(was_read)["source"]}, settings.classing
+    rows = []
+    for source in settings.sources:
+        zone = source.timezone or settings.timezone
+        times = (source.since, source.until) if source.key in readable else (None, None)
+        states = {classing.state_of(label) or "" for label in ingested.labels[source.key]}
+        is_plan = source.gaps == "unknown" and {*map(classing.classes.get, states)} == {"excluded"}
+        rows.append((source.key, *(time and microseconds(time, zone) for time in times), is_plan))
+    return pl.DataFrame(rows, windows.BOUNDS, orient="row")

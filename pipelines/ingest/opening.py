@@ -9,7 +9,7 @@ import polars as pl
 from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.files import NO_ROOM
 from fleet_readiness.pipelines.ingest.readings import Attempt, Problem
-from fleet_readiness.pipelines.ingest.scan import Fragment, outside_fields
+from fleet_readiness.pipelines.ingest.scan import Fragment, outside_fields, row_digests
 from fleet_readiness.pipelines.ingest.unpack import is_packed, unpacked
 from fleet_readiness.pipelines.ingest.unpivot import unpivoted
 from fleet_readiness.pipelines.readers import delimited, reader_of, readers
@@ -30,7 +30,7 @@ class Opener:
             source.sheet,
             source.encoding,
             source.separator,
-            bool(source.unpivot),
+            bool(source.unpivot) or source.compares_whole_rows,
         )
 
     def fragments(self, attempt: Attempt) -> Iterator[Fragment]:
@@ -86,9 +86,10 @@ class Opener:
             for kind, message in notes:
                 attempt.note(kind, message)
             outside = outside_fields(self._outside, name, content.text)
+            digests = row_digests(content) if self._source.compares_whole_rows else None
             for part in self._parts(content):
                 yield Fragment(
-                    attempt.reading.file_id, part, place, reader.typed, outside, separator
+                    attempt.reading.file_id, part, place, reader.typed, outside, separator, digests
                 )
 
     def _parts(self, content: Sheet | Lines) -> Iterator[Sheet | Lines]:

@@ -41,6 +41,7 @@ class Ingested:
 
     files: pl.DataFrame
     problems: pl.DataFrame
+    labels: dict[str, set[str]]
 
 
 def ingest(
@@ -87,13 +88,17 @@ def _ingest(updater: Updater) -> Ingested:
                 f"{settings.folder}, and ** stands for any folders."
             )
 
-    updates = {}
+    updates, labels, last_id = {}, {}, writer.last_id
     for source in settings.sources:
         update = updates[source.key] = updater.update(source, found[source.key], owned[source.key])
         for name, error in failures[source.key].items():
             update.readings.setdefault(name, updater.unread(source, name))
             update.errors[name] = error
-        _check_labels(settings, source, update)
+        for name, reading in update.readings.items():
+            is_gone = name not in present[source.key]
+            reading.gone_after_id = (reading.gone_after_id or last_id) if is_gone else None
+        labels[source.key] = {label for r in update.readings.values() for label in r.labels}
+        _check_labels(settings, source, sorted(labels[source.key]))
     orphans = [] if prune else orphans
     readings = [reading for update in updates.values() for reading in update.readings.values()]
     writer.commit([*readings, *orphans], [a for u in updates.values() for a in u.attempts])
@@ -109,7 +114,7 @@ def _ingest(updater: Updater) -> Ingested:
         others += shared_sheets(writer, source, own)
         others += year_first(writer, source, own, source.timezone or settings.timezone)
     problems = pl.concat(map(INGEST_PROBLEMS.conform, (of_files, problem_rows(others))))
-    return Ingested(files, problems.sort(problems.columns))
+    return Ingested(files, problems.sort(problems.columns), labels)
 
 
 def _look(updater: Updater) -> tuple[dict[str, list[Found]], dict[str, dict[str, str]]]:
@@ -132,8 +137,7 @@ def _look(updater: Updater) -> tuple[dict[str, list[Found]], dict[str, dict[str,
     return found, failures
 
 
-def _check_labels(settings: Settings, source: Source, update: Update) -> None:
-    labels = sorted({label for reading in update.readings.values() for label in reading.labels})
+def _check_labels(settings: Settings, source: Source, labels: Sequence[str]) -> None:
     if len(labels) <= MAX_UNCLASSED_LABELS:
         return
     state_of, unclassed = settings.classing.state_of, 0
@@ -159,7 +163,8 @@ def _files(updates: Mapping[str, Update], present: Mapping[str, set[str]]) -> pl
     rows = [
         (
             r.file_id,
-            f"{r.file_id} {r.file_fingerprint} {r.settings_fingerprint} {r.assumed_day_first}",
+            f"{r.file_id} {r.file_fingerprint} {r.settings_fingerprint} {r.assumed_day_first} "
+            f"{r.changed_at_id} {r.gone_after_id}",
             key,
             name,
             r.format,
@@ -169,6 +174,8 @@ def _files(updates: Mapping[str, Update], present: Mapping[str, set[str]]) -> pl
             r.rows_rejected,
             r.cause_fingerprint,
             r.shows_day_first,
+            r.changed_at_id,
+            r.gone_after_id,
         )
         for key, update in updates.items()
         for name, r in update.readings.items()
@@ -176,6 +183,7 @@ def _files(updates: Mapping[str, Update], present: Mapping[str, set[str]]) -> pl
     schema = {"file_id": pl.Int32(), "reading": pl.String(), **INGESTED_FILES.schema}
     del schema["rows_replaced"]
     schema |= {"cause_fingerprint": pl.String(), "shows_day_first": pl.Boolean()}
+    schema |= {"changed_at_id": pl.Int32(), "gone_after_id": pl.Int32()}
     return pl.DataFrame(rows, schema, orient="row").sort("source", "file")
 
 
@@ -223,6 +231,15 @@ def _problems(
             "files). Bring the files back, or drop their rows with --prune."
         )
         yield min(stale), None, "earlier_settings", message
+    for name, reading in update.readings.items():
+        if name in present and set(reading.purged_settings or ()) - {current}:
+            message = (
+                "keep_history holds rows that were purged from this file before the source's "
+                "settings changed. Those rows still count as the earlier settings read them, for "
+                "example in the earlier time zone. Put them back into the file, or drop them with "
+                "--prune."
+            )
+            yield name, None, "earlier_settings", message
 
 
 def _orphaned(orphans: Sequence[Reading]) -> Iterator[ProblemRow]:

@@ -39,6 +39,9 @@ class Reading:
     cause_fingerprint: str | None = None
     currencies: list[str] | None = None
     rows_before: int | None = None
+    changed_at_id: int | None = None
+    gone_after_id: int | None = None
+    purged_settings: list[str] | None = None
 
     @property
     def file_version(self) -> str:

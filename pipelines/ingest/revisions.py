@@ -5,7 +5,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.queries import query
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.transforms.revisions import replaced_rows
+from fleet_readiness.transforms.sameness.revisions import replaced_rows
 
 
 def find_replaced(
@@ -15,7 +15,7 @@ def find_replaced(
     replaced = [pl.DataFrame(schema={"row_id": pl.Int64, "file_id": pl.Int32})]
     for source in (source for source in settings.sources if source.id):
         own = files.filter(source=source.key)
-        warehouse.register("revised_files", own["file_id", "file"])
+        warehouse.register("revised_files", own)
         rows = warehouse.sql(query("shards/revised_rows")).pl()
         day_first = source.day_first
         if day_first is None:

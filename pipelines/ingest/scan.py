@@ -10,6 +10,7 @@ import duckdb
 import numpy as np
 import polars as pl
 import pyarrow as pa
+from xxhash import xxh3_64_intdigest
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.ingest.fields import fields_query
@@ -30,6 +31,7 @@ class Fragment:
     typed: bool
     outside: dict[str, str | None]
     separator: str | None
+    digests: pl.DataFrame | None = None
 
 
 def outside_fields(specs: dict[str, FieldSpec], path: str, text: str) -> dict[str, str | None]:
@@ -168,6 +170,13 @@ class Scanner:
             texts = pl.Series(name, [fragment.outside[name] for fragment in fragments], pl.String)
             of_fragments += [texts] if name in TEXT_FIELDS else self._typed(name, texts)
         rows = rows.hstack(pl.DataFrame(of_fragments)[rows["fragment"]])
+        if self._source.compares_whole_rows:
+            digests = pl.concat(
+                own.with_columns(fragment=pl.lit(number, pl.UInt32))
+                for number, fragment in enumerate(fragments)
+                if (own := fragment.digests) is not None
+            )
+            rows = rows.join(digests, on=["fragment", "row"], how="left", maintain_order="left")
         if self._source.unpivot:
             place = pl.col("place").cast(pl.String).replace("", None)
             column = pl.format("column '{}'", "unpivoted")
@@ -183,6 +192,17 @@ class Scanner:
         self._connection.register("texts", texts.to_frame("_cell0"))
         rows = self._connection.sql(fields_query(alone, "texts", point_is_decimal=True)).pl()
         return [column for column in rows if column.name.startswith(name)]
+
+
+def row_digests(content: Sheet | Lines) -> pl.DataFrame:
+    """For each `row`, a digest of all its `cells`. It is stored, so it must never change."""
+    if isinstance(content, Lines):
+        block = content.block
+        numbers, texts = np.arange(block.count) + block.first, map(str.strip, block.lines())
+    else:
+        numbers, texts = row_numbers(content), map(repr, content.cells.iter_rows())
+    digests = pl.Series([xxh3_64_intdigest(text.encode()) >> 1 for text in texts], dtype=pl.Int64)
+    return pl.DataFrame({"row": numbers, "cells": digests}).unique("row", keep="first")
 
 
 def row_numbers(sheet: Sheet) -> np.ndarray:

@@ -10,7 +10,7 @@ from fleet_readiness.pipelines.ingest.batch import Batch
 from fleet_readiness.pipelines.ingest.code import reading_code
 from fleet_readiness.pipelines.ingest.discover import Found
 from fleet_readiness.pipelines.ingest.fetching import Fetcher
-from fleet_readiness.pipelines.ingest.history import keep_vanished
+from fleet_readiness.pipelines.ingest.history import keep_purged
 from fleet_readiness.pipelines.ingest.ownership import cause_fingerprint, settings_fingerprint
 from fleet_readiness.pipelines.ingest.parallel import read_files
 from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
@@ -58,6 +58,9 @@ class Updater:
             reading = Reading(
                 self.writer.new_id(), source.key, name, None, fingerprints[name], keys
             )
+            old = stored.get(name)
+            is_unchanged = old and old.file_version == reading.file_version
+            reading.changed_at_id = old.changed_at_id if old and is_unchanged else reading.file_id
             reading.cause_fingerprint = causes
             return Attempt(reading, file.path, file.size, day_first)
 
@@ -105,7 +108,8 @@ class Updater:
                 update.attempts.append(attempt)
         if source.keep_history and not self.prune:
             new = (attempt.reading for attempt in update.attempts)
-            keep_vanished(self.writer, [(stored[r.file], r) for r in new if r.file in stored])
+            pairs = [(stored[r.file], r) for r in new if r.file in stored]
+            keep_purged(self.writer, pairs, are_laid=source.rules.has_dates_only)
         return update
 
     def unread(self, source: Source, name: str, format_name: str | None = None) -> Reading:

@@ -8,7 +8,8 @@ import polars as pl
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.pipelines.settings.sources import DETAILS
+from fleet_readiness.transforms.fields import DETAILS, NOTES
+from fleet_readiness.transforms.sameness.precedence import PLACE
 
 SOURCE = col.text("source", "The source's name, by default its path in the settings.")
 FILE = col.text("file", "The file's path, relative to the project where it lies in it.")
@@ -31,8 +32,7 @@ FILE_COLUMNS = (
 RAW_EVENTS = Table(
     "raw_events",
     "One row for each readable row of the logs, followed by the columns named in keep, as text, "
-    "and by those of cause, subcause, cost, id, revision, track, failures and total_seconds that a "
-    "source sets.",
+    "and by the further fields that a source sets. Totals add total_seconds.",
     col.MACHINE,
     col.text("label", "The state as the log spells it."),
     col.instant("started_at", "When the row begins."),
@@ -42,17 +42,6 @@ RAW_EVENTS = Table(
     col.count("row", "The row's number in its file; null if it has vanished from there."),
     published=False,
     open_ended=True,
-)
-
-DATED_ROWS = Table(
-    "dated_rows",
-    "The rows of raw_events whose start and end are the same bare date.",
-    col.MACHINE,
-    SOURCE,
-    FILE,
-    col.instant("started_at", "The midnight that starts that date."),
-    order=("machine", "source", "file", "started_at"),
-    published=False,
 )
 
 MACHINE_WINDOWS = Table(
@@ -95,10 +84,11 @@ INGESTED_FILES = Table(
 
 INGEST_PROBLEMS = problems_of("ingest")
 
-LOADED = (RAW_EVENTS, DATED_ROWS, MACHINE_WINDOWS, MACHINES, INGESTED_FILES, INGEST_PROBLEMS)
+LOADED = (RAW_EVENTS, MACHINE_WINDOWS, MACHINES, INGESTED_FILES, INGEST_PROBLEMS)
 
 
-_TYPES = {"cost": col.NUMBER, "failures": col.COUNT, "total_seconds": col.NUMBER}
+_TYPES = DETAILS | PLACE
+_NOTED = [name for name in (*NOTES, *PLACE) if name != "total_seconds"]
 
 
 @dataclass(frozen=True)
@@ -114,9 +104,7 @@ class EventColumns:
     @classmethod
     def of(cls, settings: Settings) -> Self:
         kept = list(dict.fromkeys(name for source in settings.sources for name in source.keep))
-        details = [
-            n for n in (*DETAILS, "total_seconds") if any(n in s.details for s in settings.sources)
-        ]
+        details = [n for n in DETAILS if any(n in source.details for source in settings.sources)]
         names = RAW_EVENTS.free_names([*kept, *details])
         return cls(
             dict(zip(kept, names[: len(kept)], strict=True)),
@@ -124,16 +112,21 @@ class EventColumns:
         )
 
     @property
+    def stored(self) -> dict[str, str]:
+        """The name in raw_events of each detail, and of all that is noted of a row."""
+        return self.details | {name: col.PRIVATE + name for name in _NOTED}
+
+    @property
     def schema(self) -> dict[str, pl.DataType]:
-        details = {name: _TYPES.get(field, col.TEXT) for field, name in self.details.items()}
+        details = {name: _TYPES[field] for field, name in self.stored.items()}
         return {**RAW_EVENTS.schema, **dict.fromkeys(self.kept.values(), col.TEXT), **details}
 
     def own(self, raw_events: pl.LazyFrame) -> pl.LazyFrame:
-        """Without the kept columns, and with each detail under its field's name."""
-        return raw_events.select(*RAW_EVENTS.schema, **self.details)
+        """Without the kept columns, and with every field under its name, null if it is not set."""
+        unset = {name: pl.lit(None, dtype) for name, dtype in _TYPES.items()}
+        return raw_events.select(*RAW_EVENTS.schema, **unset | self.stored)
 
-    def only_kept(self, raw_events: pl.LazyFrame) -> pl.LazyFrame:
+    def only_kept(self, raw_events: pl.LazyFrame) -> pl.DataFrame:
         """By position, since a user's name may look like a pattern."""
-        return raw_events.select(
-            pl.nth(range(len(RAW_EVENTS.columns), len(self.schema))[: len(self.kept)])
-        )
+        places = range(len(RAW_EVENTS.columns), len(self.schema))[: len(self.kept)]
+        return raw_events.select(pl.nth(places)).collect()

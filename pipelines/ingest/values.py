@@ -6,6 +6,7 @@ from collections.abc import Callable
 import polars as pl
 
 from fleet_readiness.pipelines.settings.sources import TEXT_FIELDS, Source
+from fleet_readiness.transforms.fields import FIELDS
 from fleet_readiness.transforms.parsing.compact import with_compact_spelled
 from fleet_readiness.transforms.parsing.durations import (
     LONGEST,
@@ -114,11 +115,18 @@ def with_totals(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(total_seconds=seconds, duration=pl.lit(None, pl.Int64))
 
 
-def with_failures(rows: pl.DataFrame) -> pl.DataFrame:
-    """An empty cell is none. `failures` is null where its text is no whole number."""
-    text = tidy(rows["failures"].cast(pl.String))
-    count = text.str.extract(r"^(\d{1,9})(?:[.,]0{1,2})?$").cast(pl.Int64, strict=False)
-    return rows.with_columns(failures_text=text, failures=count.set(text.is_null(), 0))
+def with_parsed_fields(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
+    """Each field that has a parser gets its value, beside its `_text` and its `_fault`."""
+    for field in FIELDS:
+        if field.parse and field.name in rows.columns:
+            parsed = field.parse(rows.select("file", "typed", text=field.name), source.decimal)
+            more = parsed.drop("value").rename(f"{field.name}_{{}}".format)
+            rows = rows.with_columns(
+                pl.col(field.name).alias(f"{field.name}_text"),
+                parsed["value"].cast(field.dtype).alias(field.name),
+                *more,
+            )
+    return rows
 
 
 def _typed_are_dates(source: Source) -> bool:

@@ -23,15 +23,15 @@ class WarehouseWriter:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self._connection = connection
         self._stored = connection.sql(f"SELECT {', '.join(_FIELDS)} FROM readings").pl()
-        self._last_id = connection.sql("SELECT last_file_id FROM warehouse").fetchall()[0][0]
+        self.last_id = connection.sql("SELECT last_file_id FROM warehouse").fetchall()[0][0]
         self._is_writing = False
 
     def readings(self) -> list[Reading]:
         return [Reading(*row) for row in self._stored.iter_rows()]
 
     def new_id(self) -> int:
-        self._last_id += 1
-        return self._last_id
+        self.last_id += 1
+        return self.last_id
 
     def store(self, events: pl.DataFrame) -> None:
         columns = [identifier(name) for name in events.columns if name in _COLUMNS]
@@ -40,8 +40,8 @@ class WarehouseWriter:
             kept = ", ".join(f"{literal(name)}: kept.{identifier(name)}" for name in names)
             columns.append(f"MAP {{{kept}}} AS kept")
         if details := [c.name for c in events if c.name not in (*_COLUMNS, "kept") and c.count()]:
-            is_given = " OR ".join(f"{name} IS NOT NULL" for name in details)
-            values = ", ".join(f"'{name}': {name}::VARCHAR" for name in details)
+            is_given = " OR ".join(f"{identifier(name)} IS NOT NULL" for name in details)
+            values = ", ".join(f"'{name}': {identifier(name)}::VARCHAR" for name in details)
             columns.append(f"CASE WHEN {is_given} THEN MAP {{{values}}} END AS details")
         self._write(
             f"INSERT INTO raw_events BY NAME SELECT {', '.join(columns)} FROM given", events
@@ -61,7 +61,7 @@ class WarehouseWriter:
         )
         kept = pl.DataFrame(rows, self._stored.schema, orient="row")
         self._write(query("warehouse/keep_readings"), kept)
-        self._connection.execute("UPDATE warehouse SET last_file_id = ?", [self._last_id])
+        self._connection.execute("UPDATE warehouse SET last_file_id = ?", [self.last_id])
         use_threads(self._connection, 1.0)
         self._connection.execute("COMMIT")
         self._is_writing = False
@@ -86,8 +86,10 @@ class WarehouseWriter:
     def select(self, name: str, **parameters: object) -> pl.DataFrame:
         return self._connection.sql(query(name), params=parameters).pl()
 
-    def change(self, name: str, **parameters: object) -> None:
+    def change(self, name: str, given: pl.DataFrame | None = None, **parameters: object) -> None:
         self._begin()
+        if given is not None:
+            self._connection.register("given", given)
         self._connection.execute(query(name), parameters)
 
     def rows(self, sql: str) -> pl.DataFrame:

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
+import polars.selectors as cs
 
+from fleet_readiness.pipelines.engine.columns import PRIVATE
 from fleet_readiness.pipelines.engine.store import Store
 from fleet_readiness.pipelines.fingerprints import digest
 from fleet_readiness.pipelines.publish.origins import remembered
@@ -26,5 +28,6 @@ def raw_events_version(store: Store) -> str:
 def row_hashes(file: Path) -> tuple[str, int]:
     """The file's columns, and the sum of its rows' hashes, which is the same in any order."""
     rows = pl.scan_parquet(file, glob=False, hive_partitioning=False)
+    rows = rows.drop(cs.starts_with(PRIVATE))
     total = rows.select(pl.struct(pl.all()).hash().sum()).collect(engine="streaming").item()
     return str(rows.collect_schema()), total

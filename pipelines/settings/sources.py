@@ -4,13 +4,16 @@ import datetime as dt
 import glob
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
     ValidationInfo,
+    create_model,
     field_validator,
     model_validator,
 )
@@ -28,12 +31,11 @@ from fleet_readiness.pipelines.settings.section import (
 from fleet_readiness.pipelines.settings.shapes import UNPIVOTED, check_shape
 from fleet_readiness.pipelines.settings.urls import checked_place
 from fleet_readiness.transforms import zones
+from fleet_readiness.transforms.fields import FIELDS
 from fleet_readiness.transforms.timeline.source_rules import OpenRows, SourceRules
 
-# What a row may say beyond its machine, state and times. raw_events has those that a source sets.
-DETAILS = ("cause", "subcause", "cost", "id", "revision", "track", "failures")
-TEXT_FIELDS = ("machine", "state", *DETAILS)
-FIELDS = ("machine", "state", "start", "end", "duration", "date", *DETAILS)
+_BASIC_FIELDS = ("machine", "state", "start", "end", "duration", "date")
+TEXT_FIELDS = ("machine", "state", *(field.name for field in FIELDS))
 
 
 def _regex(pattern: str) -> str:
@@ -108,7 +110,18 @@ def _reader_with_defaults(folder: Path | None, pattern: str) -> Reader | None:
     return next((reader for reader in found if reader and reader.defaults), None)
 
 
-class Source(Section):
+# Each field is a key of a source.
+_KEYS: dict[str, Any] = dict.fromkeys([*_BASIC_FIELDS, *TEXT_FIELDS], (SourceField, None))
+if TYPE_CHECKING:
+
+    class _FieldKeys(Section):
+        def __getattr__(self, field: str) -> FieldSpec | None: ...
+
+else:
+    _FieldKeys = create_model("_FieldKeys", __base__=Section, **_KEYS)
+
+
+class Source(_FieldKeys):
     path: Annotated[Name, AfterValidator(checked_place)] | None = None
     asset: Name | None = None
     table: Name | None = None
@@ -117,20 +130,6 @@ class Source(Section):
     cursor: Name | None = None
     lookback_hours: float = Field(24, ge=0, le=1e6)
     name: str | None = None
-
-    machine: SourceField = None
-    state: SourceField = None
-    start: SourceField = None
-    end: SourceField = None
-    duration: SourceField = None
-    date: SourceField = None
-    cause: SourceField = None
-    subcause: SourceField = None
-    cost: SourceField = None
-    id: SourceField = None
-    revision: SourceField = None
-    track: SourceField = None
-    failures: SourceField = None
 
     unpivot: Names = ()
     totals: bool = False
@@ -158,6 +157,8 @@ class Source(Section):
     since: Moment | None = None
     until: Moment | None = None
 
+    _until_is_date: bool = PrivateAttr(False)
+
     @property
     def key(self) -> str:
         """What the tables and the register call this source. Unique in a project."""
@@ -179,6 +180,7 @@ class Source(Section):
             has_cause=self.cause is not None,
             has_track=self.track is not None,
             has_until=self.until is not None,
+            until_is_date=self._until_is_date,
             open_rows=self.open_rows,
             instants=self.instants,
             totals=self.totals,
@@ -190,12 +192,21 @@ class Source(Section):
 
     @property
     def fields(self) -> dict[str, FieldSpec]:
-        return {name: spec for name in FIELDS if (spec := getattr(self, name))}
+        return {name: spec for name in _KEYS if (spec := getattr(self, name))}
 
     @property
     def details(self) -> list[str]:
-        given = [name for name in DETAILS if getattr(self, name)]
+        """What its rows have in raw_events beyond their machine, state and times."""
+        given = [field.name for field in FIELDS if field.name in self.fields]
         return [*given, "total_seconds"] if self.totals else given
+
+    @property
+    def compares_whole_rows(self) -> bool:
+        """Whether it matters which cells stand in one row of a file, and what else stands there."""
+        has_amounts = any(
+            field.spread == "at_start" for field in FIELDS if field.name in self.fields
+        )
+        return self.totals or (bool(self.unpivot) and has_amounts)
 
     @property
     def reads_clock(self) -> bool:
@@ -234,6 +245,15 @@ class Source(Section):
         if "duration" in table:
             defaults.pop("duration_unit", None)
         return defaults | table
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _noting_a_bare_until(cls, table: Any, validated: ModelWrapValidatorHandler[Self]) -> Self:
+        """People who write a date may mean its end, unless it is the first of a month."""
+        source = validated(table)
+        if isinstance(table, dict) and source.until:
+            source._until_is_date = ":" not in str(table["until"]) and source.until.day > 1
+        return source
 
     @field_validator("keep")
     @classmethod

@@ -8,7 +8,8 @@ CREATE OR REPLACE TEMP TABLE coded_machines AS
 SELECT _shard, machine, machine::machine_name AS name FROM stale_machines;
 
 CREATE OR REPLACE TEMP TABLE coded_files AS
-SELECT file_id, source::source_name AS source, file::file_name AS file FROM counting_files;
+SELECT file_id, source::source_name AS source, file::file_name AS file, changed_at_id, gone_after_id
+FROM counting_files;
 
 COPY (
     SELECT _shard, name AS machine, label, started_at, ended_at, source, file, row {more}

@@ -12,7 +12,7 @@ FROM (
         machine,
         file_id,
         count(*) AS rows,
-        bit_xor(hash(file_id, "row")) FILTER (id IS NOT NULL) AS revised,
+        bit_xor(hash(file_id, "row", turn)) FILTER (id IS NOT NULL) AS revised,
         min(started_at) AS first_row_at,
         greatest(max(started_at), max(ended_at)) AS last_row_at
     FROM events

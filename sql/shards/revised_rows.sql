@@ -5,6 +5,9 @@ WITH own AS (
         file_id,
         file,
         "row",
+        turn,
+        changed_at_id,
+        gone_after_id,
         details['id'] AS id,
         details['revision'] AS revision,
         machine IS NULL AS is_filtered

@@ -24,5 +24,7 @@ ALTER TABLE raw_events ALTER details TYPE MAP(VARCHAR, VARCHAR) USING
         'track': details[1].track,
         'failures': details[1].failures::VARCHAR,
         'total_seconds': details[1].total_seconds::VARCHAR,
-        'is_dated': details[1].is_dated::VARCHAR
+        'is_dated': details[1].is_dated::VARCHAR,
+        -- The cells of a purged row of a wide table can only be told by their start.
+        'cells': CASE WHEN "row" IS NULL THEN epoch_us(started_at)::VARCHAR END
     } END;

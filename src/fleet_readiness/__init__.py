@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fleet_readiness.dagster_project.component import ReadinessComponent
     from fleet_readiness.dagster_project.definitions import build_definitions
     from fleet_readiness.pipelines.errors import UnreadableFileError
+    from fleet_readiness.pipelines.from_events import readiness_from_events
     from fleet_readiness.pipelines.notebook import analyse
     from fleet_readiness.pipelines.readers import Reader, Request, Sheet
     from fleet_readiness.reliability_ops.chains import (
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
         stationary,
     )
     from fleet_readiness.reliability_ops.laws import Law
-    from fleet_readiness.transforms.events import readiness_from_events
 
 __all__ = [
     "Law",
@@ -47,7 +47,7 @@ _MODULES = {
     "pipelines.readers": ("Reader", "Request", "Sheet"),
     "reliability_ops.chains": ("is_irreducible", "limit_probabilities", "stationary"),
     "reliability_ops.laws": ("Law",),
-    "transforms.events": ("readiness_from_events",),
+    "pipelines.from_events": ("readiness_from_events",),
 }
 
 

@@ -37,8 +37,8 @@ def window(rows, since, until):
     return (min(times) if since is None else since), (max(times) if until is None else until)
 
 
-def usable(rows, changes, silence, opens, closes):
-    """One machine's (state, start, end), each with an end and within the window."""
+def usable(rows, changes, silence, closes):
+    """One machine's (state, start, end), each once and with an end."""
     kept = set()
     for number, (state, start, end) in enumerate(rows):
         if end is None:
@@ -48,9 +48,20 @@ def usable(rows, changes, silence, opens, closes):
                 continue
             end = min((other[1] for other in rows if other[1] > start), default=closes)
             end = min(end, start + silence) if silence else end
-        if max(start, opens) < min(end, closes):
-            kept.add((state, max(start, opens), min(end, closes)))
+        kept.add((state, start, end))
     return kept
+
+
+def within(rows, opens, closes):
+    cut = [(state, max(start, opens), min(end, closes)) for state, start, end in rows]
+    return [row for row in cut if row[1] < row[2]]
+
+
+def failed_until(rows, opens):
+    """When the failed rows end that continue a failure from before the window, if there is one."""
+    failed = [row for row in rows if class_of(row[0]) == "failed"]
+    if any(start < opens <= end for _, start, end in failed):
+        return max((end for _, start, end in failed if start <= opens < end), default=None)
 
 
 def minutes(rows, gaps, tolerance, opens, closes):
@@ -77,7 +88,7 @@ class Stay:
     next: "Stay | None" = None
 
 
-def stays(line):
+def stays(line, failed_until=None):
     found, current = [], None
     for minute, state in line.items():
         if class_of(state) == "unknown":
@@ -85,6 +96,7 @@ def stays(line):
         elif class_of(state) != "excluded":
             if current is None or current.state != state:
                 was_failed = bool(found) and class_of(found[-1].state) == "failed"
+                was_failed |= not found and failed_until is not None and minute <= failed_until
                 new = Stay(state, class_of(state) == "failed" and not was_failed)
                 if current:
                     current.next = new
@@ -111,10 +123,10 @@ class Period:
     unknown: int = 0
 
 
-def periods(line, kind):
+def periods(line, kind, failed_until):
     """The periods with counted time, by their first day."""
     found = defaultdict(Period)
-    for stay in stays(line):
+    for stay in stays(line, failed_until):
         for minute in stay.minutes:
             found[period_of(minute, kind)].time[stay.state] += 1
         found[period_of(stay.minutes[0], kind)].failures += stay.failure

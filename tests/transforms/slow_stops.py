@@ -39,9 +39,10 @@ def closed(rows, changes, opens, closes):
                 continue
             end = min((other.start for other in rows if other.start > row.start), default=closes)
         details = (row.cause, row.subcause, row.cost) if row.is_stop else (None,) * 3
-        key = (row.state, max(row.start, opens), min(end, closes), *details)
-        if key[1] < key[2] and (key not in kept or row.place < kept[key].place):
-            kept[key] = Entry(*key, row.place)
+        key = (row.state, row.start, end, row.cause, row.subcause, details[2])
+        span = max(row.start, opens), min(end, closes)
+        if span[0] < span[1] and (key not in kept or row.place < kept[key].place):
+            kept[key] = Entry(row.state, *span, *details, row.place)
     for row in sorted(kept.values(), key=lambda row: row.start):
         says = (row.state, row.cause, row.subcause)
         if changes and before and says == (before.state, before.cause, before.subcause):
@@ -56,7 +57,15 @@ def closed(rows, changes, opens, closes):
 def strength(row):
     names = [(name is not None, (name or "").lower()) for name in (row.cause, row.subcause)]
     cost = (row.cost is not None, row.cost or 0)
-    return STRENGTH.index(class_of(row.state)), row.start, -row.end, row.state, *names, cost
+    return (
+        STRENGTH.index(class_of(row.state)),
+        row.start,
+        -row.end,
+        row.state,
+        *names,
+        cost,
+        row.place,
+    )
 
 
 def owners(rows, gaps, tolerance, opens, closes, is_off):
@@ -100,14 +109,27 @@ def correct(line, corrections, opens, closes):
     return changed
 
 
-def absorb(line, shortest):
+def failed_until(rows, used, changes, opens):
+    """When the stops end that continue a failure from before the window, if there is one."""
+    before = [row for row in rows if row.start < opens and (changes or row.end >= opens)]
+    if changes:
+        before = sorted(before, key=lambda row: (row.start, row.place))[-1:]
+    if any(class_of(row.state) == "failed" for row in before):
+        first = [row for row in used if row.start == opens and class_of(row.state) == "failed"]
+        return max((row.stop.end for row in first), default=None)
+
+
+def absorb(line, shortest, rows):
     """Returns the minutes of each micro-stop."""
     running = [minute for minute in line if class_of(line[minute].state) != "excluded"]
     runs = [list(run) for _, run in groupby(running, lambda minute: line[minute].is_stop)]
     found = []
     for before, spell, after in zip(runs, runs[1:], runs[2:], strict=False):
         classes = {class_of(line[minute].state) for minute in (before[-1], after[0])}
-        if line[spell[0]].is_stop and classes == {"ready"} and len(spell) < shortest:
+        spans = [{*range(row.start, row.end)} for row in rows if row.is_stop]
+        covered = set().union(*(span for span in spans if not span.isdisjoint(spell)))
+        length = len(spell) + len(covered.difference(running))
+        if line[spell[0]].is_stop and classes == {"ready"} and length < shortest:
             line |= dict.fromkeys(spell, line[before[-1]])
             found.append(spell)
     return found

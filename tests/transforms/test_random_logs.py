@@ -9,13 +9,18 @@ import polars as pl
 import pytest
 from scipy import stats
 
+from fleet_readiness.pipelines.analyses.corrections.stages import CORRECTION_SPANS
+from fleet_readiness.pipelines.analyses.timeline import SHARED_ROWS
 from fleet_readiness.transforms import sojourns, stays, totals
 from fleet_readiness.transforms.clock import Clock
+from fleet_readiness.transforms.fields import DETAILS
 from fleet_readiness.transforms.readiness import solve_periods
+from fleet_readiness.transforms.sameness.precedence import PLACE
 from fleet_readiness.transforms.states import Classing
-from fleet_readiness.transforms.timeline.build import build_timeline
+from fleet_readiness.transforms.timeline.pieces import build_timeline
 from fleet_readiness.transforms.timeline.rules import Rules
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
+from fleet_readiness.transforms.timeline.used_rows import sifted_rows
 from tests.transforms import slow_rules as slow
 
 KINDS = ("all", "day", "week", "month")
@@ -76,37 +81,44 @@ def derive(log, files=None):
             "row": range(len(log.rows)),
         }
     )
+    events = events.with_columns(pl.lit(None, t).alias(n) for n, t in (DETAILS | PLACE).items())
     windows = events.select("machine", "source").unique()
     windows = windows.with_columns(
         window_start=pl.lit(slow.instant(opens), INSTANT),
         window_end=pl.lit(slow.instant(closes), INSTANT),
         in_service=pl.lit(None, INSTANT),
         out_of_service=pl.lit(None, INSTANT),
-        start_given=False,
-        end_given=False,
     )
     silence = log.silence and 60 * log.silence
-    rules = SourceRules("log", log.changes, log.gaps, 60 * log.tolerance, silence)
-    timeline = build_timeline(events, windows, Rules(Classing(slow.CLASSES), [rules]))
-    return timeline, stays.stay_pieces(timeline.spans)
+    source = SourceRules("log", log.changes, log.gaps, 60 * log.tolerance, silence)
+    names = pl.DataFrame({name: list(slow.CLASSES) for name in ("spelling", "name", "unaliased")})
+    rules = Rules(
+        Classing(slow.CLASSES),
+        [source],
+        cause_names=names.with_columns(field=pl.lit("cause")),
+        corrections=CORRECTION_SPANS.empty(),
+    )
+    rows = sifted_rows(events.lazy(), windows, SHARED_ROWS.empty(), rules)
+    return rows, stays.stay_pieces(build_timeline(rows.used_rows, windows, rules).pieces.lazy())
 
 
 def slow_lines(log):
     bounds = slow.window(log.rows, log.since, log.until)
-    used, lines = 0, {}
+    used, lines, carried = 0, {}, {}
     for machine in sorted({row[0] for row in log.rows}):
         own = [row[1:] for row in log.rows if row[0] == machine]
-        rows = slow.usable(own, log.changes, log.silence, *bounds)
-        used += len(rows)
+        closed = slow.usable(own, log.changes, log.silence, bounds[1])
+        used += len(rows := slow.within(closed, *bounds))
         lines[machine] = slow.minutes(rows, log.gaps, log.tolerance, *bounds)
-    return used, lines
+        carried[machine] = slow.failed_until(closed, bounds[0])
+    return used, lines, carried
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_stays_and_periods_match_the_slow_rules(seed):
     log = random_log(seed)
     timeline, pieces = derive(log)
-    used, lines = slow_lines(log)
+    used, lines, carried = slow_lines(log)
     counts = timeline.row_counts.select("rows_used", "rows_dropped").row(0)
     assert counts == (used, len(log.rows) - used)
 
@@ -123,14 +135,14 @@ def test_stays_and_periods_match_the_slow_rules(seed):
             stay.failure,
         )
         for machine, line in lines.items()
-        for stay in slow.stays(line)
+        for stay in slow.stays(line, carried[machine])
     ]
 
     expected = {
         (machine, kind, day): period
         for machine, line in lines.items()
         for kind in KINDS
-        for day, period in slow.periods(line, kind).items()
+        for day, period in slow.periods(line, kind, carried[machine]).items()
     }
     sums, blanks = totals.period_totals(pieces, KINDS, Clock(slow.ZONE))
     states, readiness = solve_periods(sums)

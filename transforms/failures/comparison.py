@@ -6,9 +6,8 @@ import polars as pl
 from fleet_readiness.reliability_ops.failures.rate_ratio import rate_ratio, scatter_of_machines
 from fleet_readiness.transforms.causes import has_reason
 from fleet_readiness.transforms.failures.hour_meter import HourMeter, runs_in
-from fleet_readiness.transforms.failures.times import IS_FAILED
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
-from fleet_readiness.transforms.states import COUNTED_CLASSES
+from fleet_readiness.transforms.states import COUNTED_CLASSES, IS_FAILED
 
 BINS = 16
 _SCHEMA = {
@@ -51,27 +50,31 @@ def binned_failures(failure_times: pl.DataFrame, borders: np.ndarray) -> pl.Data
 
 
 def failures_of_cause(
-    failure_times: pl.DataFrame,
+    stay_pieces: pl.LazyFrame,
+    added_failures: pl.DataFrame,
     stop_pieces: pl.LazyFrame,
     stop_rows: pl.LazyFrame,
     glob: str,
 ) -> pl.DataFrame:
-    """Those in whose failed time some stop has this state, cause or subcause, and such failures of
-    unknown length.
-    """
+    """The failures of which some stop has this state, cause or subcause."""
+    at = pl.col("started_at").dt.epoch("us").alias("at")
 
     def matching(stops: pl.LazyFrame) -> pl.DataFrame:
         failed = stops.filter(IS_FAILED).collect()
-        return failed.filter(has_reason(failed, [glob])).select(
-            "machine", at=pl.col("started_at").dt.epoch("us")
-        )
+        return failed.filter(has_reason(failed, [glob]))
 
-    opened = failure_times.select("machine", "at", opened="at").sort("at")
-    pieces = matching(stop_pieces).sort("at")
-    timed = pieces.join_asof(opened, on="at", by="machine", check_sortedness=False)
-    untimed = matching(stop_rows.filter(pl.col("hours").is_null()))
-    found = pl.concat([timed.select("machine", at="opened").drop_nulls(), untimed])
-    return found.unique().with_columns(failures=1)
+    added = added_failures.join(matching(stop_rows), on=["machine", "stop"], how="semi")
+    by_themselves = added.drop_nulls("is_of").select("machine", at, "is_of").unique()
+    # Any other stop is part of the last failure that began with a stay, or with a dated duration.
+    is_timed = (pl.col("failures") > 0) & (pl.col("untimed_failures") == 0)
+    openings = [stay_pieces.filter("failure").collect(), added_failures.filter(is_timed)]
+    opened = pl.concat(own.select("machine", at, opened=at) for own in openings).sort("at")
+    parts = [matching(stop_pieces), added.filter(pl.col("is_of").is_null())]
+    within = pl.concat(own.select("machine", at) for own in parts).sort("at")
+    within = within.join_asof(opened, on="at", by="machine", check_sortedness=False)
+    timed = within.select("machine", at="opened").drop_nulls().unique()
+    untimed = by_themselves.drop("is_of").join(timed, on=["machine", "at"], how="anti")
+    return pl.concat([timed, untimed]).with_columns(failures=1)
 
 
 def compared(bins: pl.DataFrame, base: str | None = None) -> pl.DataFrame:

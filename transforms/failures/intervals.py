@@ -7,11 +7,11 @@ import polars as pl
 
 from fleet_readiness.reliability_ops.failures import intervals
 from fleet_readiness.transforms.clock import Clock
-from fleet_readiness.transforms.failures.times import IS_FAILED, OPENS_FAILURE, as_histories
+from fleet_readiness.transforms.failures.times import as_histories
 from fleet_readiness.transforms.ordering import ordered
 from fleet_readiness.transforms.periods import KEY, summed_by_period
 from fleet_readiness.transforms.spans import LENGTH, as_spans, continues, in_hours, merged
-from fleet_readiness.transforms.states import IS_COUNTED, IS_STOP
+from fleet_readiness.transforms.states import IS_COUNTED, IS_FAILED, IS_STOP
 
 # Each is of lengths of time: those of the period's spells and repairs, and of all its machine's
 # spells.
@@ -45,10 +45,10 @@ def period_scatter(
     ready = pl.when(state_class="ready").then(_TIME).sum()
     keys = totals.cast({"machine": pl.String}).group_by(KEY).agg(length=ready).sort(KEY)
 
-    counted = as_spans(stay_pieces["machine", "state_class", "started_at", "ended_at"])
+    counted = as_spans(stay_pieces["machine", "state_class", "started_at", "ended_at", "failure"])
     opens_spell = ~(continues("machine") & IS_STOP.shift(fill_value=False))
     counted = counted.filter(IS_COUNTED).with_columns(
-        spell=opens_spell.cum_sum(), repair=OPENS_FAILURE.cum_sum()
+        spell=opens_spell.cum_sum(), repair=pl.col("failure").cum_sum()
     )
     spells, repairs = counted.filter(IS_STOP), counted.filter(IS_FAILED)
 

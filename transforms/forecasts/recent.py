@@ -6,9 +6,8 @@ import numpy as np
 import polars as pl
 
 from fleet_readiness.reliability_ops.forecasts import recent
-from fleet_readiness.transforms.failures.times import IS_FAILED, OPENS_FAILURE
 from fleet_readiness.transforms.spans import LENGTH, MICROSECONDS_PER_HOUR, as_spans, continues
-from fleet_readiness.transforms.states import IS_COUNTED
+from fleet_readiness.transforms.states import IS_COUNTED, IS_FAILED
 
 # Figures are rounded to such parts, so that their sums are exact in any order.
 _PARTS = 2**20
@@ -57,8 +56,8 @@ def gap_variances(stay_pieces: pl.DataFrame) -> pl.DataFrame:
 
 
 def _counted(stay_pieces: pl.DataFrame) -> pl.DataFrame:
-    spans = as_spans(stay_pieces["machine", "state_class", "started_at", "ended_at"])
-    return spans.filter(IS_COUNTED).with_columns(is_failure=OPENS_FAILURE)
+    spans = as_spans(stay_pieces["machine", "state_class", "started_at", "ended_at", "failure"])
+    return spans.filter(IS_COUNTED).rename({"failure": "is_failure"})
 
 
 def pool_records(records: pl.DataFrame, members: pl.DataFrame) -> pl.DataFrame:

@@ -5,8 +5,8 @@ import polars as pl
 
 from fleet_readiness.reliability_ops.maintenance import demand as maths
 from fleet_readiness.reliability_ops.maintenance.demand import BIN_DAYS, MOST_BINS
-from fleet_readiness.transforms.failures.times import IS_FAILED
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_DAY, steady_sum
+from fleet_readiness.transforms.states import IS_FAILED
 
 HORIZON_DAYS = (30, 90)
 _KEY = ("cause", "subcause")
@@ -20,7 +20,7 @@ def binned_stops(stop_rows: pl.LazyFrame, now: int) -> pl.DataFrame:
     """The failed stops by cause and `bin`. Bin 0 is the last before `now`, and -1 the next."""
     before = now - pl.col("started_at").dt.epoch("us")
     return (
-        stop_rows.filter(IS_FAILED)
+        stop_rows.filter(IS_FAILED, is_corrected=False)
         .group_by(*_KEY, bin=before // _BIN)
         .agg(steady_sum(pl.col("hours")), stops=pl.len(), timed_stops=pl.col("hours").count())
         .collect()

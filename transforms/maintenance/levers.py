@@ -3,7 +3,6 @@
 import polars as pl
 
 from fleet_readiness.transforms.failures.hour_meter import HourMeter
-from fleet_readiness.transforms.failures.times import IS_FAILED
 from fleet_readiness.transforms.spans import (
     END,
     MICROSECONDS_PER_DAY,
@@ -17,6 +16,7 @@ from fleet_readiness.transforms.spans import (
     steady_sum,
     sum_if_any,
 )
+from fleet_readiness.transforms.states import IS_FAILED
 from fleet_readiness.transforms.stops import rate_of, with_downtime
 
 _CHANGE = 0.1

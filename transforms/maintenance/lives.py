@@ -3,9 +3,9 @@
 import polars as pl
 
 from fleet_readiness.transforms.failures.hour_meter import HourMeter
-from fleet_readiness.transforms.failures.times import IS_FAILED
 from fleet_readiness.transforms.ordering import ordered
 from fleet_readiness.transforms.spans import END, MICROSECONDS_PER_HOUR, START, continues, in_hours
+from fleet_readiness.transforms.states import IS_FAILED
 
 _KEY = ("machine", "part")
 _OPENS, _CLOSES = pl.col("opens"), pl.col("closes")
@@ -70,16 +70,19 @@ def lives_and_ages(
 
 def _stops(units: pl.DataFrame, part_causes: pl.DataFrame, stop_rows: pl.DataFrame) -> pl.DataFrame:
     started = pl.col("started_at")
-    stops = stop_rows.select(
+    stops = stop_rows.filter(is_corrected=False).select(
         "machine",
         "cause",
         "subcause",
         "hours",
+        "in_failure",
         is_failed=IS_FAILED,
         start=started.dt.epoch("us"),
         end=pl.col("ended_at").fill_null(started).dt.epoch("us"),
     )
     stops = stops.join(part_causes, on=["is_failed", "cause", "subcause"], nulls_equal=True)
+    # A repair in time that is not counted is no failure in readiness, but the part is new after it.
+    stops = stops.with_columns(pl.col("is_failure") & pl.col("in_failure"))
     return stops.join(units[*_KEY, "is_calendar"], on=_KEY).select(
         *_KEY,
         *("is_calendar", "start", "end", "is_failure"),

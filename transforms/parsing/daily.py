@@ -129,11 +129,12 @@ def date_ends(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
     length = length - DAY * ((pl.lit(slack) > 0) & (length > DAY - pl.lit(slack)))
     length = length + DAY * ((_DURATION - length + 2 * HOUR) // DAY).clip(0).fill_null(0)
     # From 10:05 to 10:04 is more likely a slip than nearly a day.
-    is_slip = (length >= DAY - HOUR) & _END.is_between(1, begins % DAY - 1) & _DURATION.is_null()
+    rolls = pl.col("end_of_day") & _END.is_between(1, begins % DAY - 1) & _DURATION.is_null()
     noted = pl.col("sheet_order") if "sheet_order" in rows.columns else pl.lit(False)
     return rows.with_columns(
         end=pl.when("end_of_day").then(begins + length).otherwise(_END),
-        sheet_order=noted | (pl.col("end_of_day") & is_slip),
+        sheet_order=noted | (rolls & (length >= DAY - HOUR)),
+        rolls_over=pl.when(rolls & (length > DAY // 2)).then(True),
     )
 
 
@@ -163,5 +164,7 @@ def end_to_end(rows: pl.DataFrame) -> pl.DataFrame:
     elapsed = _DURATION.cum_sum().over(SHEET)
     has_neighbours = pl.col("date").n_unique().over("file", "machine") > 1
     return rows.with_columns(
-        start=_START + elapsed - _DURATION, overlong_sheet=(elapsed > DAY + HOUR) & has_neighbours
+        start=_START + elapsed - _DURATION,
+        laid_from=_START,
+        overlong_sheet=(elapsed > DAY + HOUR) & has_neighbours,
     )

@@ -65,8 +65,18 @@ class Kind(StrEnum):
 
     # Dates and times
     YEAR_FIRST = _caution("A source's dates seem to have the year first.")
-    SWAPPED_TIMES = _caution("A row's start and end seem to be swapped.")
-    CUT_BY_UNTIL = _caution("`until` cuts off rows that lie on that very date.")
+    SWAPPED_TIMES = _caution(
+        "A row's start and end seem to be swapped.",
+        "this stop of {machine!r} ends at an earlier time of day than it starts, so it was taken "
+        "to last into the next day, far longer than the machine's other stops. If its start and "
+        "end are swapped, readiness is too low, so correct the row.",
+    )
+    CUT_BY_UNTIL = _caution(
+        "`until` cuts off rows that lie on that very date.",
+        "this stop of {machine!r} is on the very date that until names. A bare date means the "
+        "midnight that starts it, so the stop was not counted. To include that day, set until to "
+        "the next date. To leave it out, add the time 00:00:00 to until.",
+    )
     SHARED_SHEET = _caution("Several files have rows for one machine's daily sheet.")
     ASSUMED_ZONE = _note("A Parquet file does not give the time zone of its times.")
     SWAPPED_DATES = _note("A spreadsheet had swapped days and months, which were swapped back.")
@@ -131,13 +141,47 @@ class Kind(StrEnum):
         "last until its machine's next row, or the end of the log: {hours:,.2f} hours in all."
         "{weight} If they are not still going on, complete them or set open_rows.",
     )
-    NEVER_CLEARED = _weighed("An alarm is never cleared, so it lasts to the end of the log.")
-    TOTALS_EXCEED_SPAN = _weighed("Totals add up to more time than their span has.")
-    OVERRULED_ROW = _caution("A stop loses its hours to a failure in another source.")
-    UNCOUNTED_FAILURE = _caution("A failure lies in no counted time, so MTBF leaves it out.")
-    CONFLICTING_CHANGES = _weighed("Rows of one instant give a machine different states.")
-    REPEATED_TOTALS = _caution("Two files give totals for the same span, which are added up.")
-    OVERLAPPING_REPAIRS = _caution("Repairs with only a date overlap, so some hours are lost.")
+    NEVER_CLEARED = _weighed(
+        "An alarm is never cleared, so it lasts to the end of the log.",
+        "this alarm of {machine!r} is never cleared, so it lasts to the end of the log. If it is "
+        "not still on, add the row that clears it, or set max_silence_seconds.",
+    )
+    TOTALS_EXCEED_SPAN = _weighed(
+        "Totals add up to more time than their span has.",
+        "the totals of {machine!r} for this span add up to more time than it has, so all are "
+        "shrunk to fit. Check them, duration_unit and any calendar; leave a sum of other columns "
+        "out of unpivot.",
+    )
+    OVERRULED_ROW = _caution(
+        "A stop loses its hours to a failure in another source.",
+        "this stop of {machine!r} loses its hours to another source, which says that the machine "
+        "had failed. If they are one event, correct the source that is wrong.",
+    )
+    UNCOUNTED_FAILURE = _caution(
+        "A failure lies in no counted time, so MTBF leaves it out.",
+        "this failure of {machine!r} lies in no counted time, so it is among the stops but not in "
+        "failures or MTBF. If the machine ran between its rows, set gaps to a ready state.",
+    )
+    CONFLICTING_CHANGES = _weighed(
+        "Rows of one instant give a machine different states.",
+        "this row and {other} give {machine!r} different states at the same instant. The later row "
+        "was taken, so readiness may be far off. If they come from different sensors or machines, "
+        "name the column that tells them apart as track or in machine. Otherwise remove the wrong "
+        "rows.",
+    )
+    REPEATED_TOTALS = _caution(
+        "Two files give totals for the same span, which are added up.",
+        "this row and {other} give different totals for {machine!r} for the same span of time. "
+        "They were added up, which is right for two shifts, but counts hours and failures twice if "
+        "one is a corrected export. Set id to the columns that identify a row, such as the "
+        "machine, the day and any shift, so that the later row replaces the earlier one.",
+    )
+    OVERLAPPING_REPAIRS = _caution(
+        "Repairs with only a date overlap, so some hours are lost.",
+        "this stop of {machine!r} has only a date and a duration, and an earlier stop is still "
+        "going on at that date. The hours that they share were counted once, so readiness may be "
+        "too high. Check both durations, or give the stops their times of day.",
+    )
     CLASHING_GAPS = _caution(
         "One source fills a machine's gaps, and another excludes them.",
         "One source fills the gaps of {machine!r} with a state, and another excludes them, which "
@@ -148,8 +192,16 @@ class Kind(StrEnum):
         "calendars[{number}] holds for no machine. Check the spelling in its machines; of several "
         "calendars that name a machine, the first holds.",
     )
-    NO_LENGTH = _note("A failed row ends when it starts, so it is dropped.")
-    NEVER_RAISED = _note("A row clears an alarm that was not raised.")
+    NO_LENGTH = _note(
+        "A failed row ends when it starts, so it is dropped.",
+        "this failed row of {machine!r} ends when it starts, so it is dropped. If it is a failure "
+        'of unknown length, empty its end and set open_rows = "instant".',
+    )
+    NEVER_RAISED = _note(
+        "A row clears an alarm that was not raised.",
+        "this row clears an alarm of {machine!r} that is not raised, so any time before it counts "
+        "as no stop. Add the row that raises it, or check track.",
+    )
     CONFLICTING_ROWS = _note("Two rows give different states or causes for the same stop.")
     ASSUMED_TIME = _note(
         "Time before machines' first rows, or after their last, is assumed.",

@@ -1,1 +1,1 @@
-"""From rows to one timeline for each machine. `build` applies the rules in their order."""
+"""From rows to one timeline for each machine. `used_rows` and then `pieces` apply the rules."""

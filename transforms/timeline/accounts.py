@@ -1,9 +1,13 @@
 """What became of the rows, and which hours are in doubt."""
 
+from collections.abc import Iterable
+
 import polars as pl
 
 from fleet_readiness.transforms.spans import LENGTH, runs_of
 from fleet_readiness.transforms.timeline.rules import Rules
+
+_TIME = (pl.col("total_seconds") * 1e6).round().cast(pl.Int64).fill_null(LENGTH)
 
 
 def row_counts(read: pl.DataFrame, used: pl.DataFrame) -> pl.DataFrame:
@@ -21,9 +25,6 @@ def row_counts(read: pl.DataFrame, used: pl.DataFrame) -> pl.DataFrame:
 
 def doubtful_hours(used: pl.DataFrame, assumed: pl.DataFrame, rules: Rules) -> pl.DataFrame:
     state, source = (pl.col(name).cast(pl.String) for name in ("state", "source"))
-    length = LENGTH
-    if "total_seconds" in used.columns:
-        length = (pl.col("total_seconds") * 1e6).round().cast(pl.Int64).fill_null(LENGTH)
     unlisted = used.filter(state_class="unknown").filter(~state.is_in(list(rules.classing.classes)))
     open_rows = used.filter("is_open", ~rules.of_sources("logs_changes"))
     own = (
@@ -32,7 +33,7 @@ def doubtful_hours(used: pl.DataFrame, assumed: pl.DataFrame, rules: Rules) -> p
         (pl.col("state_class") == "ready").alias("is_ready"),
     )
     doubts = [
-        unlisted.select(*own, doubt=pl.lit("unlisted_label"), subject=state, microseconds=length),
+        unlisted.select(*own, doubt=pl.lit("unlisted_label"), subject=state, microseconds=_TIME),
         open_rows.select(*own, doubt=pl.lit("open_row"), subject=source, microseconds=LENGTH),
         # A register that says when a machine began would also say that it has retired.
         assumed.filter("is_gap", ~pl.col("is_registered")).select(
@@ -45,11 +46,25 @@ def doubtful_hours(used: pl.DataFrame, assumed: pl.DataFrame, rules: Rules) -> p
     )
 
 
-def marked(rows: pl.DataFrame, kind: str) -> pl.DataFrame:
-    """Rows of the table marked_rows: for each machine and file, the first of `rows`."""
-    length = pl.col("microseconds") if "microseconds" in rows.columns else LENGTH
-    own = rows.select(pl.col("machine", "file").cast(pl.String), "row", microseconds=length)
-    firsts = own.group_by("machine", "file").agg(
-        pl.col("row").min(), pl.col("microseconds").sum(), rows=pl.len().cast(pl.Int64)
+def marked(found: Iterable[tuple[str, pl.DataFrame]]) -> pl.DataFrame:
+    """For each kind, machine and file, the first of the rows, and how many they are.
+
+    Rows may bring the `microseconds` that they touch, and the place of the `other` row concerned.
+    """
+    tables = []
+    for kind, rows in found:
+        time = pl.col("microseconds") if "microseconds" in rows.columns else _TIME
+        other = pl.lit(None, pl.String)
+        if "other_file" in rows.columns:
+            row = pl.format(", row {}", "other_row")
+            other = pl.concat_str(pl.col("other_file").cast(pl.String), row, ignore_nulls=True)
+        names = pl.col("machine", "file").cast(pl.String)
+        tables.append(
+            rows.select(
+                names, "row", kind=pl.lit(kind), microseconds=time.cast(pl.Int64), other=other
+            )
+        )
+    rows = pl.concat(tables).sort("row", "other", nulls_last=True)
+    return rows.group_by("kind", "machine", "file").agg(
+        pl.col("row", "other").first(), pl.col("microseconds").sum(), rows=pl.len()
     )
-    return firsts.with_columns(kind=pl.lit(kind))

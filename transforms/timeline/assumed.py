@@ -44,7 +44,6 @@ def assumed_spans(spans: pl.DataFrame, rows: pl.DataFrame, windows: pl.DataFrame
         )
     )
     bounded = bounded.filter(START < END)
-    counted = (spans if bounded.height else spans.clear()).filter(
-        IS_COUNTED, pl.col("number").is_null()
-    )
+    spans = (spans if bounded.height else spans.clear()).with_columns(state_class="logged_class")
+    counted = spans.filter(IS_COUNTED, pl.col("number").is_null())
     return overlaps(counted["machine", "start", "end", "state_class", "source", "is_gap"], bounded)

@@ -15,7 +15,7 @@ from fleet_readiness.transforms.spans import (
     overlaps,
     segments,
 )
-from fleet_readiness.transforms.states import CLASS_CODES, COUNTED_CLASSES, IS_STOP
+from fleet_readiness.transforms.states import CLASS_CODES, COUNTED_CLASSES, IS_FAILED, IS_STOP
 from fleet_readiness.transforms.timeline.classed import STATE_AS_CAUSE
 from fleet_readiness.transforms.timeline.overlay import overlay
 from fleet_readiness.transforms.timeline.rules import Rules
@@ -23,7 +23,7 @@ from fleet_readiness.transforms.timeline.rules import Rules
 _NUMBER = pl.col("number")
 
 
-def as_layers(spans: pl.DataFrame, rules: Rules, first_number: int) -> pl.DataFrame:
+def as_layers(spans: pl.DataFrame, rules: Rules) -> pl.DataFrame:
     """Those of these machines, as spans. One that sets no state has no class."""
     codes = {name: spans.schema[name] for name in ("machine", "state")}
     own = rules.corrections.filter(
@@ -37,7 +37,7 @@ def as_layers(spans: pl.DataFrame, rules: Rules, first_number: int) -> pl.DataFr
     own = own.with_columns(
         rules.named(pl.when(has_causes).then(pl.coalesce("cause", STATE_AS_CAUSE)), "cause"),
         rules.named(pl.when(has_causes).then("subcause"), "subcause"),
-        stop=pl.when(IS_STOP).then(pl.int_range(pl.len()) + first_number),
+        stop=pl.when(IS_STOP).then(-1 - pl.int_range(pl.len())),
     )
     return _within_timelines(as_spans(own), spans)
 
@@ -46,7 +46,8 @@ def _within_timelines(corrections: pl.DataFrame, spans: pl.DataFrame) -> pl.Data
     """A correction does not lengthen a machine's history: it may be meant for many machines."""
     bounds = extents(spans).rename({"start": "opens", "end": "closes"})
     both = corrections.join(bounds, on="machine")
-    return clipped(both, pl.col("opens"), pl.col("closes")).select(corrections.columns)
+    both = both.with_columns(is_carried=IS_FAILED & (pl.col("opens") > START))
+    return clipped(both, pl.col("opens"), pl.col("closes")).drop("opens", "closes")
 
 
 def corrected(spans: pl.DataFrame, corrections: pl.DataFrame) -> pl.DataFrame:
@@ -85,7 +86,7 @@ def changed_time(
 def with_causes(
     stops: pl.DataFrame, corrections: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Apply the corrections that have no state. Also gives the stops and time that each changed.
+    """Apply the corrections that have no state. Also gives the time that each changed.
 
     A stop that is given another cause loses its subcause, which spoke of the former one.
     """
@@ -116,4 +117,4 @@ def with_causes(
         stops.select("stop", "microseconds", number=by) for by in ("cause_by", "subcause_by")
     )
     changes = credits.drop_nulls("number").unique().group_by("number")
-    return stops, changes.agg(pl.col("microseconds").sum(), stops=pl.len().cast(pl.Int64))
+    return stops, changes.agg(pl.col("microseconds").sum())

@@ -10,32 +10,26 @@ from fleet_readiness.transforms.states import SHORT_DOWN_TIME, Classing
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
-_CORRECTIONS = {
-    **dict.fromkeys(("machine", "state", "cause", "subcause", "file"), pl.String()),
-    **dict.fromkeys(("started_at", "ended_at"), pl.Datetime("us", "UTC")),
-    **dict.fromkeys(("number", "row"), pl.Int64()),
-}
-
 
 @dataclass(frozen=True)
 class Rules:
-    """`cause_names` and `corrections` are the tables
-    cause_names and correction_spans. Without the first, a stop's cause is its state's name.
-    """
+    """`cause_names` and `corrections` are the tables cause_names and correction_spans."""
 
     classing: Classing
     sources: Sequence[SourceRules]
     calendars: Sequence[ShiftCalendar] = ()
     micro_stop_seconds: float = 0
-    cause_names: pl.DataFrame | None = None
-    corrections: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=_CORRECTIONS))
+    min_run_seconds: float = 0
+    cause_names: pl.DataFrame = field(default_factory=pl.DataFrame)
+    corrections: pl.DataFrame = field(default_factory=pl.DataFrame)
 
-    def named(self, spellings: pl.Expr, name: str) -> pl.Expr:
-        names = self.cause_names
-        if names is None:
-            states = list(self.classing.classes)
-            names = pl.DataFrame({"field": "cause", "spelling": states, "name": states})
-        return causes.named(spellings, names, name).alias(name)
+    def named(self, spellings: pl.Expr, field: str, naming: str = "name") -> pl.Expr:
+        return causes.named(spellings, self.cause_names, field, naming).alias(field)
+
+    @property
+    def is_timed(self) -> pl.Expr:
+        """Whether a row is a span of time in its state."""
+        return ~self.of_sources("totals") & ~self.is_micro_stop & ~pl.col("is_untimed")
 
     @property
     def is_micro_stop(self) -> pl.Expr:

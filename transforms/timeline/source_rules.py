@@ -20,6 +20,7 @@ class SourceRules:
     has_cause: bool = False
     has_track: bool = False
     has_until: bool = False
+    until_is_date: bool = False
     open_rows: OpenRows = "until_next"
     instants: bool = False
     totals: bool = False

@@ -18,23 +18,25 @@ from fleet_readiness.transforms.states import CLASS_CODES, IS_COUNTED, UNORDERED
 from fleet_readiness.transforms.timeline.calendars import off_shift
 from fleet_readiness.transforms.timeline.rules import Rules
 
-_SAYS = ("machine", "start", "end", "state", "state_class", "source", "cause", "subcause", "stop")
+_SAYS = ("machine", "start", "end", "state", "state_class", "source", "cause", "subcause")
+_SAYS += ("stop", "index")
 _SHARE, _LOAD = pl.col("share"), pl.col("load")
 # Totals that are rounded may exceed their span by a little.
 _ROUNDING = 0.01
+_NO_EXCESS = pl.lit(None, pl.Float64)
 
 
 def of_totals(
     spans: pl.DataFrame, totals: pl.DataFrame, rules: Rules
-) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-    """The timeline without that time, the shares, and the totals that had to shrink to fit.
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The timeline without that time, and the shares. Totals that had to shrink have an `excess`.
 
     Totals lie in the gaps, so any other row, a calendar or a correction beats them.
     """
     is_own = rules.of_sources("totals")
     if not any(source.totals for source in rules.sources):
-        nothing = spans.clear().select(*_SAYS, share=pl.lit(1.0))[:0]
-        return spans, _described(nothing, rules), totals
+        nothing = spans.clear().select(*_SAYS, share=pl.lit(1.0), excess=_NO_EXCESS)[:0]
+        return spans, _described(nothing, rules)
     totals = _with_shares(totals, rules)
     is_room = pl.col("is_gap") & (
         is_own | pl.col("machine").is_in(totals["machine"].unique().implode())
@@ -43,32 +45,26 @@ def of_totals(
     cuts = segments(pl.concat(own["machine", "start", "end"] for own in (room, totals)))
     room = overlaps(room, cuts).with_row_index("segment")
 
-    parts = overlaps(
-        room["machine", "start", "end", "segment"], totals.select(*_SAYS, "share", "index")
-    )
+    parts = overlaps(room["machine", "start", "end", "segment"], totals.select(*_SAYS, "share"))
     loads = parts.group_by("segment").agg(load=steady_sum(_SHARE))
     room, parts = room.join(loads, on="segment", how="left"), parts.join(loads, on="segment")
     is_unordered = _LOAD.is_not_null() | (is_own & IS_COUNTED)
     rest = room.filter(is_unordered).select(*_SAYS, share=1 - _LOAD.fill_null(0))
-    shares = pl.concat([parts.select(*_SAYS, share=_SHARE / _LOAD.clip(1)), rest])
-
-    over = parts.filter(_LOAD > 1 + _ROUNDING).group_by("index")
-    lost = over.agg(microseconds=(LENGTH * _SHARE * (1 - 1 / _LOAD)).round().cast(pl.Int64).sum())
+    excess = pl.when(_LOAD > 1 + _ROUNDING).then(_SHARE * (1 - 1 / _LOAD))
+    parts = parts.select(*_SAYS, share=_SHARE / _LOAD.clip(1), excess=excess)
+    shares = pl.concat([parts, rest], how="diagonal")
     others = [
         spans.filter(~is_room.fill_null(False)),
         _taken_out(room, is_unordered).select(spans.columns),
     ]
-    return (
-        in_order(pl.concat(others)),
-        _described(shares.filter(_SHARE > 1e-9), rules),
-        totals.join(lost, on="index"),
-    )
+    return in_order(pl.concat(others)), _described(shares.filter(_SHARE > 1e-9), rules)
 
 
 def of_instants(
     spans: pl.DataFrame,
     shares: pl.DataFrame,
-    stops: pl.DataFrame,
+    rows: pl.DataFrame,
+    gaps: pl.DataFrame,
     windows: pl.DataFrame,
     rules: Rules,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -77,9 +73,10 @@ def of_instants(
     if not any(source.instants for source in rules.sources):
         return spans, shares
     only_source = windows.filter(is_own.all().over("machine"))["machine"]
-    only_stops = stops.drop_nulls("source").filter(is_own.all().over("machine"))["machine"]
+    stops = pl.concat(own.drop_nulls("stop")["machine", "source"] for own in (rows, gaps))
+    only_stops = stops.filter(is_own.all().over("machine"))["machine"]
     is_blind = pl.col("machine").is_in(pl.concat([only_source, only_stops]).unique().implode())
-    moved = spans.filter(is_blind, IS_COUNTED).select(*_SAYS, share=pl.lit(1.0))
+    moved = spans.filter(is_blind, IS_COUNTED).select(*_SAYS, share=pl.lit(1.0), excess=_NO_EXCESS)
     shares = pl.concat([shares, _described(moved, rules)])
     basis = pl.when(is_blind).then(pl.lit("instants")).otherwise("basis")
     return _taken_out(spans, is_blind & IS_COUNTED), shares.with_columns(basis=basis)

@@ -2,6 +2,12 @@
 
 import polars as pl
 
+from fleet_readiness.transforms.ordering import coded
+from fleet_readiness.transforms.spans import MACHINE
+from fleet_readiness.transforms.timeline.rules import Rules
+
+_INSTANT = pl.Datetime("us", "UTC")
+BOUNDS = pl.Schema({"source": str, "since": _INSTANT, "until": _INSTANT, "only_excludes": bool})
 _FIRST, _LAST = pl.col("first_row_at"), pl.col("last_row_at")
 
 
@@ -9,7 +15,8 @@ def machine_windows(
     machine_rows: pl.DataFrame, bounds: pl.DataFrame, register: pl.DataFrame
 ) -> pl.DataFrame:
     """`machine_rows` has first_row_at and last_row_at by machine and source, `bounds` has since
-    and until by source. A registered machine needs no rows to belong to a source.
+    and until by source, and whether it `only_excludes`. A registered machine needs no rows to
+    belong to a source.
     """
     seen = machine_rows.group_by("source").agg(_FIRST.min(), _LAST.max())
     windows = bounds.join(seen, on="source", how="left").with_columns(
@@ -19,7 +26,7 @@ def machine_windows(
     registered = register.select(
         "machine", pl.col("source").fill_null(pl.lit(only_source, pl.String))
     )
-    return (
+    return _within_other_windows(
         pl.concat([machine_rows.select("machine", "source"), registered])
         .unique()
         .join(windows.drop_nulls(["window_start", "window_end"]), on="source")
@@ -28,6 +35,39 @@ def machine_windows(
             start_given=pl.coalesce("since", "in_service").is_not_null(),
             end_given=pl.coalesce("until", "out_of_service").is_not_null(),
         )
+    )
+
+
+def _within_other_windows(windows: pl.DataFrame) -> pl.DataFrame:
+    """A source that only excludes time, as a plan does, says nothing of the time around that. So
+    its window ends where the machine's other windows end, and is empty if there are none.
+    """
+    speaks = ~pl.col("only_excludes")
+    first, last = (pl.col(f"window_{edge}").filter(speaks) for edge in ("start", "end"))
+    bounds = (own.over("machine").fill_null(first.min()) for own in (first.min(), last.max()))
+    edges = pl.col("window_start", "window_end")
+    return windows.with_columns(
+        pl.when(speaks).then(edges).otherwise(edges.clip(*bounds)),
+        pl.col("start_given", "end_given") & speaks,
+    )
+
+
+def coded_windows(windows: pl.DataFrame, rules: Rules) -> pl.DataFrame:
+    """In the working form of the rows, whose machines and sources get these codes too."""
+    return windows.with_columns(
+        coded(windows["machine"]),
+        pl.col("source").cast(pl.Enum([source.name for source in rules.sources])),
+        pl.col(pl.Datetime).dt.epoch("us"),
+    )
+
+
+def window_of(windows: pl.DataFrame) -> tuple[pl.Expr, ...]:
+    """When a row's window opens and closes, from the coded `windows` of the row's source."""
+    return tuple(
+        MACHINE.replace_strict(windows["machine"], edge)
+        if edge.n_unique() > 1
+        else pl.lit(edge[0], pl.Int64)
+        for edge in windows["window_start", "window_end"]
     )
 
 

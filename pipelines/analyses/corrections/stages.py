@@ -51,14 +51,16 @@ LISTED_CORRECTIONS = Table(
     published=False,
 )
 
-CORRECTION_EFFECTS = Table(
-    "correction_effects",
-    "What each correction has changed, shard by shard.",
-    _NUMBER,
-    col.count("microseconds", "The time that it has changed.", "microseconds"),
-    col.count("stops", "The stops whose causes it has changed, if it sets no state."),
-    order=("number",),
-    published=False,
+CORRECTED_TIME, CORRECTED_CAUSES = (
+    Table(
+        f"corrected_{what}",
+        f"The time whose {changed} each correction has changed, shard by shard.",
+        _NUMBER,
+        col.count("microseconds", "That time.", "microseconds"),
+        order=("number",),
+        published=False,
+    )
+    for what, changed in (("time", "state"), ("causes", "causes"))
 )
 
 CORRECTIONS = Table(
@@ -105,9 +107,12 @@ def correction_spans(
 
 @stage(CORRECTIONS, CORRECTION_PROBLEMS, per="fleet", switch="corrections")
 def corrections(
-    listed_corrections: pl.LazyFrame, correction_effects: pl.LazyFrame, cause_names: pl.LazyFrame
+    listed_corrections: pl.LazyFrame,
+    corrected_time: pl.LazyFrame,
+    corrected_causes: pl.LazyFrame,
+    cause_names: pl.LazyFrame,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    effects = correction_effects.group_by("number").agg(pl.col("microseconds").sum())
+    effects = pl.concat([corrected_time, corrected_causes]).group_by("number").sum()
     rows = listed_corrections.join(effects, on="number", how="left").sort("number").collect()
     problems = [*_unapplied(rows), *_strange_causes(rows, cause_names.collect())]
     return (

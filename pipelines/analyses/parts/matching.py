@@ -10,9 +10,9 @@ from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.transforms.causes import FIELDS, MANY_CAUSES, has_reason
-from fleet_readiness.transforms.failures.times import IS_FAILED
 from fleet_readiness.transforms.problems.findings import Finding, as_problems, some_of
 from fleet_readiness.transforms.selection import Selector
+from fleet_readiness.transforms.states import IS_FAILED
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 PART = col.text("part", "The part's name in [[parts]], or else the cause that stands for it.")
@@ -70,7 +70,8 @@ def part_machines(
     sources = [source.name for source in source_rules if source.has_cause]
     if not parts and not sources:
         return tuple(table.empty() for table in _TABLES)
-    stops = stop_rows.select("machine", *FIELDS, is_failed=IS_FAILED).unique().collect()
+    happened = stop_rows.filter(is_corrected=False)
+    stops = happened.select("machine", *FIELDS, is_failed=IS_FAILED).unique().collect()
     if parts:
         selector = Selector(machine_attributes.collect())
         members = _members(parts, selector)

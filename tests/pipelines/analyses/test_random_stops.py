@@ -97,9 +97,15 @@ class Case:
         rows = slow_stops.closed(own, self.changes, OPENS, CLOSES)
         line = slow_stops.owners(rows, self.gaps, 10, OPENS, CLOSES, self.is_off)
         changed = slow_stops.correct(line, corrections, OPENS, CLOSES)
-        micro_stops = slow_stops.absorb(line, self.shortest)
+        micro_stops = slow_stops.absorb(line, self.shortest, rows)
         stops = slow_stops.stops(rows, line, micro_stops, corrections, changed)
-        return line, stops, micro_stops, changed
+        ends = [slow_stops.failed_until(own, rows, self.changes, OPENS)]
+        ends += [
+            e.end
+            for e in corrections
+            if e.start < OPENS < e.end and slow.class_of(e.state) == "failed"
+        ]
+        return line, stops, micro_stops, changed, max(filter(None, ends), default=None)
 
 
 def by_period(table, *more):
@@ -119,7 +125,7 @@ def test_stops_causes_and_corrections_match_the_slow_rules(project, seed):
     stops, changed = Counter(), Counter()
     causes, details = defaultdict(Counter), defaultdict(Counter)
     for machine in MACHINES:
-        line, own, micro_stops, by_number = case.worked_out(machine)
+        line, own, micro_stops, by_number, failed_until = case.worked_out(machine)
         changed.update(by_number)
         for stop in own:
             why, kept = (stop.state, stop.cause, stop.subcause), len(stop.minutes)
@@ -130,7 +136,7 @@ def test_stops_causes_and_corrections_match_the_slow_rules(project, seed):
                 causes[*period, *why].update(stops=1, cost=stop.cost or 0)
             for period in (key for minute in stop.minutes for key in periods_of(machine, minute)):
                 causes[*period, *why].update(hours=1 / 60, cost=RATE / 60)
-        add_details(details, machine, line, micro_stops)
+        add_details(details, machine, line, micro_stops, failed_until)
 
     why = ("state", "cause", "subcause")
     minutes, cost = (pl.col("hours") * 60).round(6), pl.col("cost").round(6)
@@ -153,12 +159,12 @@ def test_stops_causes_and_corrections_match_the_slow_rules(project, seed):
         assert row["counted_hours"] - row["ready_hours"] == approx(down_hours)
 
 
-def add_details(details, machine, line, micro_stops):
+def add_details(details, machine, line, micro_stops, failed_until):
     states = {minute: owner.state for minute, owner in line.items()}
     for minute, state in states.items():
         for period in periods_of(machine, minute):
             details[period][f"{slow.class_of(state)}_hours"] += 1
-    for stay in slow.stays(states):
+    for stay in slow.stays(states, failed_until):
         for period in periods_of(machine, stay.minutes[0]):
             details[period]["failures"] += stay.failure
     for spell in micro_stops:

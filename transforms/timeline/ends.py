@@ -1,8 +1,10 @@
-"""Rules 1 and 2: give each row an end, cut it to its window, and drop what says nothing."""
+"""Rule 1: give each row an end, and cut it to its window."""
 
 import polars as pl
 
 from fleet_readiness.transforms.ordering import ordered
+from fleet_readiness.transforms.sameness.precedence import latest_last
+from fleet_readiness.transforms.sameness.repeats import last_changes, without_earlier_exports
 from fleet_readiness.transforms.spans import (
     END,
     LENGTH,
@@ -12,10 +14,9 @@ from fleet_readiness.transforms.spans import (
     continues,
     in_order,
 )
-from fleet_readiness.transforms.states import CLASS_CODES, IS_STOP, Classing
+from fleet_readiness.transforms.states import CLASS_CODES, IS_FAILED, IS_STOP, Classing
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
-
-_TIED = continues("machine", "start") | continues("machine", "start", by=-1)
+from fleet_readiness.transforms.timeline.windows import window_of
 
 
 def closed_rows(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -> pl.DataFrame:
@@ -23,22 +24,32 @@ def closed_rows(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -
 
     A row that had none `reaches` the start of the next, unless its silence is too long. One of
     unknown length ends where it starts. A total keeps its whole span, to be spread over it.
+    A failed row `is_carried` if its machine had failed already when the window opened.
     """
-    opens, closes = windows.select("window_start", "window_end").row(0)
+    opens, closes = window_of(windows)
     if rules.totals:
-        counts = pl.when(opens <= START).then(pl.col("^failures$"))  # They lie at its start.
-        return rows.filter(closes > START, opens < END).with_columns(counts)
+        counts = pl.when(opens <= START).then("failures")  # They lie at its start.
+        return as_closed(rows.filter(closes > START, opens < END).with_columns(counts))
     if rules.instants:
         rows = _as_untimed(rows, pl.lit(True))
     elif rows["end"].has_nulls():
         rows = _with_ends(rows, rules, windows)
+    rows = as_closed(rows)
+    carried = rows.filter(IS_FAILED, opens > START, opens <= END)["machine"]
+    is_carried = IS_FAILED & (opens >= START) & MACHINE.is_in(carried.implode())
+    rows = rows.with_columns(is_carried=is_carried)
     if not rows["is_untimed"].any():
-        return clipped(rows, pl.lit(opens), pl.lit(closes))
+        return clipped(rows, opens, closes)
     # Without `until`, the last row is what closes the window.
     is_within = START.is_between(opens, closes, "left" if rules.has_until else "both")
     says_something = pl.col("state_class").is_in(("stopped", "failed", "unknown"))
     untimed = rows.filter("is_untimed", is_within, says_something)
-    return pl.concat([clipped(rows, pl.lit(opens), pl.lit(closes)), untimed])
+    return pl.concat([clipped(rows, opens, closes), untimed])
+
+
+def as_closed(rows: pl.DataFrame) -> pl.DataFrame:
+    """`ceased` stays the end that a row had before it was cut."""
+    return rows.with_columns(ceased=END, is_carried=False)
 
 
 def _as_untimed(rows: pl.DataFrame, which: pl.Expr) -> pl.DataFrame:
@@ -52,7 +63,7 @@ def _as_untimed(rows: pl.DataFrame, which: pl.Expr) -> pl.DataFrame:
 def _with_ends(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -> pl.DataFrame:
     line = line_of(rules)
     rows = ordered(rows, [*line, "start"]) if rules.has_track else in_order(rows)
-    rows = _last_changes(rows, line) if rules.logs_changes else _without_later_exports(rows, line)
+    rows = last_changes(rows, line) if rules.logs_changes else without_earlier_exports(rows, line)
     if rules.open_rows == "ignored":
         return rows.filter(is_open=False)
     if rules.open_rows == "instant":
@@ -60,7 +71,7 @@ def _with_ends(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) ->
 
     # Nothing is assumed of a machine after it has retired.
     retired = MACHINE.replace_strict(windows["machine"], windows["out_of_service"])
-    last_end = pl.when(retired > START).then(retired).otherwise(windows["window_end"][0])
+    last_end = pl.when(retired > START).then(retired).otherwise(window_of(windows)[1])
     longest = round((rules.max_silence_seconds or 0) * 1e6)
     silent_at = START + longest if longest else pl.lit(None, pl.Int64)
     if rules.open_rows == "ongoing":
@@ -88,21 +99,21 @@ def line_of(rules: SourceRules) -> list[str]:
 
 def final_rows(rows: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
     """The rows with no end that start just as the window closes."""
-    return rows.filter("is_open", start=windows["window_end"][0])
+    return rows.filter("is_open", start=window_of(windows)[1])
 
 
 def closing_changes(rows: pl.DataFrame, rules: SourceRules, windows: pl.DataFrame) -> pl.DataFrame:
     """For each machine, the state that it enters just as the window closes, if any."""
-    closes = windows["window_end"][0]
+    closes = window_of(windows)[1]
     closing = final_rows(rows, windows)
     if rules.instants or rules.open_rows in ("instant", "ignored"):
         return closing.clear()
     if rules.logs_changes and rules.has_track:  # The last change of each track still holds.
         own = rows.join(closing, on="machine", how="semi").filter(closes >= START)
-        closing = own.sort("start", "file", "row").unique(line_of(rules), keep="last")
-        closing = closing.with_columns(start=pl.lit(closes, pl.Int64))
+        closing = latest_last(own, *line_of(rules), "start").unique(line_of(rules), keep="last")
+        closing = closing.with_columns(start=closes)
     elif rules.logs_changes:
-        return _last_changes(in_order(closing), ["machine"])
+        return last_changes(in_order(closing), ["machine"])
     return closing.sort("state_class", "state").unique("machine", keep="last")
 
 
@@ -113,7 +124,7 @@ def recoveries(
     state = classing.state_of(rules.gaps) if rules.assumes_state else None
     if not state or rules.has_until or rules.totals:
         return rows.clear()
-    ending = rows.filter(IS_STOP, LENGTH > 0, end=windows["window_end"][0])
+    ending = rows.filter(IS_STOP, LENGTH > 0, end=window_of(windows)[1])
     if rules.open_rows in ("until_next", "ongoing") and ending.height:
         is_going_on = pl.col("is_open") & (
             pl.lit(rules.open_rows == "ongoing") | (START.max().over("machine") == START)
@@ -124,28 +135,3 @@ def recoveries(
         state=pl.lit(state, rows.schema["state"]),
         state_class=pl.lit(classing.classes[state], CLASS_CODES),
     )
-
-
-def _last_changes(rows: pl.DataFrame, line: list[str]) -> pl.DataFrame:
-    if not rows.select(continues(*line, "start").any()).item():
-        return rows
-    as_written = rows.sort(*line, "start", "file", "row", "state_class", "state")
-    return as_written.filter(~continues(*line, "start", by=-1))
-
-
-def _without_later_exports(rows: pl.DataFrame, line: list[str]) -> pl.DataFrame:
-    """Drop each open row that also appears with an end."""
-    has_end = LENGTH.is_not_null()
-    return rows.filter(has_end | ~has_end.any().over(*line, "start", "state"))
-
-
-def without_repeats(rows: pl.DataFrame) -> pl.DataFrame:
-    """The rows in order. Of repeats, the first by source, file and row is kept."""
-    rows = in_order(rows)
-    tied = rows.with_row_index("place").filter(_TIED)
-    if tied.is_empty():
-        return rows
-    same: tuple[str, ...] = ("machine", "start", "end", "state", "cause", "subcause", "cost")
-    same += tuple(name for name in ("total_seconds", "failures") if name in rows.columns)
-    repeats = tied.sort(*same, "source", "file", "row").filter(continues(*same))["place"]
-    return rows.filter(~pl.row_index().is_in(repeats.implode()))

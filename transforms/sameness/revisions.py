@@ -1,34 +1,35 @@
-"""Which of the rows with one `id` is the last."""
+"""Rows that share an id are revisions of one event, and only the latest counts."""
 
 import polars as pl
 
 from fleet_readiness.transforms.parsing.clock import localize
 from fleet_readiness.transforms.parsing.spellings import parse_times, tidy
+from fleet_readiness.transforms.sameness.precedence import TURN, latest_last
 
 
 def replaced_rows(
     rows: pl.DataFrame, timezone: str, day_first: bool, *, are_cells: bool
 ) -> pl.DataFrame:
-    """All but the last of each id, leaving out those that `where` has `filtered` already.
+    """All but the latest row of each id, leaving out those that `where` has `filtered` already.
 
     An id's revisions are compared as numbers if all are numbers, else as times, else as text. An
-    empty one comes first. Then the later file wins, and the later row. If they `are_cells` of a
-    wide table, all of that row are the last.
+    empty one comes first. If the rows `are_cells` of a wide table, the latest row keeps them all.
     """
     revision = pl.col("revision")
     number = revision.str.replace(",", ".").cast(pl.Float64, strict=False).fill_nan(None)
-    rows = rows.with_columns(number=number, time=_instants(rows["revision"], timezone, day_first))
+    times = _instants(rows["revision"], timezone, day_first)
+    rows = rows.with_columns(TURN, number=number, time=times)
 
     def if_all_are(name: str) -> pl.Expr:
-        return pl.when((pl.col(name).is_not_null() | revision.is_null()).all().over("id")).then(
-            name
-        )
+        all_are = (pl.col(name).is_not_null() | revision.is_null()).all().over("id")
+        return pl.when(all_are).then(name)
 
-    rows = rows.with_columns(if_all_are("number"), if_all_are("time"))
-    time = pl.when(pl.col("number").is_null()).then("time")
-    text = pl.when(pl.col("number").is_null() & pl.col("time").is_null()).then(revision)
-    rows = rows.sort("id", pl.col("number"), time, text, "file", "row", "row_id")
-    version = pl.struct("file", "row", "revision") if are_cells else pl.col("row_id")
+    rows = rows.with_columns(if_all_are("number"), if_all_are("time")).with_columns(
+        time=pl.when(pl.col("number").is_null()).then("time"),
+        text=pl.when(pl.col("number").is_null() & pl.col("time").is_null()).then(revision),
+    )
+    rows = latest_last(rows.sort("row_id"), "id", "number", "time", "text")
+    version = pl.struct("file", "turn", "revision") if are_cells else pl.col("row_id")
     return rows.filter(version.ne_missing(version.last().over("id")), ~pl.col("is_filtered"))
 
 
