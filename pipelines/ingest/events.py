@@ -76,13 +76,11 @@ class Events:
         return pl.concat([*events, *withdrawals], how="diagonal")
 
     def reject(self, rows: pl.DataFrame) -> None:
-        for (file,), own in (
-            rows.select("file", "row", "place", "message", "machine")
-            .partition_by("file", as_dict=True)
-            .items()
-        ):
-            for _, row, place, message, machine in own.head(MOST_PROBLEMS).iter_rows():
-                self._attempts[file].reject(row, placed(place, message), machine)
+        hours = faults.stated_hours(rows, self._source, self._timezone)
+        rows = rows.select("file", "row", "place", "message", "machine", hours)
+        for (file,), own in rows.partition_by("file", as_dict=True).items():
+            for _, row, place, message, *touched in own.head(MOST_PROBLEMS).iter_rows():
+                self._attempts[file].reject(row, placed(place, message), *touched)
             self._attempts[file].reading.rows_rejected += max(own.height - MOST_PROBLEMS, 0)
 
     def _counted(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -142,7 +140,8 @@ class Events:
 
     def _sound(self, rows: pl.DataFrame, tests: list[faults.Fault]) -> pl.DataFrame:
         rows, rejected = faults.split_off(rows, tests)
-        self.reject(rejected)
+        if rejected.height:
+            self.reject(rejected)
         return rows
 
     def _whole_sheets(self, rows: pl.DataFrame, unfinished_file: int | None) -> pl.DataFrame:

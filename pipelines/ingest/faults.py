@@ -6,7 +6,9 @@ from fleet_readiness.pipelines.ingest.values import TIMES
 from fleet_readiness.pipelines.readers.totals import says_only_total
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.fields import FIELDS
+from fleet_readiness.transforms.parsing.clock import localize
 from fleet_readiness.transforms.parsing.durations import LONGEST
+from fleet_readiness.transforms.spans import in_hours
 
 Fault = tuple[pl.Expr, pl.Expr]
 
@@ -20,6 +22,21 @@ def split_off(rows: pl.DataFrame, faults: list[Fault]) -> tuple[pl.DataFrame, pl
         return rows, rows.clear().with_columns(message=pl.lit(""))
     message = pl.coalesce(pl.when(test).then(cause) for test, cause in faults)
     return rows.filter(~is_faulty), rows.filter(is_faulty).with_columns(message=message)
+
+
+def stated_hours(rejected: pl.DataFrame, source: Source, timezone: str) -> pl.Series:
+    """How long each rejected row says that it lasts; null if neither times nor duration tell."""
+    lengths = [pl.lit(None, pl.Int64)]
+    if {"start_offset", "end_offset"} <= {*rejected.columns} and not source.totals:
+        start, end = (
+            localize(rejected[name], rejected[f"{name}_offset"], timezone)[0]
+            for name in ("start", "end")
+        )
+        lengths.append(pl.when(start_of_day=pl.col("end_of_day")).then(end - start))
+    if source.duration:
+        lengths.append(pl.col("duration"))
+    usable = (pl.when(length.is_between(1, LONGEST - 1)).then(length) for length in lengths)
+    return rejected.with_columns(hours=in_hours(pl.coalesce(usable)))["hours"]
 
 
 def of_values(source: Source) -> list[Fault]:

@@ -13,6 +13,7 @@ class Problem(NamedTuple):
     kind: str
     message: str
     machine: str | None = None
+    hours: float | None = None
 
 
 def placed(place: str, message: str) -> str:
@@ -76,7 +77,9 @@ class Attempt:
         if all(problem.kind != kind for problem in self.problems[:20]):
             self.problems.insert(0, Problem(row, kind, message))
 
-    def reject(self, row: int, message: str, machine: str | None = None) -> None:
+    def reject(
+        self, row: int, message: str, machine: str | None = None, hours: float | None = None
+    ) -> None:
         self.reading.rows_rejected += 1
         if self.reading.rows_rejected <= MOST_PROBLEMS:
-            self.problems.append(Problem(row, "rejected_row", message, machine))
+            self.problems.append(Problem(row, "rejected_row", message, machine, hours))

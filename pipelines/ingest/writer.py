@@ -54,7 +54,7 @@ class WarehouseWriter:
             return
         problems = [(a.reading.file_id, *problem) for a in attempts for problem in a.problems]
         schema = {"file_id": pl.Int32, "row": pl.Int64, "kind": pl.String, "message": pl.String}
-        schema["machine"] = pl.String
+        schema |= {"machine": pl.String, "hours": pl.Float64}
         self._write(
             "INSERT INTO reading_problems BY NAME FROM given",
             pl.DataFrame(problems, schema, orient="row"),

@@ -127,6 +127,21 @@ def test_rejected_rows_name_their_machine_also_if_it_has_no_others(project):
     ]
 
 
+def test_rejected_rows_give_their_hours_where_their_times_or_their_duration_tell(project):
+    rows = [
+        "a,Run,2025-03-29 00:00,2025-03-29 01:00,",
+        "a,Fault,soon,,90",
+        "b,,2025-03-30 01:00,2025-03-30 05:00,",  # The clock skips one of these hours.
+        "b,Fault,2025-03-29 03:00,2025-03-29 02:00,30",
+        "b,Fault,2025-03-29 03:00,2025-03-29 02:00,",
+        "b,Fault,2025-03-29 03:00,later,",
+    ]
+    keys = 'duration_unit = "minutes"\ntimezone = "Europe/Berlin"'
+    write(project, ["machine,state,start,end,duration", *rows], keys)
+    rejected = project.refresh().table("problems", kind="rejected_row")["machine", "hours"]
+    assert rejected.rows() == [("a", 1.5), ("b", 3), ("b", 0.5), ("b", None), ("b", None)]
+
+
 def test_a_second_source_that_loses_its_hours_is_told(project):
     project.write("b.csv", table("machine,start,end", "m,02:00,05:00"))
     other = '[[sources]]\npath = "b.csv"\nmachine = "machine"\nstart = "start"\nend = "end"\n'
