@@ -31,6 +31,7 @@ class Opener:
             source.encoding,
             source.separator,
             bool(source.unpivot) or source.compares_whole_rows,
+            may_assume_zone=not (source.timezone or source.time_format),
         )
 
     def fragments(self, attempt: Attempt) -> Iterator[Fragment]:

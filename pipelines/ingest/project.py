@@ -65,7 +65,7 @@ def ingest(
 
 def _ingest(updater: Updater) -> Ingested:
     settings, writer, prune = updater.settings, updater.writer, updater.prune
-    found, failures = _look(updater)
+    found, failures, of_copies = _look(updater)
     present = {key: {f.name for f in files} | set(failures[key]) for key, files in found.items()}
     owned, orphans = assign(settings, writer.readings(), present)
     for source in settings.sources:
@@ -108,7 +108,7 @@ def _ingest(updater: Updater) -> Ingested:
     others = [
         p for s in settings.sources for p in _problems(settings, s, updates[s.key], present[s.key])
     ]
-    others += [*_orphaned(orphans), *mixed_currencies(readings)]
+    others += [*of_copies, *_orphaned(orphans), *mixed_currencies(readings)]
     for source in settings.sources:
         own = list(updates[source.key].readings.values())
         others += shared_sheets(writer, source, own)
@@ -117,8 +117,13 @@ def _ingest(updater: Updater) -> Ingested:
     return Ingested(files, problems.sort(problems.columns), labels)
 
 
-def _look(updater: Updater) -> tuple[dict[str, list[Found]], dict[str, dict[str, str]]]:
-    """Each source's files, and its table with the cause, if that cannot be fetched."""
+def _look(
+    updater: Updater,
+) -> tuple[dict[str, list[Found]], dict[str, dict[str, str]], list[ProblemRow]]:
+    """Each source's files; its table with the cause, if that cannot be fetched; and the problems
+    of the tables' copies.
+    """
+    of_copies: list[ProblemRow] = []
     settings = updater.settings
     found: dict[str, list[Found]] = {source.key: [] for source in settings.sources}
     failures: dict[str, dict[str, str]] = {key: {} for key in found}
@@ -130,11 +135,11 @@ def _look(updater: Updater) -> tuple[dict[str, list[Found]], dict[str, dict[str,
                 found[source.key] = deliveries(settings, source)
             else:
                 path = updater.scratch / f"table{number}.parquet"
-                copy_table(source, path, updater)
+                of_copies += copy_table(source, path, updater)
                 found[source.key] = [snapshot(str(source.table), path)]
         except UnreadableFileError as error:
             failures[source.key][str(source.table)] = str(error)
-    return found, failures
+    return found, failures, of_copies
 
 
 def _check_labels(settings: Settings, source: Source, labels: Sequence[str]) -> None:

@@ -51,7 +51,9 @@ class Updater:
         found = {file.name: file for file in files}
         # SQL that reads the clock may give other rows at any time.
         now = f"@{time.time_ns()}" if source.reads_clock else ""
-        fingerprints = {f.name: f"{f.version} {reading_code(source, f)}{now}" for f in files}
+        # The source's own zone overrules that of a format, where the project's does not.
+        zone = source.timezone or ""
+        fingerprints = {f.name: f"{f.version} {reading_code(source, f)}{now}{zone}" for f in files}
 
         def attempt_at(file: Found, day_first: bool | None) -> Attempt:
             name = file.name

@@ -57,9 +57,10 @@ class Kind(StrEnum):
     EARLIER_SETTINGS = _caution("Stored rows stand as earlier settings read them.")
     ORPHANED_ROWS = _caution("Stored rows belong to no present source, so they do not count.")
     UNKNOWN_COLUMN = _caution("A table has a column that is not known, and is ignored.")
-    DOUBTFUL_CURSOR = _caution("A source's cursor may skip rows of its table.")
+    DOUBTFUL_CURSOR = _caution("Rows that a source fetched from another table no longer count.")
     MIXED_CURRENCIES = _caution("Costs in different currencies are added up as one.")
     ASSUMED_ENCODING = _note("A file is not UTF-8, and was read as Western European.")
+    CARRIED_CONDITION = _caution("An SHDR file clears a code that an earlier file may have raised.")
     PARTIAL_NAME = _note("One of the columns that name a machine is empty.")
     REPEATED_ROW = _note("A row of monthly counts repeats another, and counts once.")
 

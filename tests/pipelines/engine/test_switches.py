@@ -11,9 +11,10 @@ from tests import logs
 
 # The first table of each stage that needs a key which a plain project lacks.
 OPTIONAL = {
+    *("correction_column_problems", "register_column_problems"),
     *("contract_machines", "contract_availability", "correction_spans", "corrections"),
     *("downtime_rates", "shifts", "system_availability", "life_table", "count_availability"),
-    *("record_extents", "failures_by_age"),
+    *("record_extents", "failures_by_age", "shared_rows"),
 }
 
 

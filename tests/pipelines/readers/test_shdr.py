@@ -1,6 +1,7 @@
 import pytest
 
 from fleet_readiness.pipelines.readers import Request, shdr
+from tests.ingesting import ingested
 from tests.shapes import figures, write
 
 LINES = """2025-03-03T06:00:00.000Z|execution|Run
@@ -85,3 +86,11 @@ def test_a_line_that_can_be_read_in_two_ways_is_rejected(project):
 def test_times_are_in_utc_unless_the_source_names_a_zone(project):
     assert rows(project, "exec|Run", may_assume_zone=True).cells[0, 0] == "2025-03-03T06:00:00Z"
     assert rows(project, "exec|Run").cells[0, 0] == "2025-03-03T06:00:00"
+
+
+def test_only_the_sources_own_zone_overrules_utc(project):
+    keys = """format = "shdr"\nmachine = "item"\nstart = "time"\nstate = "value"\n"""
+    log, zone = "2025-03-03T06:00:00|cnc|run\n", "Europe/Helsinki"
+    assert ingested(project, keys, log, timezone=zone).times("%R") == [("06:00", None)]
+    own = ingested(project, keys + f'timezone = "{zone}"', {}, timezone=zone)
+    assert own.times("%R") == [("04:00", None)]
