@@ -161,7 +161,7 @@ ADDED_FAILURES = Table(
     col.count("failures", "How many they are. 0 for a stop that is part of another failure."),
     col.count("untimed_failures", "How many of them are of unknown length."),
     STOP,
-    col.count("is_of", "The stop that counts this failure; null if a failed stay does."),
+    col.count("is_of", "The stop that has the count, if the failure is of unknown length."),
     order=("machine", "started_at", "failures", "untimed_failures"),
     published=False,
 )

@@ -64,7 +64,7 @@ def failures_of_cause(
         return failed.filter(has_reason(failed, [glob]))
 
     added = added_failures.join(matching(stop_rows), on=["machine", "stop"], how="semi")
-    by_themselves = added.drop_nulls("is_of").select("machine", at, "is_of").unique()
+    untimed = added.drop_nulls("is_of").select("machine", at, "is_of").unique()
     # Any other stop is part of the last failure that began with a stay, or with a dated duration.
     is_timed = (pl.col("failures") > 0) & (pl.col("untimed_failures") == 0)
     openings = [stay_pieces.filter("failure").collect(), added_failures.filter(is_timed)]
@@ -73,8 +73,7 @@ def failures_of_cause(
     within = pl.concat(own.select("machine", at) for own in parts).sort("at")
     within = within.join_asof(opened, on="at", by="machine", check_sortedness=False)
     timed = within.select("machine", at="opened").drop_nulls().unique()
-    untimed = by_themselves.drop("is_of").join(timed, on=["machine", "at"], how="anti")
-    return pl.concat([timed, untimed]).with_columns(failures=1)
+    return pl.concat([timed, untimed.drop("is_of")]).with_columns(failures=1)
 
 
 def compared(bins: pl.DataFrame, base: str | None = None) -> pl.DataFrame:

@@ -51,12 +51,8 @@ def added_failures(
 ) -> pl.DataFrame:
     """The table of this name. Each lies at an instant of counted time."""
     # A correction's failure begins no stay in a log of instants, which has no stays.
-    without_stay = pieces.filter("failure", state_class=UNORDERED)
-    found = [
-        without_stay.select(
-            "machine", "start", "stop", is_of="stop", failures=1, untimed_failures=0
-        )
-    ]
+    without_stay = pieces.filter("failure", state_class=UNORDERED)["machine", "start", "stop"]
+    found = [without_stay.with_columns(is_of=None, failures=1, untimed_failures=0)]
     if any(source.has_dates_only and source.assumes_state for source in rules.sources):
         found.append(_of_dated_durations(pieces, rows.filter(rules.is_timed), rules))
     if (totals := rows.filter(pl.col("failures") > 0)).height:
@@ -76,7 +72,7 @@ def _of_dated_durations(spans: pl.DataFrame, rows: pl.DataFrame, rules: Rules) -
     joined = spans.filter(IS_COUNTED).filter(
         is_own, pl.col("stop").is_first_distinct(), follows_failed
     )
-    return joined.select("machine", "start", "stop", is_of="stop", failures=1)
+    return joined.select("machine", "start", "stop", failures=1)
 
 
 def _of_totals(shares: pl.DataFrame, totals: pl.DataFrame) -> pl.DataFrame:
