@@ -51,7 +51,7 @@ class RandomProject:
         self.rules = Rules(windows, gaps, worked, [3, 2, 0, 3][seed % 4], [2, 3, 3, 0, 2][seed % 5])
         self.machines = [f"m{number:04}" for number in range(machines)]
         self.files, self.rows = defaultdict(list), defaultdict(lambda: defaultdict(list))
-        self.corrections, wide = defaultdict(list), []
+        self.corrections, self._headers, wide = defaultdict(list), {}, []
         for machine in self.machines:
             own = rng.sample(shapes, rng.choice([1, 1, 2, 2, 3]))
             for shape in own + ["plan"] * (rng.random() < 0.2):
@@ -217,12 +217,15 @@ class RandomProject:
         return sorted({shape for shape, _ in self.files if self._header(shape)})
 
     def _header(self, shape):
-        self._headers = getattr(self, "_headers", {})
-        lines = (line for (own, _), lines in self.files.items() if own == shape for line in lines)
-        return self._headers.setdefault(shape, list(next(lines, ())))
+        """It stays when all of a file's lines have been purged."""
+        if shape not in self._headers:
+            own = (lines for (name, _), lines in self.files.items() if name == shape and lines)
+            self._headers[shape] = list(next(own, [()])[0])
+        return self._headers[shape]
 
     def _settings(self, origin):
         rules = self.rules
+        shift = f'start = "{rules.worked.start:02}:00", end = "{rules.worked.stop}:00"'
         text = f"""
         periods = ["day", "all"]
         corrections = "fixes.csv"
@@ -231,7 +234,7 @@ class RandomProject:
         min_run_seconds = {3600 * rules.min_run}
         states = {{ ready = ["run"], stopped = ["setup"], failed = ["fault"], excluded = ["off"] }}
         aliases = {{ fault = ["Mech", "Elec"] }}
-        calendars = [{{ shifts = [{{ start = "{rules.worked.start:02}:00", end = "{rules.worked.stop}:00" }}] }}]
+        calendars = [{{ shifts = [{{ {shift} }}] }}]
         contracts = [{{ name = "lease", excused_windows = ["setup"] }}]
         parts = [{{ name = "any", failed_by = ["*"] }}]
         {BARE}"""

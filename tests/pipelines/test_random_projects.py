@@ -15,7 +15,6 @@ from pytest import approx
 
 from fleet_readiness.pipelines.compare import Question, compare
 from fleet_readiness.pipelines.project import load_settings
-from tests.conftest import Project
 from tests.random_projects import RandomProject, time
 from tests.transforms.slow_projects import worked_out
 
@@ -108,21 +107,21 @@ def assert_unchanged(project, before, step):
             pytest.fail(f"{step} changes {name}: {error}\n{odd.rows()[:5]}")
 
 
-@pytest.mark.parametrize("seed", range(100, 100 + SCALE))
-def test_what_happens_to_the_files_changes_no_figure(tmp_path, seed):
-    case, project = RandomProject(seed, MACHINES), Project(tmp_path / "files")
-    before = figures(case.write(project))
+@pytest.mark.parametrize("seed", range(200, 200 + SCALE))
+def test_a_cursor_changes_no_figure(project, seed):
+    case, origin = RandomProject(seed, MACHINES), 'table = "{shape}"\ndatabase = "logs.sqlite"'
+    case.write(project, origin=origin + '\ncursor = "night"')
+    case.store(project, 0.6)
+    project.refresh()
+    case.store(project, 1)
+    with_cursor = figures(project)
+    assert_unchanged(case.write(project, origin=origin), with_cursor, "the cursor")
 
-    tables = Project(tmp_path / "tables")
-    case.write(tables, origin='table = "{shape}"\ndatabase = "logs.sqlite"\ncursor = "night"')
-    case.store(tables, 0.6)
-    tables.refresh()
-    case.store(tables, 1)
-    # In one table, a stop with another cost is another stop, and no later export of it.
-    comparable = [m for m in case.machines if "outages" not in case.logged(m)]
-    for name, table in figures(tables).items():
-        own = (each.filter(pl.col("machine").is_in(comparable)) for each in (table, before[name]))
-        assert_frame_equal(*own)
+
+@pytest.mark.parametrize("seed", range(100, 100 + SCALE))
+def test_what_happens_to_the_files_changes_no_figure(project, seed):
+    case = RandomProject(seed, MACHINES)
+    before = figures(case.write(project))
 
     for (shape, file), lines in list(case.files.items()):
         again = [line for line in lines if time(24)[:10] <= line["a"] < time(96)[:10]]

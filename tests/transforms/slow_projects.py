@@ -174,7 +174,7 @@ class Machine:
 
 
 def worked_out(logged, corrections, rules):
-    """`logged` has one machine's rows by shape. The stops in the state setup are excused windows."""
+    """`logged` has one machine's rows by shape. Stops in the state setup are excused windows."""
     shapes = [shape for shape in logged if shape != "plan"]
     first = min(rules.windows[shape][0] for shape in shapes)
     last = max(rules.windows[shape][1] for shape in shapes)
