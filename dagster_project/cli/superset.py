@@ -27,9 +27,16 @@ def command(project: Path, out: str | None, uri: str | None, to: Path) -> None:
         raise click.UsageError("--uri holds a password. Leave it out, and enter it in Superset.")
     if not uri and "output" in settings.urls:
         raise click.UsageError("Superset cannot read the catalogue in a bucket. Give --uri.")
+    schema = "readiness.main"
+    if uri and not uri.startswith("duckdb:"):
+        if not settings.postgres:
+            raise click.UsageError(
+                "--uri is for the copy of the tables in PostgreSQL, but this project makes none, "
+                "so its schema is not known. Add a [postgres] section to the settings and run "
+                "again, or leave out --uri to let Superset read the catalogue."
+            )
+        schema = settings.postgres.schema_name
     output = options.published_folder(project, out, ".duckdb").resolve()
-    is_copy = uri and not uri.startswith("duckdb:")
-    schema = settings.postgres.schema_name if is_copy and settings.postgres else "readiness.main"
     uri = uri or f"duckdb:///{(output / CATALOGUE).as_posix()}?access_mode=read_only"
     write_dashboard(to, output, settings.report.title, uri, schema)
     click.echo(f"Wrote {to}. In Superset, import it under Dashboards.")

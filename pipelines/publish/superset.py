@@ -1,6 +1,7 @@
 """A dashboard for Superset to import, on the monthly views."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -104,23 +105,23 @@ class _Bundle:
         self._columns = {
             view: read_query(output, f"FROM {view} LIMIT 0").schema for view in _METRICS
         }
+        self._datasets = {view: self._versioned(self._dataset(view)) for view in _METRICS}
+        self._charts = {
+            name: (
+                view,
+                self._versioned({"slice_name": name, "viz_type": own["viz_type"], "params": own}),
+            )
+            for _, row in _ROWS
+            for name, (view, own) in row.items()
+        }
 
     def files(self) -> Iterator[tuple[str, dict[str, Any]]]:
         yield "metadata", {"type": "Dashboard"}
-        database = {"database_name": self._title, "sqlalchemy_uri": self._uri, "extra": {}}
-        yield (
-            "databases/readiness",
-            database | {"uuid": self._id("database"), "expose_in_sqllab": True},
-        )
-        for view in _METRICS:
-            yield f"datasets/readiness/{view}", self._dataset(view)
-        charts = [chart for _, row in _ROWS for chart in row.items()]
-        for number, (name, (view, settings)) in enumerate(charts):
-            chart = {"slice_name": name, "viz_type": settings["viz_type"], "params": settings}
-            yield (
-                f"charts/{number}",
-                chart | {"uuid": self._id(name), "dataset_uuid": self._id(view)},
-            )
+        yield "databases/readiness", self._database()
+        for view, dataset in self._datasets.items():
+            yield f"datasets/readiness/{view}", dataset
+        for number, (view, chart) in enumerate(self._charts.values()):
+            yield f"charts/{number}", chart | {"dataset_uuid": self._datasets[view]["uuid"]}
         yield (
             "dashboards/readiness",
             {
@@ -136,12 +137,28 @@ class _Bundle:
         """The same at each export, so that an import replaces the last."""
         return str(uuid5(NAMESPACE_URL, json.dumps([self._uri, self._schema, name])))
 
+    def _versioned(self, content: dict[str, Any]) -> dict[str, Any]:
+        """Superset skips a dataset or chart whose id it knows, so the id changes with the content.
+        It then updates the dataset of the same name, and puts the new chart on the dashboard.
+        """
+        return content | {"uuid": self._id(json.dumps(content))}
+
+    def _database(self) -> dict[str, Any]:
+        return {
+            "database_name": self._title,
+            # Superset asks for a password only if this mask stands in its place.
+            "sqlalchemy_uri": re.sub(r"^([^/]*//[^/]+)@", r"\1:XXXXXXXXXX@", self._uri),
+            "uuid": self._id("database"),
+            "expose_in_sqllab": True,
+            "allow_file_upload": False,
+            "extra": {},
+        }
+
     def _dataset(self, view: str) -> dict[str, Any]:
         return {
             "table_name": view,
             "schema": self._schema,
             "main_dttm_col": "period_start",
-            "uuid": self._id(view),
             "database_uuid": self._id("database"),
             "metrics": [
                 {"metric_name": name, "expression": sql, "d3format": shape}
@@ -175,7 +192,8 @@ class _Bundle:
             for name in charts:
                 children.append(key := f"CHART-{len(layout)}")
                 size = {"width": 12 // len(charts), "height": height}
-                meta = {"chartId": len(layout), "uuid": self._id(name), "sliceName": name, **size}
+                uuid = self._charts[name][1]["uuid"]
+                meta = {"chartId": len(layout), "uuid": uuid, "sliceName": name, **size}
                 layout[key] = {
                     "id": key,
                     "type": "CHART",
@@ -196,15 +214,14 @@ class _Bundle:
     def _filters(self) -> Iterator[dict[str, Any]]:
         """By month, by machine, and by each attribute."""
         names = self._columns["readiness_monthly"].names()
+        dataset = self._datasets["readiness_monthly"]["uuid"]
         for number, name in enumerate(["period_start", "machine", *names[names.index("source") :]]):
             yield {
                 "id": f"NATIVE_FILTER-{number}",
                 "type": "NATIVE_FILTER",
                 "name": "Month" if name == "period_start" else name,
                 "filterType": "filter_select",
-                "targets": [
-                    {"datasetUuid": self._id("readiness_monthly"), "column": {"name": name}}
-                ],
+                "targets": [{"datasetUuid": dataset, "column": {"name": name}}],
                 "controlValues": {"multiSelect": True},
                 "defaultDataMask": {"extraFormData": {}, "filterState": {}, "ownState": {}},
                 "cascadeParentIds": [],

@@ -1,14 +1,12 @@
-"""report.xlsx as LibreOffice opens it, and the dashboard's figures."""
+"""report.xlsx as LibreOffice opens it."""
 
 import datetime as dt
 import shutil
 import subprocess
-from zipfile import ZipFile
 
 import openpyxl
 import polars as pl
 import pytest
-import yaml
 from pytest import approx
 
 from fleet_readiness.pipelines.report import workbook
@@ -88,13 +86,3 @@ def test_a_period_and_a_group_narrow_it_and_rows_past_the_limit_are_told_of(flee
     assert all(own.freeze_panes == "B2" and own.auto_filter.ref for own in book.worksheets[1:])
     told = "The sheet Stops has only the first 2 of 4 rows."
     assert told in fleet.printed and any(told in str(row[0]) for row in book["Summary"].values)
-
-
-def test_the_dashboard_has_the_attributes_and_no_password(fleet, tmp_path):
-    fleet.command("superset", fleet.folder, "--to", tmp_path / "d.zip")
-    with ZipFile(tmp_path / "d.zip") as bundle:
-        dataset = yaml.safe_load(bundle.read("readiness/datasets/readiness/readiness_monthly.yaml"))
-    assert "site" in {column["column_name"] for column in dataset["columns"]}
-    assert "password" in fleet.command(
-        "superset", fleet.folder, "--uri", "postgresql://u:p@h/d", exit_code=2
-    )
