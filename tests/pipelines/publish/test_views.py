@@ -75,10 +75,10 @@ def test_a_trend_never_reaches_across_a_missing_period(rows):
         (MARCH[4], approx(15 / 19 - 10 / 12)),
         (MARCH[6], None),
     ]
-    changes = "SELECT machine, readiness_change FROM machine_trend"
+    changes = "SELECT machine, readiness_change, observed_change FROM machine_trend"
     assert rows(f"{changes} WHERE previous_readiness IS NOT NULL ORDER BY 1") == [
-        ("a", approx(-0.1)),
-        ("b", approx(0.1)),
+        ("a", approx(-0.1), approx(8 / 10 - 9 / 10)),
+        ("b", approx(0.1), approx(3 / 5 - 1 / 2)),
     ]
 
 
