@@ -305,7 +305,8 @@ def test_supersets_metrics(fleet):
         assert_figures({scope: found}, {scope: expected | {"down_hours": down}}, names)
 
 
-def test_a_pump_a_kiln_that_counts_no_failures_and_a_lift_whose_stops_have_no_length(project):
+def write_mixed_fleet(project, more=logs.BAREST):
+    """A pump, a kiln that counts no failures, and a lift whose stops have no length."""
     days = "".join(f"kiln,2025-03-{day:02},22,2\n" for day in range(3, 13))
     project.write("totals.csv", f"machine,start,run,fault\n{days}")
     project.write("instants.csv", "machine,start\nlift,2025-03-04\nlift,2025-03-09\n")
@@ -318,7 +319,12 @@ def test_a_pump_a_kiln_that_counts_no_failures_and_a_lift_whose_stops_have_no_le
         + "\n"
         for shape in ("totals", "instants", "outages")
     )
-    project.write("readiness.toml", f'machines = "machines.csv"{logs.STATES}{sources}{logs.BAREST}')
+    project.write("readiness.toml", f'machines = "machines.csv"{logs.STATES}{sources}{more}')
+    return project
+
+
+def test_the_command_the_workbook_and_the_manuals_queries_on_three_kinds_of_log(project):
+    write_mixed_fleet(project)
     right = {"machines": 2, "counted_hours": 480, "observed_readiness": 0.9375}
     right |= {"failures": 3, "failure_machines": 2, "mtbf_hours": 470 / 3}
 
@@ -334,17 +340,17 @@ def test_a_pump_a_kiln_that_counts_no_failures_and_a_lift_whose_stops_have_no_le
 
 
 def test_machines_rank_by_their_hours_where_the_model_disagrees(project):
-    """a was ready 13 of 19 hours. Its model has 13/3 ready hours in a cycle of 21/3."""
-    a = "00:00,06:00,run; 06:00,07:00,fault; 07:00,13:00,run; 13:00,17:00,setup; 17:00,18:00,run"
-    project.write("logs/a.csv", logs.csv(f"{a}; 18:00,19:00,fault", "a"))
+    """a was ready 13 of 17.25 hours. Its model sees two failures and one repair: 13 of 17.5."""
+    a = "00:00,06:00,run; 06:00,06:10,fault; 06:10,13:10,run; 13:10,17:10,setup; 17:10,18:10,run"
+    project.write("logs/a.csv", logs.csv(f"{a}; 18:10,18:15,fault", "a"))
     project.write(
-        "logs/b.csv", logs.csv("00:00,06:00,run; 06:00,13:00,fault; 13:00,20:00,run", "b")
+        "logs/b.csv", logs.csv("00:00,06:00,run; 06:00,11:00,fault; 11:00,20:00,run", "b")
     )
     project.write("readiness.toml", logs.settings())
     printed = summary.summary(load_settings(project.refresh().folder), False)
     assert re.findall(r"^([ab]) +(\S+%) +(\S+%)", printed, re.MULTILINE) == [
-        ("b", "65.0%", "65.0%"),
-        ("a", "68.4%", "61.9%"),
+        ("b", "75.0%", "75.0%"),
+        ("a", "75.4%", "74.3%"),
     ]
     ranks = project.sql("FROM worst_machines WHERE period = 'all' ORDER BY machine")
     assert [(row["rank"], row["observed_rank"]) for row in ranks] == [(1, 2), (2, 1)]

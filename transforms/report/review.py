@@ -113,7 +113,6 @@ def _longest(stops: pl.DataFrame) -> pl.DataFrame:
 
 def contracts(scopes: Scopes, group_contracts: pl.LazyFrame, rows: pl.LazyFrame) -> pl.DataFrame:
     totals = scopes.of_groups(group_contracts, CONTRACTS, rows).filter(pl.col("machines") > 0)
-    totals = totals.with_columns(in_breach="machines_in_breach")
     return judged(totals.collect()).drop(*GROUP, "^period.*$").sort(*_SCOPE, "contract")
 
 
@@ -124,6 +123,8 @@ def shifts(scopes: Scopes, shifts: pl.LazyFrame) -> pl.DataFrame:
     )
     rows = scopes.by_group(shifts).group_by(*_SCOPE, "shift")
     sums = rows.agg(
-        steady_sum(_COUNTED), sum_if_any(pl.col("failures")), readiness=share.fill_nan(None)
+        steady_sum(_COUNTED),
+        sum_if_any(pl.col("failures")),
+        observed_readiness=share.fill_nan(None),
     )
     return sums.sort(*_SCOPE, "shift").collect()

@@ -25,7 +25,7 @@ function basisCheck(model) {
   }
   const text =
     `With ${count(model.transitions, "change")} of state, the history is too short or too broken ` +
-    "for a model. Readiness is the share observed.";
+    "for a model. Its long-run readiness is taken to be the share observed.";
   return { verdict: "doubtful", text, caution: model.period === "all" && text };
 }
 
@@ -52,7 +52,7 @@ function markovCheck(tests) {
       ? `fails (${p}): what comes next also depends on the state before`
       : `fails narrowly (${p}), as it does by chance for one sound model in twenty`;
   const text =
-    `The Markov check ${finding}. Readiness stands, but take its interval, the gains and the ` +
+    `The Markov check ${finding}. The observed share stands, but take the interval, the gains and the ` +
     "forecast as rough.";
   return { verdict: "doubtful", text, caution: text };
 }

@@ -46,7 +46,9 @@ export function contractsSection(scope) {
       [
         "Machines under it",
         (row) =>
-          row.target === null ? NOT_KNOWN : `${number(row.in_breach)} of ${number(row.machines)}`,
+          row.target === null
+            ? NOT_KNOWN
+            : `${number(row.machines_in_breach)} of ${number(row.machines)}`,
       ],
     ]),
     scope.group && note("Of this group’s machines only."),
@@ -57,8 +59,8 @@ export function shiftsSection(scope) {
   const list = scope.rows("shifts");
   if (list.length === 0) return false;
   const timed = descending(
-    list.filter((row) => row.readiness !== null),
-    "readiness",
+    list.filter((row) => row.observed_readiness !== null),
+    "observed_readiness",
   );
   const worst = timed.at(-1);
   return section(
@@ -67,12 +69,12 @@ export function shiftsSection(scope) {
     timed.length > 1 && [
       "The least ready shift was ",
       quoted(worst.shift),
-      `, at ${percent(worst.readiness)}.`,
+      `, at ${percent(worst.observed_readiness)}.`,
     ],
     table(list, [
       ["Shift", (row) => named(row.shift), "name"],
-      shareColumn(list, "readiness", "plot"),
-      ["Ready", (row) => percent(row.readiness)],
+      shareColumn(list, "observed_readiness", "plot"),
+      ["Ready", (row) => percent(row.observed_readiness)],
       ["Failures", (row) => number(row.failures)],
       ["Hours", (row) => amount(row.counted_hours), "wide"],
     ]),

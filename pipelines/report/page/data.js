@@ -34,7 +34,6 @@ export const sum = (values) => values.reduce((total, value) => total + value, 0)
 export const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 export const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 export const descending = (list, column) => [...list].sort((a, b) => b[column] - a[column]);
-export const coverage = (row) => row.counted_hours / (row.counted_hours + row.unknown_hours);
 
 /** The first `most`, taken by turns from the ready and the rest, so that downtime is never lost. */
 export function leading(list, most, classOfRow) {

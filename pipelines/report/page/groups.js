@@ -4,7 +4,7 @@ import { changed, keyed, link, view } from "./address.js";
 import { causeName } from "./causes.js";
 import { frames, rowsOf } from "./data.js";
 import { named, section } from "./elements.js";
-import { hoursLong, NOT_KNOWN, number, percent, points } from "./numbers.js";
+import { hoursLong, NOT_KNOWN, number, ofMachines, percent, points } from "./numbers.js";
 import { AFRESH, chooser, choosers, periodBefore } from "./scope.js";
 import { shareColumn, table } from "./tables.js";
 
@@ -38,13 +38,13 @@ export function groupsSection(scope) {
   const list = rowsOf("groups", attribute, "attribute")
     .filter(({ group }) => now.has(group))
     .map((each) => ({ ...each, ...now.get(each.group) }))
-    .sort((a, b) => (a.readiness ?? 2) - (b.readiness ?? 2));
-  const timed = list.filter((row) => row.readiness !== null);
+    .sort((a, b) => (a.observed_readiness ?? 2) - (b.observed_readiness ?? 2));
+  const timed = list.filter((row) => row.observed_readiness !== null);
   function change(row) {
-    const earlier = before.get(row.group)?.readiness ?? null;
-    if (earlier === null || row.readiness === null) return NOT_KNOWN;
-    const [size] = points(Math.abs(row.readiness - earlier)).split(" ");
-    return (row.readiness < earlier ? "−" : "+") + size;
+    const earlier = before.get(row.group)?.observed_readiness ?? null;
+    if (earlier === null || row.observed_readiness === null) return NOT_KNOWN;
+    const [size] = points(Math.abs(row.observed_readiness - earlier)).split(" ");
+    return (row.observed_readiness < earlier ? "−" : "+") + size;
   }
   const address = ({ group }) => changed({ group, ...AFRESH });
   const name = (row) => keyed(`group-${row.group}`, link(address(row), named(groupName(row))));
@@ -53,18 +53,21 @@ export function groupsSection(scope) {
     "groups",
     "Groups",
     timed.length > 1 && [
-      [named(groupName(worst)), ` was ready ${percent(worst.readiness)} of the time, and `],
-      [named(groupName(best)), ` ${percent(best.readiness)}.`],
+      [
+        named(groupName(worst)),
+        ` was ready ${percent(worst.observed_readiness)} of the time, and `,
+      ],
+      [named(groupName(best)), ` ${percent(best.observed_readiness)}.`],
     ],
     names.length > 1 &&
       choosers(chooser("by", "Compare by", attribute, [[null, names.map((name) => [name, name])]])),
     table(list, [
       [named(attribute), name, "name"],
-      shareColumn(list, "readiness", "plot narrow wide"),
-      ["Ready", (row) => percent(row.readiness)],
+      shareColumn(list, "observed_readiness", "plot narrow wide"),
+      ["Ready", (row) => percent(row.observed_readiness) + ofMachines(row, row.machines)],
       before.size > 0 && ["Change, points", change],
-      ["Machines", (row) => number(row.machines), "wide"],
-      ["Failures", (row) => number(row.failures)],
+      ["Machines", (row) => number(row.logged_machines), "wide"],
+      ["Failures", (row) => number(row.failures) + ofMachines(row, row.failure_machines)],
       ["MTBF", (row) => hoursLong(row.mtbf_hours), "wide"],
       causes.size > 0 && [
         "First cause",

@@ -66,7 +66,7 @@ function machineHeader(model, scope, checks) {
     readyHeadline(named(name), own, period),
     doubts,
     lede(
-      range && `If it goes on like this, expect ${range} in the long run (a 95% interval).`,
+      range && `If it goes on like this, expect a long-run readiness of ${range} (a 95% interval).`,
       worse && `It has failed more often since about ${day(worse.since)}.`,
     ),
     headerFigures(own, ...checks.map((check) => check.caution)),
@@ -76,7 +76,7 @@ function machineHeader(model, scope, checks) {
 /** As they rank in the review that the reader came from. */
 function neighbours(name, scope) {
   const ranked = rowsOf("machines", scope.period.key, "key").filter(
-    (row) => row.readiness !== null && scope.has(row.machine),
+    (row) => row.observed_readiness !== null && scope.has(row.machine),
   );
   const names = ranked.map((row) => row.machine);
   const place = names.indexOf(name);

@@ -14,7 +14,9 @@ export function modelView() {
     ...periodsOf("all")[0],
     ...rowsOf("totals", "", "group").find(({ key }) => key === "all"),
   };
-  const machines = rowsOf("machines", "all", "key").filter((row) => row.readiness !== null);
+  const machines = rowsOf("machines", "all", "key").filter(
+    (row) => row.observed_readiness !== null,
+  );
   return [
     h(
       "header",
@@ -40,7 +42,7 @@ function modelCautions(machines) {
   return [
     observed > 0 &&
       `For ${number(observed)} of ${count(machines.length, "machine")} the history is too short or ` +
-        "too broken for a model. Readiness is then the share observed.",
+        "too broken for a model. Their long-run readiness is taken to be the share observed.",
     isBeyondChance &&
       `${number(failed)} of ${count(tested, "model")} tested failed the Markov check: what comes ` +
         "next depends on more than the present state. Take intervals, gains and forecasts as rough.",

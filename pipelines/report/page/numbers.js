@@ -55,3 +55,13 @@ export function duration(minutes) {
 /** Counted hours are never given as days, of which a machine may count only a part. */
 export const hoursLong = (value) =>
   value >= 1 ? `${amount(value)} h` : duration(value && value * 60);
+
+/** What follows a group's figure if only so `many` of its machines have it. */
+export const ofMachines = (group, many) =>
+  many > 0 && many < group.logged_machines ? ` (${count(many, "machine")})` : "";
+
+/** The model's figure for a machine, with its 95% interval if it has one. */
+export function longRun({ readiness, readiness_low, readiness_high }) {
+  const range = interval(readiness_low, readiness_high);
+  return percent(readiness) + (range && ` (${range})`);
+}

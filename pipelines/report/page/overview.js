@@ -1,19 +1,24 @@
 // What the fleet's view and a machine's have in common.
 
-import { coverage, facts, LOW_COVERAGE } from "./data.js";
+import { facts, LOW_COVERAGE } from "./data.js";
 import { dateRange, daysIn, inPeriod } from "./dates.js";
 import { aside, cautions, h, named, note, quoted, section, swatch } from "./elements.js";
-import { amount, hours, hoursLong, number, percent, points, roughly } from "./numbers.js";
+import { amount, count, hours, hoursLong, number, percent, points, roughly } from "./numbers.js";
 import { bar, table } from "./tables.js";
 
 export const headline = (before, stressed, after) =>
   h("h1", {}, before, h("em", {}, stressed), after, ".");
-export const readyHeadline = (subject, { readiness }, period) =>
-  headline([subject, " was ready "], percent(readiness), ` of the time${inPeriod(period)}`);
+export const readyHeadline = (subject, { observed_readiness }, period) =>
+  headline(
+    [subject, " was ready "],
+    percent(observed_readiness),
+    ` of the time${inPeriod(period)}`,
+  );
 
 /** The hours and key figures under a headline, and the reasons to doubt them. */
 export function headerFigures(row, ...sentences) {
-  return [hoursByClass(row), keyFigures(row), cautions([coverageCaution(row), ...sentences])];
+  const doubts = cautions([coverageCaution(row), ...sentences]);
+  return [hoursByClass(row), keyFigures(row), whoseFigures(row), doubts];
 }
 
 /** The counted hours by class. It is also the legend of the page's colours. */
@@ -29,7 +34,12 @@ function hoursByClass(row) {
   );
   return [
     h("div", { className: "split" }, bars),
-    h("p", { className: "key" }, key, observedAside(row)),
+    h(
+      "p",
+      { className: "key" },
+      key,
+      aside(`Long-run readiness, by the model: ${percent(row.readiness)}`),
+    ),
   ];
 }
 
@@ -41,7 +51,7 @@ function keyFigures(row) {
     pair(row.failures === 1 ? "Failure" : "Failures", number(row.failures)),
     pair("Ready time per failure (MTBF)", hoursLong(row.mtbf_hours)),
     pair("Failed time per failure (MTTR)", hoursLong(row.mttr_hours)),
-    pair("Time that the logs cover", percent(coverage(row))),
+    pair("Time that the logs cover", percent(row.coverage)),
   );
 }
 
@@ -54,17 +64,20 @@ export function lede(...lines) {
 
 function coverageCaution(row) {
   return (
-    coverage(row) < LOW_COVERAGE &&
-    `The logs cover only ${percent(coverage(row))} of the time that their source spans. ` +
+    row.coverage < LOW_COVERAGE &&
+    `The logs cover only ${percent(row.coverage)} of the time that their source spans. ` +
       `Nothing is known of the other ${hours(row.unknown_hours)}, and no figure here counts them.`
   );
 }
 
-function observedAside(row) {
-  const observed = percent(row.ready_hours / row.counted_hours);
+/** For a group whose figures are not all of the same machines. */
+function whoseFigures({ machines, failure_machines, logged_machines }) {
   return (
-    observed !== percent(row.readiness) &&
-    aside(`The headline is the model’s figure; these hours give ${observed}.`)
+    Math.min(machines, failure_machines) < logged_machines &&
+    note(
+      `Of ${count(logged_machines, "machine")}, readiness is known for ${number(machines)}, and `,
+      `failures are counted for ${number(failure_machines)}.`,
+    )
   );
 }
 
@@ -93,7 +106,7 @@ export function leverSection(id, levers, span) {
     table(levers, [
       ["Change", leverName, "name"],
       ["", (row) => bar(row.hours_gained / levers[0].hours_gained, "ready"), "plot narrow wide"],
-      ["Readiness", (row) => `+${points(row.hours_gained / span.counted_hours)}`],
+      ["Long-run readiness", (row) => `+${points(row.hours_gained / span.counted_hours)}`],
       ["Hours gained", (row) => amount(row.hours_gained)],
     ]),
     note(
@@ -110,7 +123,8 @@ export function masthead(...details) {
 
 export function footer() {
   const definitions = note(
-    "Readiness is the share of counted time spent in a ready state. Stopped is not ready, though ",
+    "Readiness is the share of counted time spent in a ready state. Long-run readiness is the share ",
+    "that the model expects if the machines go on in the same way. Stopped is not ready, though ",
     "nothing is broken. Excluded time, such as nights off, and unknown time are not counted. A stay ",
     `is one unbroken spell in a state. Times are in ${facts().timezone}. Written by fleet-readiness `,
     "from its published tables, which hold every figure in full.",

@@ -6,9 +6,9 @@ import { descending, find, greatest, least, rowsOf } from "./data.js";
 import { inPeriod, periodName, periodPhrase } from "./dates.js";
 import { figure, note, section } from "./elements.js";
 import { go } from "./navigation.js";
-import { count, hours, hoursLong, interval, percent } from "./numbers.js";
+import { count, hours, hoursLong, longRun, percent } from "./numbers.js";
 import { AFRESH, inPeriods, periodsAround, periodsOf } from "./scope.js";
-import { scaleOf } from "./tables.js";
+import { endsOf, scaleOf } from "./tables.js";
 
 const PERIOD_LENGTHS = { day: [0, 1], week: [0, 7], month: [1, 0], quarter: [3, 0], year: [12, 0] };
 const LONGEST_GAP = 6;
@@ -35,9 +35,9 @@ export function periodChart(kind, lines, height, chosen) {
   const traces = lines.map(({ list, share, hollow, dotted, tooltip }) => {
     const slots = slotsOf(starts, list);
     const tone = colour(dotted ? "muted" : "ready");
-    const reach = (end) =>
-      slots.map((r) => (r?.[end] == null ? null : Math.abs(r[end] - r[share])));
-    const bars = { array: reach(`${share}_high`), arrayminus: reach(`${share}_low`), width: 0 };
+    const [low, high] = endsOf(share);
+    const reach = (to, from) => slots.map((r) => (r?.[low] == null ? null : r[to] - r[from]));
+    const bars = { array: reach(high, share), arrayminus: reach(share, low), width: 0 };
     return {
       y: slots.map((row) => row?.[share] ?? null),
       mode: "lines+markers",
@@ -52,12 +52,18 @@ export function periodChart(kind, lines, height, chosen) {
       ...tooltips(slots, (row) => [periodPhrase(kind, row.period_start), ...tooltip(row)]),
     };
   });
-  const all = (suffix) =>
-    lines.flatMap(({ list, share }) => list.map((row) => row[share + suffix] ?? null));
+  const [shares, lows, highs] = [0, 1, 2].map((n) =>
+    lines.flatMap(({ list, share }) =>
+      list.map((row) => row[[share, ...endsOf(share)][n]] ?? null),
+    ),
+  );
   // One very wide interval must not flatten the line: it runs off the chart instead.
-  const floor = 1 - 2 * (1 - least(all("")));
-  const lows = all("_low").map((low) => low && Math.max(low, floor));
-  const [from, to] = scaleOf([...all(""), ...lows, ...all("_high")]);
+  const floor = 1 - 2 * (1 - least(shares));
+  const [from, to] = scaleOf([
+    ...shares,
+    ...lows.map((low) => low && Math.max(low, floor)),
+    ...highs,
+  ]);
   const range = [from - (to - from) / 25, to + (to - from) / 25];
   const place = chosen?.period === kind ? starts.indexOf(chosen.period_start) : -1;
   const keyAt = (x) => lines[0].list.find((row) => row.period_start === starts[x]).key;
@@ -75,21 +81,24 @@ export function periodChart(kind, lines, height, chosen) {
 
 /** The readiness of a machine or a group, in the periods around the chosen one. */
 export function trendSection(id, history, period, tooltip, remark = "") {
-  const list = inPeriods(periodsAround(period), history).filter((row) => row.readiness !== null);
+  const list = inPeriods(periodsAround(period), history).filter(
+    (row) => row.observed_readiness !== null,
+  );
   if (list.length < 2) return false;
   const kind = list[0].period;
-  const ranked = descending(list, "readiness");
-  const at = (row) => `${percent(row.readiness)}${inPeriod(row)}`;
+  const ranked = descending(list, "observed_readiness");
+  const at = (row) => `${percent(row.observed_readiness)}${inPeriod(row)}`;
   const fullest = fullestOf(list);
   const hollow = (row) => row.counted_hours < fullest / 4;
   return section(
     id,
     `By ${kind}`,
     `Readiness ranged from ${at(ranked.at(-1))} to ${at(ranked[0])}.`,
-    periodChart(kind, [{ list, share: "readiness", hollow, tooltip }], 220, period),
+    periodChart(kind, [{ list, share: "observed_readiness", hollow, tooltip }], 220, period),
     note(
       remark,
-      list.some((row) => row.readiness_low != null) && "Bands are 95% intervals. ",
+      list.some((row) => row.readiness_low != null) &&
+        "A band is the 95% interval of the long-run readiness, by the model. ",
       list.some(hollow) && `A hollow dot rests on under a quarter of the fullest ${kind}’s hours.`,
       latestOnly(kind),
     ),
@@ -144,7 +153,7 @@ export function heatMap(machines, period) {
   const shares = histories
     .flat()
     .filter((row) => !thin.has(row))
-    .map((row) => row.readiness)
+    .map((row) => row.observed_readiness)
     .sort((a, b) => a - b);
   // A few dreadful periods would otherwise leave all the others equally pale.
   const palest = shares.at(-1);
@@ -155,14 +164,18 @@ export function heatMap(machines, period) {
   const hasFigures = (width) => (width - 110) / starts.length > 48;
   const lines = (row) => [row.machine, periodPhrase(kind, row.period_start), ...periodLines(row)];
   const label = (row) =>
-    !row ? "" : thin.has(row) ? `(${hoursLong(row.counted_hours)})` : percent(row.readiness);
+    !row
+      ? ""
+      : thin.has(row)
+        ? `(${hoursLong(row.counted_hours)})`
+        : percent(row.observed_readiness);
 
   const plan = (width) => ({
     traces: [
       {
         type: "heatmap",
         z: cells.map((line) =>
-          line.map((row) => (thin.has(row) ? null : (row?.readiness ?? null))),
+          line.map((row) => (thin.has(row) ? null : (row?.observed_readiness ?? null))),
         ),
         zmin: darkest,
         zmax: palest,
@@ -206,8 +219,8 @@ export function heatMap(machines, period) {
 
 export function periodLines(row) {
   return [
-    `Ready ${percent(row.readiness)}${row.basis === "observed" ? ", as observed" : ""}`,
-    row.readiness_low !== null && `95% interval ${interval(row.readiness_low, row.readiness_high)}`,
+    `Ready ${percent(row.observed_readiness)}`,
+    `Long-run readiness ${longRun(row)}`,
     `${hours(row.counted_hours)}, ${count(row.failures, "failure")}`,
   ];
 }

@@ -13,18 +13,16 @@ const COUNT_CHARTS = 6;
 export function instantsSection(machines) {
   if (machines.length === 0) return false;
   const [list, more] = firstOf(machines, MACHINES_A_SCREEN, "instants");
-  const failures = sum(machines.map((row) => row.failures));
   return section(
     "instants",
     "Failures of unknown length",
-    `${count(machines.length, "machine")} had ${count(failures, "failure")}.`,
+    `Readiness is not known for ${count(machines.length, "machine")}, whose logs do not say how long a stop lasts.`,
     table(list, [
       ["Machine", (row) => named(row.machine), "name"],
       ["Failures", (row) => number(row.failures)],
       ["MTBF", (row) => hoursLong(row.mtbf_hours)],
     ]),
     more,
-    note("The logs do not say how long a stop lasts, so these machines have no readiness."),
   );
 }
 

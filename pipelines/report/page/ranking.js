@@ -1,10 +1,10 @@
 // The machines, least ready first, a screenful at a time, and the heat map of those on the screen.
 
 import { keyed, remember, view } from "./address.js";
-import { coverage, frames, LOW_COVERAGE } from "./data.js";
+import { frames, LOW_COVERAGE } from "./data.js";
 import { aside, controls, fill, h, note, quoted, section } from "./elements.js";
 import { focusedSelector, focusOn, isOnPaper } from "./navigation.js";
-import { amount, count, interval, NOT_KNOWN, number, percent } from "./numbers.js";
+import { amount, count, longRun, number, percent } from "./numbers.js";
 import { heatMap } from "./periods.js";
 import { MACHINE_COLUMN, shareColumn, table } from "./tables.js";
 
@@ -56,8 +56,8 @@ export function rankingSection(machines, { period }) {
 
   show();
   const [worst, best] = [machines[0], machines.at(-1)];
-  const finding = worst.readiness < best.readiness && [
-    `From ${percent(worst.readiness)} to ${percent(best.readiness)}, least ready first. `,
+  const finding = worst.observed_readiness < best.observed_readiness && [
+    `From ${percent(worst.observed_readiness)} to ${percent(best.observed_readiness)}, least ready first. `,
     h("span", { className: "on-screen" }, "An underlined name leads to its own page."),
   ];
   const isSearched = machines.length > MACHINES_A_SCREEN || search.value;
@@ -76,21 +76,15 @@ function pager(first, shown, total, turnTo) {
 }
 
 function rankingTable(list) {
-  const isObserved = (row) => row.basis === "observed";
-  const range = (row) =>
-    aside(
-      interval(row.readiness_low, row.readiness_high) ||
-        (isObserved(row) ? "as observed" : NOT_KNOWN),
-    );
-  const hasGaps = list.some((row) => coverage(row) < LOW_COVERAGE);
+  const hasGaps = list.some((row) => row.coverage < LOW_COVERAGE);
   return table(list, [
     MACHINE_COLUMN,
-    shareColumn(list, "readiness", "plot", isObserved),
-    ["Ready", (row) => percent(row.readiness)],
-    ["95% interval", range, "wide"],
+    shareColumn(list, "observed_readiness", "plot"),
+    ["Ready", (row) => percent(row.observed_readiness)],
+    ["Long-run readiness", (row) => aside(longRun(row)), "wide"],
     ["Failures", (row) => number(row.failures), hasGaps ? "wide" : ""],
     ["Hours", (row) => amount(row.counted_hours), "wide"],
-    hasGaps && ["Covered", (row) => percent(coverage(row))],
+    hasGaps && ["Covered", (row) => percent(row.coverage)],
   ]);
 }
 
@@ -98,8 +92,11 @@ function rankingNote(shown, machines) {
   const withPages = frames.models.machine.length;
   return note(
     shown.some((row) => row.readiness_low !== null) &&
-      "The band is the 95% interval: where two overlap much, the difference may be chance. ",
-    shown.some((row) => row.basis === "observed") && "A hollow dot is the share observed. ",
+      "The dot is the share of time that the machine was ready. The band, and the range in " +
+        "brackets, is the 95% interval of its long-run readiness, by the model. Where two bands " +
+        "overlap much, the difference may be chance. ",
+    shown.some((row) => row.basis === "observed") &&
+      "Where a history allows no model, its long-run readiness is the share observed. ",
     shown.some((row) => row.basis === null) &&
       "Means over periods have no interval: add “all” to the project’s periods for one. ",
     withPages < machines.length &&

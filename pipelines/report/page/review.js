@@ -8,7 +8,7 @@ import { dateRange, inPeriod } from "./dates.js";
 import { cautions, h, named } from "./elements.js";
 import { fleetForecastSection } from "./forecast.js";
 import { groupChooser, groupName, groupsSection } from "./groups.js";
-import { count, hours, percent, points } from "./numbers.js";
+import { count, hours, ofMachines, percent, points } from "./numbers.js";
 import { footer, headerFigures, headline, lede, masthead, readyHeadline } from "./overview.js";
 import { trendSection } from "./periods.js";
 import { adviceSection, partsSection, sparesSection } from "./plans.js";
@@ -31,14 +31,14 @@ export function reviewView(scope) {
   const { period, group } = scope;
   const [totals] = scope.rows("totals");
   const machines = rowsOf("machines", period?.key, "key").filter((row) => scope.has(row.machine));
-  const timed = machines.filter((row) => row.readiness !== null);
+  const timed = machines.filter((row) => row.observed_readiness !== null);
   const weighting = "Each machine weighs by its counted hours. ";
   const sections = [
     period && [
       trendSection("trend", scope.totals, period, totalsLines, weighting),
       groupsSection(scope),
       timed.length > 0 && rankingSection(timed, scope),
-      instantsSection(machines.filter((row) => row.readiness === null)),
+      instantsSection(machines.filter((row) => row.observed_readiness === null)),
       causesSection(scope),
       contractsSection(scope),
       shiftsSection(scope),
@@ -69,14 +69,14 @@ function reviewHeader(scope, totals, machines) {
   const head = [
     masthead(
       group && `${group.attribute}: ${groupName(group)}`,
-      totals && count(totals.machines, "machine"),
+      totals && count(totals.machines || totals.logged_machines, "machine"),
       dateRange(period),
     ),
     choosers(periodChooser(scope), groupChooser(scope)),
   ];
   const doubts = cautions(doubtItems());
   if (!totals) return [head, h("h1", {}, `There is no counted time${inPeriod(period)}.`), doubts];
-  if (totals.readiness === null) {
+  if (totals.observed_readiness === null) {
     return [
       head,
       headline("The logs have ", count(totals.failures, "failure"), inPeriod(period)),
@@ -114,8 +114,8 @@ function changeSentence(scope, totals) {
     scope.period.period !== "all" &&
     !scope.period.is_whole &&
     `The logs have only part of this ${scope.period.period}. `;
-  if (earlier?.readiness == null) return partly;
-  const change = totals.readiness - earlier.readiness;
+  if (earlier?.observed_readiness == null) return partly;
+  const change = totals.observed_readiness - earlier.observed_readiness;
   const way =
     Math.abs(change) < 5e-7
       ? "the same as"
@@ -126,10 +126,10 @@ function changeSentence(scope, totals) {
 function leastReadySentence(machines) {
   const [worst] = machines;
   return (
-    worst.readiness < machines.at(-1).readiness && [
+    worst.observed_readiness < machines.at(-1).observed_readiness && [
       "The least ready machine was ",
       machineLink(worst.machine),
-      `, at ${percent(worst.readiness)}.`,
+      `, at ${percent(worst.observed_readiness)}.`,
     ]
   );
 }
@@ -165,8 +165,8 @@ function headerWithoutLogs() {
 
 function totalsLines(row) {
   return [
-    `Ready ${percent(row.readiness)}`,
+    `Ready ${percent(row.observed_readiness)}`,
     `${count(row.machines, "machine")}, ${hours(row.counted_hours)}`,
-    count(row.failures, "failure"),
+    count(row.failures, "failure") + ofMachines(row, row.failure_machines),
   ];
 }

@@ -27,7 +27,7 @@ export function bar(share, className) {
 }
 
 /** A dot with its interval, on a scale from `from` to `to`. */
-export function dotAndRange(values, scale, hollow = false) {
+export function dotAndRange(values, scale) {
   const [[value, low, high], [from, to]] = [values, scale];
   const at = (x) => (100 * (x - from)) / (to - from || 1);
   const range = low !== null && `left: ${at(low)}%; width: ${at(high) - at(low)}%`;
@@ -35,7 +35,7 @@ export function dotAndRange(values, scale, hollow = false) {
     "span",
     { className: "track" },
     range && h("span", { className: "range", style: range }),
-    h("span", { className: hollow ? "dot hollow" : "dot", style: `left: ${at(value)}%` }),
+    h("span", { className: "dot", style: `left: ${at(value)}%` }),
   );
 }
 
@@ -53,11 +53,15 @@ export function scaleTitle(scale, say = exactPercent) {
   return h("span", { className: "scale" }, ends);
 }
 
+/** The columns with the ends of a share's interval. An observed share is drawn with the model's. */
+export const endsOf = (share) =>
+  ["low", "high"].map((end) => `${share.replace("observed_", "")}_${end}`);
+
 /** A column of dots for this share, with its interval if the rows have one. */
-export function shareColumn(list, share, className, isHollow = (_row) => false) {
-  const ofRow = (row) => [share, `${share}_low`, `${share}_high`].map((name) => row[name] ?? null);
+export function shareColumn(list, share, className) {
+  const ofRow = (row) => [share, ...endsOf(share)].map((name) => row[name] ?? null);
   const scale = scaleOf(list.flatMap(ofRow));
-  const dot = (row) => row[share] !== null && dotAndRange(ofRow(row), scale, isHollow(row));
+  const dot = (row) => row[share] !== null && dotAndRange(ofRow(row), scale);
   return list.some((row) => row[share] !== null) && [scaleTitle(scale), dot, className];
 }
 

@@ -94,7 +94,7 @@ def test_thin_histories_say_what_is_not_known(project, open_report):
         report.visit(name)
         assert_tidy(report)
         if name == "one row":
-            assert "Readiness is the share observed" in report.text("#machine .cautions")
+            assert "taken to be the share observed" in report.text("#machine .cautions")
             assert "There is no forecast" in report.text("#machine-forecast")
         if name == "no failure":
             assert report.page.locator("#machine dd").all_inner_texts() == ["0", "–", "–", "100%"]
@@ -147,7 +147,7 @@ def test_what_is_left_out_of_a_large_fleet_is_said(project, open_report, monkeyp
     report = open_report(project)
     assert "Only the 22 machines that were least ready" in report.text("#machines")
     report.page.get_by_role("button", name="Next").click()
-    ranked = project.table("readiness").sort("readiness")["machine"].to_list()
+    ranked = project.table("readiness").sort("observed_readiness")["machine"].to_list()
     assert [row[0] for row in report.cells("#machines")] == ranked[20:]
     assert report.page.locator("#machines a").all_inner_texts() == ranked[20:22]
     report.page.get_by_role("searchbox").fill("M07")

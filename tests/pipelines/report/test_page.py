@@ -19,25 +19,26 @@ def fleet(tmp_path_factory):
 
 def test_the_fleet_shows_the_figures_of_the_tables(fleet, open_report):
     report = open_report(fleet)
-    in_terminal = re.search(r"by the model, is (\S+%)", fleet.printed)[1]
+    in_terminal = re.search(r"Fleet readiness (\S+%)", fleet.printed)[1]
     assert report.text("h1") == f"The fleet was ready {in_terminal} of the time."
 
-    whole = fleet.table("readiness", period="all").sort("readiness")
+    whole = fleet.table("readiness", period="all").sort("observed_readiness")
     assert [row[:4] for row in report.cells("#machines")] == [
         [
             row["machine"],
-            f"{row['readiness']:.1%}",
-            f"{row['readiness_low']:.1%} to {row['readiness_high']:.1%}",
+            f"{row['observed_readiness']:.1%}",
+            "{readiness:.1%} ({readiness_low:.1%} to {readiness_high:.1%})".format(**row),
             str(row["failures"]),
         ]
         for row in whole.iter_rows(named=True)
     ]
 
     months, hours = fleet.table("readiness", period="month"), pl.col("counted_hours")
-    trend = months.group_by("period_start").agg(pl.col("readiness").dot(hours) / hours.sum())
-    assert report.trace("#trend")["y"] == approx(trend.sort("period_start")["readiness"].to_list())
+    trend = months.group_by("period_start").agg(share=pl.sum("ready_hours") / hours.sum())
+    assert report.trace("#trend")["y"] == approx(trend.sort("period_start")["share"].to_list())
     assert [list(filter(None, line)) for line in report.trace("#machines")["z"]] == [
-        approx(months.filter(machine=name)["readiness"].to_list()) for name in whole["machine"]
+        approx(months.filter(machine=name)["observed_readiness"].to_list())
+        for name in whole["machine"]
     ]
 
     expected = fleet.table("fleet_forecast")["expected_ready"]
@@ -65,7 +66,8 @@ def test_a_machine_shows_the_figures_of_the_tables(fleet, open_report):
     key = {"machine": "welder-1", "period": "all"}
     whole = fleet.table("readiness", **key).row(0, named=True)
     header = report.text("#machine header")
-    assert f"welder-1 was ready {whole['readiness']:.1%} of the time." in header
+    assert f"welder-1 was ready {whole['observed_readiness']:.1%} of the time." in header
+    assert f"Long-run readiness, by the model: {whole['readiness']:.1%}" in header
     assert f"{whole['readiness_low']:.1%} to {whole['readiness_high']:.1%}" in header
     assert "site: North" in header
     figures = report.page.locator("#machine dd").all_inner_texts()

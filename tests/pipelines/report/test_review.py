@@ -15,6 +15,7 @@ from tests.conftest import Project
 from tests.dagster_project.test_real_logs import with_causes
 from tests.logs import csv, settings
 from tests.pipelines.report.publishing import example, figure, publish
+from tests.test_same_figures import write_mixed_fleet
 
 FEBRUARY = "period = 'month' AND period_start = '2025-02-01'"
 
@@ -41,21 +42,24 @@ def assert_review(report, project, period, attribute, value):
     where = f"period_start = '{period}-01' AND {attribute} = '{value}'"
     report.choose(period=period, group=f"{attribute}={value}")
     of_group = f"period = 'month' AND period_start = '{period}-01' AND attribute = '{attribute}'"
-    groups = project.sql(f"FROM readiness_by_attribute WHERE {of_group} ORDER BY readiness")
+    groups = project.sql(
+        f"FROM readiness_by_attribute WHERE {of_group} ORDER BY observed_readiness"
+    )
     (own,) = (row for row in groups if row["value"] == value)
-    assert figure(report.text("h1 em")) == shown(100 * own["readiness"])
+    assert figure(report.text("h1 em")) == shown(100 * own["observed_readiness"])
     texts = report.page.locator("header dd").all_inner_texts()
     figures = [figure(text) / (60 if "min" in text else 1) for text in texts]
     assert figures[:3] == [own["failures"], shown(own["mtbf_hours"]), shown(own["mttr_hours"])]
     assert [(row[0], figure(row[1])) for row in report.cells("#groups")] == [
-        (row["value"], shown(100 * row["readiness"])) for row in groups
+        (row["value"], shown(100 * row["observed_readiness"])) for row in groups
     ]
 
     machines = project.sql(
-        f"FROM readiness_monthly WHERE {where} ORDER BY readiness, mtbf_hours, machine"
+        f"FROM readiness_monthly WHERE {where} ORDER BY observed_readiness, mtbf_hours, machine"
     )
     assert [(row[0], figure(row[1]), int(row[3])) for row in report.cells("#machines")] == [
-        (row["machine"], shown(100 * row["readiness"]), row["failures"]) for row in machines[:20]
+        (row["machine"], shown(100 * row["observed_readiness"]), row["failures"])
+        for row in machines[:20]
     ]
     sums = "SELECT {0} AS name, sum(hours) AS hours, sum(stops) AS stops FROM causes_monthly"
     sums += " WHERE {1} GROUP BY {0} ORDER BY hours DESC, stops DESC, name"
@@ -80,10 +84,12 @@ def assert_pareto(cells, rows):
 def test_the_example_opens_on_its_last_whole_month_and_any_other_can_be_chosen(fleet, open_report):
     report = open_report(fleet, view="")
     (february,) = fleet.sql(f"FROM fleet_trend WHERE {FEBRUARY}")
-    headline = f"The fleet was ready {february['readiness']:.1%} of the time in February 2025."
+    headline = (
+        f"The fleet was ready {february['observed_readiness']:.1%} of the time in February 2025."
+    )
     assert report.text("h1") == headline
     lede = report.text(".lede")
-    assert f"{-100 * february['readiness_change']:.2f} points less than in January 2025" in lede
+    assert f"{-100 * february['observed_change']:.2f} points less than in January 2025" in lede
     assert "met its target of 95%" in lede and "Renew 'saw chain' every" in lede
     assert_review(report, fleet, "2025-01", "site", "South")
 
@@ -225,6 +231,14 @@ def test_shifts_and_what_is_getting_worse(project, open_report):
     assert [(row[0], figure(row[2])) for row in report.cells("#shifts")] == (
         project.table("shifts", period="all")["shift", "failures"].rows()
     )
+
+
+def test_a_mixed_fleet_says_whose_figures_they_are(project, open_report):
+    report = open_report(publish(write_mixed_fleet(project, "")))
+    assert report.text("h1") == "The fleet was ready 93.8% of the time."
+    assert report.page.locator("header dd").all_inner_texts() == ["3", "157 h", "10 h", "100%"]
+    whose = "Of 3 machines, readiness is known for 2, and failures are counted for 2."
+    assert whose in report.text("header") and "2 machines" in report.text(".masthead")
 
 
 def test_the_command_fixes_what_it_opens_on(fleet, open_report, tmp_path):
