@@ -340,17 +340,17 @@ def test_the_command_the_workbook_and_the_manuals_queries_on_three_kinds_of_log(
 
 
 def test_machines_rank_by_their_hours_where_the_model_disagrees(project):
-    """a was ready 13 of 17.25 hours. Its model sees two failures and one repair: 13 of 17.5."""
+    """a was ready 14 of 18.25 hours. Its model sees two failures and one repair: 14 of 18.5."""
     a = "00:00,06:00,run; 06:00,06:10,fault; 06:10,13:10,run; 13:10,17:10,setup; 17:10,18:10,run"
     project.write("logs/a.csv", logs.csv(f"{a}; 18:10,18:15,fault", "a"))
     project.write(
-        "logs/b.csv", logs.csv("00:00,06:00,run; 06:00,11:00,fault; 11:00,20:00,run", "b")
+        "logs/b.csv", logs.csv("00:00,06:00,run; 06:00,09:00,fault; 09:00,12:30,run", "b")
     )
     project.write("readiness.toml", logs.settings())
     printed = summary.summary(load_settings(project.refresh().folder), False)
     assert re.findall(r"^([ab]) +(\S+%) +(\S+%)", printed, re.MULTILINE) == [
-        ("b", "75.0%", "75.0%"),
-        ("a", "75.4%", "74.3%"),
+        ("b", "76.0%", "76.0%"),
+        ("a", "76.7%", "75.7%"),
     ]
     ranks = project.sql("FROM worst_machines WHERE period = 'all' ORDER BY machine")
     assert [(row["rank"], row["observed_rank"]) for row in ranks] == [(1, 2), (2, 1)]
