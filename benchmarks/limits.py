@@ -15,7 +15,8 @@ import pypdfium2 as pdfium
 
 from benchmarks.figure import Figure
 from benchmarks.processes import READINESS, Cost, compared
-from fleet_readiness.pipelines.ingest import events, project, unpack
+from fleet_readiness.pipelines.ingest import project
+from fleet_readiness.pipelines.ingest.reading import events, unpack
 from fleet_readiness.pipelines.readers import json, stanford, text
 from fleet_readiness.pipelines.readers.pdf import characters, checks, document
 from fleet_readiness.pipelines.readers.workbook import archive as workbook_archive

@@ -12,7 +12,7 @@ from fleet_readiness.dagster_project.names import Names
 from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.fingerprints import fingerprint
-from fleet_readiness.pipelines.ingest.snapshots import deliver
+from fleet_readiness.pipelines.ingest.finding.snapshots import deliver
 from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS
 from fleet_readiness.pipelines.publish.contents import Published, placed
 from fleet_readiness.pipelines.publish.versions import data_version, raw_events_version

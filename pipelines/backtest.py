@@ -18,7 +18,7 @@ from fleet_readiness.pipelines.analyses.sojourns import SOJOURNS
 from fleet_readiness.pipelines.analyses.stops import STOP_ROWS
 from fleet_readiness.pipelines.engine.store import scan_text
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
-from fleet_readiness.pipelines.ingest.register import read_register
+from fleet_readiness.pipelines.ingest.loading.register import read_register
 from fleet_readiness.pipelines.ingest.tables import MACHINES
 from fleet_readiness.pipelines.refresh import refreshing
 from fleet_readiness.pipelines.settings.project import Settings

@@ -144,10 +144,10 @@ def _bins(
     failures = chosen(_scan(store, "failure_times")).collect()
     if cause is not None:
         tables = ("stay_pieces", "added_failures", "stop_pieces", "stop_rows")
-        pieces, added, *stops = (chosen(_scan(store, table)) for table in tables)
-        failures = comparison.failures_of_cause(pieces, added.collect(), stops[0], stops[1], cause)
+        stays, added, stop_pieces, stops = (chosen(_scan(store, table)) for table in tables)
+        failures = comparison.failures_of_cause(stays, added.collect(), stop_pieces, stops, cause)
         if failures.is_empty():
-            named = stops[1].filter(state_class="failed").select("cause", "subcause").unique()
+            named = stops.filter(state_class="failed").select("cause", "subcause").unique()
             known = {name for column in named.collect() for name in column.drop_nulls()}
             raise SettingsError(
                 f"--cause: no failure has the cause or subcause {cause!r}. "

@@ -56,8 +56,12 @@ def readiness_from_events(
     source = Source.model_construct(
         name="events", gaps=gaps, tolerance_seconds=tolerance_seconds, **fields
     )
-    keys = {"states": _states(states), "periods": tuple(sorted(set(periods))), "timezone": timezone}
-    settings = REGISTRY.settings.model_construct(None, sources=(source,), **keys)
+    settings = REGISTRY.settings.model_construct(
+        sources=(source,),
+        states=_states(states),
+        periods=tuple(sorted(set(periods))),
+        timezone=timezone,
+    )
     if source.rules.assumes_state and not settings.classing.state_of(gaps):
         raise ValueError(f"gaps: {gaps!r} is neither unknown, excluded nor one of the states.")
     if not periods or not set(periods) <= set(SHORTEST_FIRST):

@@ -13,7 +13,7 @@ from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.engine.memory import InMemory
 from fleet_readiness.pipelines.engine.store import Store, scan_coded
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError
-from fleet_readiness.pipelines.ingest.load import load_shards
+from fleet_readiness.pipelines.ingest.loading.load import load_shards
 from fleet_readiness.pipelines.ingest.project import ingest
 from fleet_readiness.pipelines.publish.rows import PublicRows
 from fleet_readiness.pipelines.settings.project import Settings

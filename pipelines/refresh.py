@@ -16,7 +16,7 @@ from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.engine.tasks import stored_names
 from fleet_readiness.pipelines.engine.workers import Workers
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.ingest.load import is_loaded, load_shards
+from fleet_readiness.pipelines.ingest.loading.load import is_loaded, load_shards
 from fleet_readiness.pipelines.ingest.project import ingest
 from fleet_readiness.pipelines.progress import step
 from fleet_readiness.pipelines.publish.manifest import read_manifest

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fleet_readiness.pipelines.ingest.discover import find_files
+from fleet_readiness.pipelines.ingest.finding.discover import find_files
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.storage.bucket import Bucket
 from fleet_readiness.pipelines.storage.inputs import input_urls

@@ -138,5 +138,6 @@ def _batches(
         chain, rows = rows_of(model, batch)
         stack = np.zeros((3, *state_rows.shape, state_rows.shape[1] + 1))
         # Several rows may have no target, so they add up there.
-        np.add.at(stack, (slice(None), chain, source[rows], target[rows]), sums[rows].T)
+        for totals_of, own in zip(stack, sums[rows].T, strict=True):
+            np.add.at(totals_of, (chain, source[rows], target[rows]), own)
         yield batch, state_rows, StayTotals(*stack)

@@ -1,6 +1,4 @@
-"""From files to raw_events.
+"""From the logs to raw_events, in four steps: `finding`, `reading`, `storing` and `loading`.
 
-project → source → parallel → batch decide what is read, and where. Within a batch, opening opens
-the files, scan has DuckDB take their fields, and events finishes the rows. writer stores them in
-the warehouse, and load lays them out in shards. register reads the list of machines.
+`project` takes all sources through the first three, and `tables` describes what the last one makes.
 """

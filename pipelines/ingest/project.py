@@ -8,20 +8,20 @@ import duckdb
 import polars as pl
 
 from fleet_readiness.pipelines.errors import ReadinessError, SettingsError, UnreadableFileError
-from fleet_readiness.pipelines.ingest.across_files import (
+from fleet_readiness.pipelines.ingest.finding.cursor import copy_table
+from fleet_readiness.pipelines.ingest.finding.discover import Found, find_files
+from fleet_readiness.pipelines.ingest.finding.fetching import Fetcher
+from fleet_readiness.pipelines.ingest.finding.snapshots import deliveries, snapshot
+from fleet_readiness.pipelines.ingest.reading.readings import Reading
+from fleet_readiness.pipelines.ingest.storing.across_files import (
     mixed_currencies,
     shared_sheets,
     year_first,
 )
-from fleet_readiness.pipelines.ingest.cursor import copy_table
-from fleet_readiness.pipelines.ingest.discover import Found, find_files
-from fleet_readiness.pipelines.ingest.fetching import Fetcher
-from fleet_readiness.pipelines.ingest.ownership import assign, settings_fingerprint
-from fleet_readiness.pipelines.ingest.readings import Reading
-from fleet_readiness.pipelines.ingest.snapshots import deliveries, snapshot
-from fleet_readiness.pipelines.ingest.source import Update, Updater
+from fleet_readiness.pipelines.ingest.storing.ownership import assign, settings_fingerprint
+from fleet_readiness.pipelines.ingest.storing.source import Update, Updater
+from fleet_readiness.pipelines.ingest.storing.writer import WarehouseWriter
 from fleet_readiness.pipelines.ingest.tables import INGEST_PROBLEMS, INGESTED_FILES
-from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
 from fleet_readiness.pipelines.processes import ParallelMap
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source

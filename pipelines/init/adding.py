@@ -8,7 +8,7 @@ import tomlkit
 
 from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.files import atomic_write
-from fleet_readiness.pipelines.ingest.discover import matching_paths
+from fleet_readiness.pipelines.ingest.finding.discover import matching_paths
 from fleet_readiness.pipelines.init.draft import Draft
 from fleet_readiness.pipelines.settings.section import read_toml, validate
 from fleet_readiness.pipelines.settings.states import States

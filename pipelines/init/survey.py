@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
-from fleet_readiness.pipelines.ingest.discover import matching_paths
-from fleet_readiness.pipelines.ingest.unpack import unpacked
+from fleet_readiness.pipelines.ingest.finding.discover import matching_paths
+from fleet_readiness.pipelines.ingest.reading.unpack import unpacked
 from fleet_readiness.pipelines.init.excerpt import (
     WHOLE_BYTES,
     add_stretches,

@@ -11,7 +11,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.ingest.unpack import unpacked
+from fleet_readiness.pipelines.ingest.reading.unpack import unpacked
 from fleet_readiness.pipelines.init.excerpt import WHOLE_BYTES, copy_beginning
 from fleet_readiness.pipelines.init.proposal import Proposal
 from fleet_readiness.pipelines.init.survey import Group

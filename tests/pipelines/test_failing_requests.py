@@ -22,7 +22,7 @@ import polars as pl
 import pytest
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.ingest.discover import find_files
+from fleet_readiness.pipelines.ingest.finding.discover import find_files
 from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.storage import clouds
 from tests.buckets import KEY, SECRET, Lake, environment, running_server, serving, without_pauses

@@ -10,8 +10,8 @@ import polars as pl
 import pytest
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.ingest import delta
-from fleet_readiness.pipelines.ingest.discover import find_files
+from fleet_readiness.pipelines.ingest.finding import delta
+from fleet_readiness.pipelines.ingest.finding.discover import find_files
 from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.storage import clouds
 from fleet_readiness.pipelines.storage.bucket import Bucket

@@ -16,7 +16,7 @@ MAKES_STOP = IS_STOP & pl.col("total_seconds").ne_missing(0)
 WIDE_ROW = ("source", "file", "row", "cells")
 
 _CARRIED = ("machine", "label", "start", "end", "source", "file", "row", "track", "rolls_over")
-_CARRIED += ("total_seconds", "failures", "changed_at_id", "gone_after_id")
+_NOTED = ("total_seconds", "failures", "changed_at_id", "gone_after_id")
 
 
 def coded_events(events: pl.LazyFrame, windows: pl.DataFrame) -> pl.DataFrame:
@@ -36,7 +36,7 @@ def classed_rows(events: pl.DataFrame, shared_rows: pl.DataFrame, rules: Rules) 
     if any(source.unpivots for source in rules.sources):
         rows = _with_amounts_once(rows, shared_rows, rules)
     return rows.select(
-        *_CARRIED,
+        *(*_CARRIED, *_NOTED),
         *("state", "state_class", "turn", "index", "^(spelled_)?(sub)?cause$", *AMOUNTS),
         has_id=pl.col("id").is_not_null(),
         began=START,

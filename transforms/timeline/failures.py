@@ -20,7 +20,7 @@ def with_failures(
     It had if its previous counted time was all failed, or if one of the rows of `stops` carries
     the failure in from before the window.
     """
-    is_down = pl.when(IS_COUNTED).then(IS_FAILED)
+    is_down: pl.Expr = pl.when(IS_COUNTED).then(IS_FAILED)
     if shares.height:
         totals = shares.filter(IS_COUNTED).group_by("machine", "start").agg(down=IS_FAILED.all())
         known = pieces.join(totals, on=["machine", "start"], how="left", maintain_order="left")

@@ -9,7 +9,7 @@ from fleet_readiness.transforms.spans import LENGTH, continues, in_order, overla
 from fleet_readiness.transforms.states import IS_FAILED, IS_READY, IS_STOP
 from fleet_readiness.transforms.timeline.overlay import overlay
 
-_SAYS = ("state", "state_class", "cause", "subcause", "stop", "index")
+_SAYS = ("state", "state_class", "stop", "index")
 _SPAN = ("machine", "start", "end")
 
 

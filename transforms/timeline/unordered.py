@@ -18,8 +18,7 @@ from fleet_readiness.transforms.states import CLASS_CODES, IS_COUNTED, UNORDERED
 from fleet_readiness.transforms.timeline.calendars import off_shift
 from fleet_readiness.transforms.timeline.rules import Rules
 
-_SAYS = ("machine", "start", "end", "state", "state_class", "source", "cause", "subcause")
-_SAYS += ("stop", "index")
+_SAYS = ("machine", "start", "end", "state", "state_class", "source", "stop", "index")
 _SHARE, _LOAD = pl.col("share"), pl.col("load")
 # Totals that are rounded may exceed their span by a little.
 _ROUNDING = 0.01
@@ -104,6 +103,6 @@ def _described(shares: pl.DataFrame, rules: Rules) -> pl.DataFrame:
 
 def _taken_out(spans: pl.DataFrame, which: pl.Expr) -> pl.DataFrame:
     return spans.with_columns(
-        pl.when(~which).then(pl.col("state", "cause", "subcause", "stop")),
+        pl.when(~which).then(pl.col("state", "stop")),
         state_class=pl.when(which).then(pl.lit(UNORDERED, CLASS_CODES)).otherwise("state_class"),
     )

@@ -7,7 +7,12 @@ from fleet_readiness.transforms.spans import MACHINE
 from fleet_readiness.transforms.timeline.rules import Rules
 
 _INSTANT = pl.Datetime("us", "UTC")
-BOUNDS = pl.Schema({"source": str, "since": _INSTANT, "until": _INSTANT, "only_excludes": bool})
+BOUNDS = {
+    "source": pl.String(),
+    "since": _INSTANT,
+    "until": _INSTANT,
+    "only_excludes": pl.Boolean(),
+}
 _FIRST, _LAST = pl.col("first_row_at"), pl.col("last_row_at")
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from fleet_readiness.pipelines.ingest.side_table import SideTable, side_table
+from fleet_readiness.pipelines.ingest.loading.side_table import SideTable, side_table
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import LocalPath
 from fleet_readiness.transforms.parsing.spellings import tidy

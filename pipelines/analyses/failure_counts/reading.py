@@ -13,8 +13,8 @@ import polars as pl
 
 from fleet_readiness.pipelines.analyses.failure_counts.settings import FailureCounts
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
-from fleet_readiness.pipelines.ingest.discover import matching_paths
-from fleet_readiness.pipelines.ingest.scan import outside_fields
+from fleet_readiness.pipelines.ingest.finding.discover import matching_paths
+from fleet_readiness.pipelines.ingest.reading.scan import outside_fields
 from fleet_readiness.pipelines.readers import reader_of
 from fleet_readiness.pipelines.readers.reader import Request, Sheet, column_key, positions
 from fleet_readiness.pipelines.readers.totals import mentions_total, says_only_total

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 import pytest
 
-from fleet_readiness.pipelines.ingest import batch
+from fleet_readiness.pipelines.ingest.reading import batch
 from fleet_readiness.pipelines.readers import text
 from fleet_readiness.transforms.parsing.clock import localize
 from tests.ingesting import CHANGES, DURATIONS, INTERVALS, ingested

@@ -11,9 +11,9 @@ import polars as pl
 import pytest
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
-from fleet_readiness.pipelines.ingest.cursor import copy_table
-from fleet_readiness.pipelines.ingest.source import Updater
-from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
+from fleet_readiness.pipelines.ingest.finding.cursor import copy_table
+from fleet_readiness.pipelines.ingest.storing.source import Updater
+from fleet_readiness.pipelines.ingest.storing.writer import WarehouseWriter
 from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.warehouse import open_warehouse
 from tests.ingesting import CHANGES, configure

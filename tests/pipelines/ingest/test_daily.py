@@ -1,6 +1,6 @@
 import pytest
 
-from fleet_readiness.pipelines.ingest import batch
+from fleet_readiness.pipelines.ingest.reading import batch
 from fleet_readiness.pipelines.readers import text
 from tests.ingesting import Result, ingested
 

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.ingest.delta import LOG, copy_table
+from fleet_readiness.pipelines.ingest.finding.delta import LOG, copy_table
 
 deltalake = pytest.importorskip("deltalake")
 

@@ -9,7 +9,7 @@ import zipfile
 import polars as pl
 import pytest
 
-from fleet_readiness.pipelines.ingest import batch
+from fleet_readiness.pipelines.ingest.reading import batch
 from fleet_readiness.pipelines.readers import text
 from tests.ingesting import DURATIONS, INTERVALS, ingested
 
@@ -165,7 +165,7 @@ UNREADABLE = {
 
 
 def test_a_file_that_cannot_be_read_says_why_and_costs_only_itself(project, monkeypatch):
-    monkeypatch.setattr("fleet_readiness.pipelines.ingest.unpack.ALLOWANCE_BYTES", 2**20)
+    monkeypatch.setattr("fleet_readiness.pipelines.ingest.reading.unpack.ALLOWANCE_BYTES", 2**20)
     files = {name: content for name, (content, _) in UNREADABLE.items()}
     result = ingested(
         project, KEYS, {**files, "good.csv": CLEAN, "none.csv": joined(",", rows=ROWS[:1])}

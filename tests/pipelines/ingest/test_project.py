@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.ingest import source, writer
+from fleet_readiness.pipelines.ingest.storing import source, writer
 from tests.conftest import Project
 from tests.ingesting import CHANGES, INTERVALS, Result, configure, ingested
 

@@ -1,7 +1,7 @@
 import pytest
 
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.ingest.register import read_register
+from fleet_readiness.pipelines.ingest.loading.register import read_register
 from fleet_readiness.pipelines.project import load_settings
 from tests.ingesting import CHANGES, configure
 

@@ -9,8 +9,8 @@ import pytest
 
 from fleet_readiness.pipelines import queries
 from fleet_readiness.pipelines.errors import SettingsError
-from fleet_readiness.pipelines.ingest.databases import sqlite_uri
-from fleet_readiness.pipelines.ingest.snapshots import deliver
+from fleet_readiness.pipelines.ingest.finding.databases import sqlite_uri
+from fleet_readiness.pipelines.ingest.finding.snapshots import deliver
 from fleet_readiness.pipelines.project import load_settings
 from tests.ingesting import CHANGES, Result, configure
 from tests.postgres import PASSWORD, Server, running_server

@@ -9,7 +9,7 @@ import pypdfium2
 import pytest
 from pytest import approx
 
-from fleet_readiness.pipelines.ingest import batch, readings
+from fleet_readiness.pipelines.ingest.reading import batch, readings
 from tests import failure_logs
 from tests.conftest import Project
 from tests.dagster_project.test_real_logs import with_causes

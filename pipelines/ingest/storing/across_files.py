@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import duckdb
 import polars as pl
 
-from fleet_readiness.pipelines.ingest.day_order import YEAR_FIRST
-from fleet_readiness.pipelines.ingest.readings import Reading
-from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
+from fleet_readiness.pipelines.ingest.reading.day_order import YEAR_FIRST
+from fleet_readiness.pipelines.ingest.reading.readings import Reading
+from fleet_readiness.pipelines.ingest.storing.writer import WarehouseWriter
 from fleet_readiness.pipelines.queries import query
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.parsing.spellings import seem_year_first

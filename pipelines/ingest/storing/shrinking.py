@@ -1,7 +1,7 @@
 """A file that has fewer rows than before: an accident, or a correction."""
 
-from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
-from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
+from fleet_readiness.pipelines.ingest.reading.readings import Attempt, Reading
+from fleet_readiness.pipelines.ingest.storing.writer import WarehouseWriter
 
 
 def accident(writer: WarehouseWriter, old: Reading, attempt: Attempt) -> str | None:

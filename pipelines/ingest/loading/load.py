@@ -7,12 +7,12 @@ from fleet_readiness.pipelines.engine.shards import by_shard, plan_shards
 from fleet_readiness.pipelines.engine.store import Store, TableFile, write_file
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.fingerprints import digest, fingerprint
-from fleet_readiness.pipelines.ingest.across_files import contradicted_files
-from fleet_readiness.pipelines.ingest.export import export_events
+from fleet_readiness.pipelines.ingest.loading.export import export_events
+from fleet_readiness.pipelines.ingest.loading.register import read_register
+from fleet_readiness.pipelines.ingest.loading.revisions import find_replaced
+from fleet_readiness.pipelines.ingest.loading.stored_causes import stored_causes
 from fleet_readiness.pipelines.ingest.project import Ingested
-from fleet_readiness.pipelines.ingest.register import read_register
-from fleet_readiness.pipelines.ingest.revisions import find_replaced
-from fleet_readiness.pipelines.ingest.stored_causes import stored_causes
+from fleet_readiness.pipelines.ingest.storing.across_files import contradicted_files
 from fleet_readiness.pipelines.ingest.tables import (
     INGEST_PROBLEMS,
     INGESTED_FILES,

@@ -13,11 +13,16 @@ from uuid import uuid4
 import polars as pl
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.ingest import day_order
-from fleet_readiness.pipelines.ingest.events import Events
-from fleet_readiness.pipelines.ingest.opening import Opener
-from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem, placed
-from fleet_readiness.pipelines.ingest.scan import Fragment, Scanner
+from fleet_readiness.pipelines.ingest.reading import day_order
+from fleet_readiness.pipelines.ingest.reading.events import Events
+from fleet_readiness.pipelines.ingest.reading.opening import Opener
+from fleet_readiness.pipelines.ingest.reading.readings import (
+    MOST_PROBLEMS,
+    Attempt,
+    Problem,
+    placed,
+)
+from fleet_readiness.pipelines.ingest.reading.scan import Fragment, Scanner
 from fleet_readiness.pipelines.progress import counted
 from fleet_readiness.pipelines.readers.delimited import Lines
 from fleet_readiness.pipelines.settings.sources import Source

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from fleet_readiness.pipelines.fingerprints import digest
-from fleet_readiness.pipelines.ingest.discover import could_match
-from fleet_readiness.pipelines.ingest.readings import Reading
+from fleet_readiness.pipelines.ingest.finding.discover import could_match
+from fleet_readiness.pipelines.ingest.reading.readings import Reading
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.pipelines.settings.urls import is_url

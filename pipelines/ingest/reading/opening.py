@@ -8,10 +8,10 @@ import polars as pl
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.files import NO_ROOM
-from fleet_readiness.pipelines.ingest.readings import Attempt, Problem
-from fleet_readiness.pipelines.ingest.scan import Fragment, outside_fields, row_digests
-from fleet_readiness.pipelines.ingest.unpack import is_packed, unpacked
-from fleet_readiness.pipelines.ingest.unpivot import unpivoted
+from fleet_readiness.pipelines.ingest.reading.readings import Attempt, Problem
+from fleet_readiness.pipelines.ingest.reading.scan import Fragment, outside_fields, row_digests
+from fleet_readiness.pipelines.ingest.reading.unpack import is_packed, unpacked
+from fleet_readiness.pipelines.ingest.reading.unpivot import unpivoted
 from fleet_readiness.pipelines.readers import delimited, reader_of, readers
 from fleet_readiness.pipelines.readers.delimited import Lines
 from fleet_readiness.pipelines.readers.reader import Request, Sheet, positions

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from fleet_readiness.pipelines.ingest.readings import Reading
-from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
+from fleet_readiness.pipelines.ingest.reading.readings import Reading
+from fleet_readiness.pipelines.ingest.storing.writer import WarehouseWriter
 from fleet_readiness.transforms.sameness.precedence import TURNS_A_ROW
 from fleet_readiness.transforms.sameness.purges import purged_rows
 

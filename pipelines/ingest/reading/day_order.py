@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import polars as pl
 
-from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
+from fleet_readiness.pipelines.ingest.reading.readings import Attempt, Reading
 from fleet_readiness.transforms.parsing.spellings import DAY, seem_year_first
 
 YEAR_FIRST = (

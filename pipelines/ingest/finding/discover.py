@@ -11,8 +11,8 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from fleet_readiness.pipelines.errors import ReadinessError
-from fleet_readiness.pipelines.ingest import delta
-from fleet_readiness.pipelines.ingest.unpack import is_clutter, is_packed
+from fleet_readiness.pipelines.ingest.finding import delta
+from fleet_readiness.pipelines.ingest.reading.unpack import is_clutter, is_packed
 from fleet_readiness.pipelines.readers import is_log_in_folder
 from fleet_readiness.pipelines.settings.project import SETTINGS_FILE, Settings
 from fleet_readiness.pipelines.settings.urls import is_url

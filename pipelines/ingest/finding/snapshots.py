@@ -9,7 +9,7 @@ import polars as pl
 from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.files import sha256_of
 from fleet_readiness.pipelines.frames import write_frame
-from fleet_readiness.pipelines.ingest.discover import Found
+from fleet_readiness.pipelines.ingest.finding.discover import Found
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.pipelines.settings.urls import name_for

@@ -5,17 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fleet_readiness.pipelines.ingest import day_order
-from fleet_readiness.pipelines.ingest.batch import Batch
-from fleet_readiness.pipelines.ingest.code import reading_code
-from fleet_readiness.pipelines.ingest.discover import Found
-from fleet_readiness.pipelines.ingest.fetching import Fetcher
-from fleet_readiness.pipelines.ingest.history import keep_purged
-from fleet_readiness.pipelines.ingest.ownership import cause_fingerprint, settings_fingerprint
-from fleet_readiness.pipelines.ingest.parallel import read_files
-from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
-from fleet_readiness.pipelines.ingest.shrinking import accident, rows_before
-from fleet_readiness.pipelines.ingest.writer import WarehouseWriter
+from fleet_readiness.pipelines.ingest.finding.discover import Found
+from fleet_readiness.pipelines.ingest.finding.fetching import Fetcher
+from fleet_readiness.pipelines.ingest.reading import day_order
+from fleet_readiness.pipelines.ingest.reading.batch import Batch
+from fleet_readiness.pipelines.ingest.reading.code import reading_code
+from fleet_readiness.pipelines.ingest.reading.parallel import read_files
+from fleet_readiness.pipelines.ingest.reading.readings import Attempt, Reading
+from fleet_readiness.pipelines.ingest.storing.history import keep_purged
+from fleet_readiness.pipelines.ingest.storing.ownership import (
+    cause_fingerprint,
+    settings_fingerprint,
+)
+from fleet_readiness.pipelines.ingest.storing.shrinking import accident, rows_before
+from fleet_readiness.pipelines.ingest.storing.writer import WarehouseWriter
 from fleet_readiness.pipelines.processes import ParallelMap
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source

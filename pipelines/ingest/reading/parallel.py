@@ -8,8 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from fleet_readiness.pipelines.ingest.batch import Batch, read_batch, read_batch_to_parquet
-from fleet_readiness.pipelines.ingest.readings import Attempt
+from fleet_readiness.pipelines.ingest.reading.batch import Batch, read_batch, read_batch_to_parquet
+from fleet_readiness.pipelines.ingest.reading.readings import Attempt
 from fleet_readiness.pipelines.processes import ParallelMap, free_cores, on_processes
 from fleet_readiness.pipelines.progress import counted
 from fleet_readiness.pipelines.readers import reader_by_suffix

@@ -4,8 +4,13 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from fleet_readiness.pipelines.ingest import day_order, faults, values
-from fleet_readiness.pipelines.ingest.readings import MOST_PROBLEMS, Attempt, Problem, placed
+from fleet_readiness.pipelines.ingest.reading import day_order, faults, values
+from fleet_readiness.pipelines.ingest.reading.readings import (
+    MOST_PROBLEMS,
+    Attempt,
+    Problem,
+    placed,
+)
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.fields import NOTES
 from fleet_readiness.transforms.parsing import clock, daily

@@ -4,9 +4,9 @@ from functools import cache
 from importlib.metadata import version
 
 from fleet_readiness.pipelines.fingerprints import code_fingerprint, digest
-from fleet_readiness.pipelines.ingest import batch
-from fleet_readiness.pipelines.ingest.discover import Found
-from fleet_readiness.pipelines.ingest.unpack import is_packed
+from fleet_readiness.pipelines.ingest.finding.discover import Found
+from fleet_readiness.pipelines.ingest.reading import batch
+from fleet_readiness.pipelines.ingest.reading.unpack import is_packed
 from fleet_readiness.pipelines.queries import SQL_DIR
 from fleet_readiness.pipelines.readers import reader_by_suffix, reader_modules
 from fleet_readiness.pipelines.settings.sources import Source

@@ -7,8 +7,8 @@ import duckdb
 import polars as pl
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
-from fleet_readiness.pipelines.ingest.ownership import cause_fingerprint
-from fleet_readiness.pipelines.ingest.scan import outside_fields
+from fleet_readiness.pipelines.ingest.reading.scan import outside_fields
+from fleet_readiness.pipelines.ingest.storing.ownership import cause_fingerprint
 from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.readers.reader import column_key
 from fleet_readiness.pipelines.settings.expressions import checked

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fleet_readiness.pipelines.ingest.values import TIMES
+from fleet_readiness.pipelines.ingest.reading.values import TIMES
 from fleet_readiness.pipelines.readers.totals import says_only_total
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.fields import FIELDS

@@ -15,8 +15,13 @@ from pathlib import Path
 from uuid import uuid4
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
-from fleet_readiness.pipelines.ingest.databases import IS_WHOLE, Newer, database_name, fetch_table
-from fleet_readiness.pipelines.ingest.source import Updater
+from fleet_readiness.pipelines.ingest.finding.databases import (
+    IS_WHOLE,
+    Newer,
+    database_name,
+    fetch_table,
+)
+from fleet_readiness.pipelines.ingest.storing.source import Updater
 from fleet_readiness.pipelines.progress import LOG
 from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.readers.reader import column_key, positions

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from uuid import uuid4
 
-from fleet_readiness.pipelines.ingest import delta
-from fleet_readiness.pipelines.ingest.discover import Found
+from fleet_readiness.pipelines.ingest.finding import delta
+from fleet_readiness.pipelines.ingest.finding.discover import Found
 from fleet_readiness.pipelines.progress import LOG
 from fleet_readiness.pipelines.settings.urls import is_url
 from fleet_readiness.pipelines.storage.bucket import Bucket

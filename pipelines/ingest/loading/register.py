@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from fleet_readiness.pipelines.engine import columns as col
-from fleet_readiness.pipelines.ingest.side_table import SideTable, side_table
+from fleet_readiness.pipelines.ingest.loading.side_table import SideTable, side_table
 from fleet_readiness.pipelines.readers.totals import says_only_total
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import suggestion

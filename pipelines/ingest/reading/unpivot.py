@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
-from fleet_readiness.pipelines.ingest.scan import row_numbers
+from fleet_readiness.pipelines.ingest.reading.scan import row_numbers
 from fleet_readiness.pipelines.readers.delimited import Lines, as_sheet
 from fleet_readiness.pipelines.readers.reader import Sheet, column_key, positions
 from fleet_readiness.pipelines.settings.shapes import UNPIVOTED

@@ -13,7 +13,7 @@ import pyarrow as pa
 from xxhash import xxh3_64_intdigest
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
-from fleet_readiness.pipelines.ingest.fields import fields_query
+from fleet_readiness.pipelines.ingest.reading.fields import fields_query
 from fleet_readiness.pipelines.queries import connect, literal, query
 from fleet_readiness.pipelines.readers.delimited import Lines, plain_cells, split_lines
 from fleet_readiness.pipelines.readers.header import Layout

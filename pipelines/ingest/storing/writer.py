@@ -9,7 +9,7 @@ import duckdb
 import polars as pl
 import pyarrow as pa
 
-from fleet_readiness.pipelines.ingest.readings import Attempt, Reading
+from fleet_readiness.pipelines.ingest.reading.readings import Attempt, Reading
 from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.warehouse import use_threads
 
@@ -86,7 +86,7 @@ class WarehouseWriter:
     def select(self, name: str, **parameters: object) -> pl.DataFrame:
         return self._connection.sql(query(name), params=parameters).pl()
 
-    def change(self, name: str, given: pl.DataFrame | None = None, **parameters: object) -> None:
+    def change(self, name: str, given: pl.DataFrame | None = None, /, **parameters: object) -> None:
         self._begin()
         if given is not None:
             self._connection.register("given", given)

@@ -1,0 +1,1 @@
+"""From the warehouse and the machine list to the tables that the stages start from."""
