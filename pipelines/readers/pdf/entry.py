@@ -3,7 +3,7 @@
 from fleet_readiness.pipelines.readers.pdf.page import Page
 from fleet_readiness.pipelines.readers.pdf.records import Record
 from fleet_readiness.pipelines.readers.pdf.table import PrintedTable
-from fleet_readiness.pipelines.readers.pdf.wording import Kind, is_page_furniture, kind_of
+from fleet_readiness.pipelines.readers.pdf.wording import Content, is_page_furniture, kind_of
 from fleet_readiness.pipelines.readers.totals import mentions_total, says_only_total
 
 
@@ -12,7 +12,9 @@ class Entry:
 
     def __init__(self, record: Record, table: PrintedTable, page: Page, known: set[str]) -> None:
         self.record, self._table, self._known = record, table, known
-        self.cells = {i: t for i, t in record.cells().items() if kind_of(t.text) is not Kind.BLANK}
+        self.cells = {
+            i: t for i, t in record.cells().items() if kind_of(t.text) is not Content.BLANK
+        }
         self.wanted = {index: self.cells[index] for index in table.wanted if index in self.cells}
         self.words = [text.text for text in self.cells.values()]
         self.labels = [t.text for i, t in self.wanted.items() if i not in table.value_columns]
@@ -45,7 +47,7 @@ class Entry:
         table, texts = self._table, self.cells.values()
         if self.has_known_label() and len(texts) > 1 and any(map(table.is_key, texts)):
             return True
-        if any(kind_of(label) is Kind.CLOCK or label.endswith(":") for label in self.labels):
+        if any(kind_of(label) is Content.CLOCK or label.endswith(":") for label in self.labels):
             return False
         return self._is_typed_in_one() or (
             any(map(table.has_key_shape, texts)) and len(self.in_place()) > 1
@@ -55,12 +57,14 @@ class Entry:
         """A row's times and a known label, with nothing else."""
         line = " ".join(self.words)
         return line.count(":") >= self._table.clocks_a_row > 0 and any(
-            label in line and kind_of(line.replace(label, "")) is Kind.CLOCK
+            label in line and kind_of(line.replace(label, "")) is Content.CLOCK
             for label in self._known
         )
 
     def has_all_times(self) -> bool:
-        return sum(kind_of(word) is Kind.CLOCK for word in self.words) >= self._table.clocks_a_row
+        return (
+            sum(kind_of(word) is Content.CLOCK for word in self.words) >= self._table.clocks_a_row
+        )
 
     def is_total(self) -> bool:
         """A whole row is a total only if its label says nothing else."""
@@ -97,9 +101,9 @@ class Entry:
         if table.key in texts and not table.is_part_of_key(texts[table.key]):
             return False
         if table.borders:
-            return self.in_grid and any(kind_of(word) is Kind.WORDS for word in self.words)
+            return self.in_grid and any(kind_of(word) is Content.WORDS for word in self.words)
         return all(table.lines_up(index, text) for index, text in texts.items()) and all(
-            kind_of(word) is Kind.WORDS and not word[0].isupper() for word in self.words
+            kind_of(word) is Content.WORDS and not word[0].isupper() for word in self.words
         )
 
     def is_summary_title(self) -> bool:
@@ -112,5 +116,5 @@ class Entry:
         return self._is_only_words() and len(self.words) > 1 and not has_colon
 
     def _is_only_words(self) -> bool:
-        has_time = any(kind_of(word) in (Kind.CLOCK, Kind.DATE) for word in self.words)
+        has_time = any(kind_of(word) in (Content.CLOCK, Content.DATE) for word in self.words)
         return not (self.record.anchor or has_time or self.has_known_label())

@@ -6,7 +6,7 @@ from itertools import pairwise
 from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.readers.pdf.page import Page, phrases
 from fleet_readiness.pipelines.readers.pdf.sheets import Log
-from fleet_readiness.pipelines.readers.pdf.wording import Kind, kind_of
+from fleet_readiness.pipelines.readers.pdf.wording import Content, kind_of
 from fleet_readiness.pipelines.readers.reader import Sheet
 
 
@@ -45,6 +45,6 @@ def _candidates(page: Page) -> Iterator[tuple[str, ...]]:
 def _score(sheet: Sheet) -> float:
     """Rows count, and count more for each column of times; a log has labels that recur."""
     kinds = [[kind_of(cell or "") for cell in column] for column in sheet.cells.iter_columns()]
-    times = sum(2 * column.count(Kind.CLOCK) > len(column) for column in kinds)
-    has_labels = any(2 * column.count(Kind.WORDS) > len(column) for column in kinds)
+    times = sum(2 * column.count(Content.CLOCK) > len(column) for column in kinds)
+    has_labels = any(2 * column.count(Content.WORDS) > len(column) for column in kinds)
     return sheet.cells.height * (1 + min(times, 3)) * (1 if has_labels else 0.3)

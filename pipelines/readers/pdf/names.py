@@ -5,7 +5,7 @@ from itertools import islice, pairwise
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.readers.pdf.page import Page, Text, as_lines, joined
-from fleet_readiness.pipelines.readers.pdf.wording import Kind, is_unit, kind_of
+from fleet_readiness.pipelines.readers.pdf.wording import Content, is_unit, kind_of
 from fleet_readiness.pipelines.readers.reader import column_key
 
 _MOST_SPELLINGS = 200  # Of one name on one page: more than it has lines.
@@ -93,7 +93,7 @@ def _is_part(spelling: Spelling, page: Page) -> bool:
         if not whole.y - 1.4 * whole.size < line[0].y < spelling[-1].y + 1.4 * whole.size:
             continue
         for text in line:
-            if text in spelling or is_unit(text.text) or kind_of(text.text) is not Kind.WORDS:
+            if text in spelling or is_unit(text.text) or kind_of(text.text) is not Content.WORDS:
                 continue
             if abs(text.y - whole.y) < 0.5 * whole.size:
                 left, right = sorted((text, whole), key=lambda each: each.left)
@@ -148,4 +148,4 @@ def _left_of(spelling: Spelling) -> float:
 
 
 def _is_time(text: Text) -> bool:
-    return kind_of(text.text) in (Kind.CLOCK, Kind.DATE)
+    return kind_of(text.text) in (Content.CLOCK, Content.DATE)

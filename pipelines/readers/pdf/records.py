@@ -16,7 +16,7 @@ from fleet_readiness.pipelines.readers.pdf.page import (
     spelled,
 )
 from fleet_readiness.pipelines.readers.pdf.table import PrintedTable
-from fleet_readiness.pipelines.readers.pdf.wording import Kind, kind_of
+from fleet_readiness.pipelines.readers.pdf.wording import Content, kind_of
 from fleet_readiness.pipelines.readers.pdf.wrapping import Stop, share_out
 from fleet_readiness.pipelines.readers.totals import says_only_total
 
@@ -193,7 +193,7 @@ class Body:
         """A date or a name in a cell that spans several ruled rows holds for each of them."""
         table = self._table
         for index, column in enumerate(table.columns if table.borders else []):
-            if table.holds(index, Kind.CLOCK) or all(index in row.pieces for row in rows):
+            if table.holds(index, Content.CLOCK) or all(index in row.pieces for row in rows):
                 continue
             groups: list[list[Record]] = []
             for row in rows:
@@ -221,6 +221,6 @@ class Body:
         baselines = sorted(text.y for text in texts)
         return (
             bool(texts)
-            and kind_of(joined(texts).text) is not Kind.NUMBER
+            and kind_of(joined(texts).text) is not Content.NUMBER
             and all(lower - upper < self.pitch - 0.8 for upper, lower in pairwise(baselines))
         )

@@ -13,7 +13,7 @@ from fleet_readiness.pipelines.readers.pdf.columns import (
 from fleet_readiness.pipelines.readers.pdf.header import Header
 from fleet_readiness.pipelines.readers.pdf.page import SLACK, Line, Page, Text, phrases, spelled
 from fleet_readiness.pipelines.readers.pdf.wording import (
-    Kind,
+    Content,
     could_be_in_a_value,
     is_page_furniture,
     is_suffix,
@@ -38,13 +38,15 @@ class PrintedTable:
         self.wanted = [index for index, column in enumerate(columns) if column.is_wanted]
         self.sample = sample[:_EXAMPLES]
         self._examples: dict[int, list[Text]] = defaultdict(list)
-        self._kinds: dict[int, Counter[Kind]] = defaultdict(Counter)
+        self._kinds: dict[int, Counter[Content]] = defaultdict(Counter)
         for line in sample:
             self.learn(split(line, columns)[0])
         self.key = max(self.wanted, key=self._fitness_as_key)
         kinds = self._kinds[self.key]
-        self.has_clocks = kinds[Kind.CLOCK] > 0
-        self.wraps_key = kinds[Kind.DATE] + kinds[Kind.NUMBER] > 0.6 * kinds[Kind.CLOCK] > 0
+        self.has_clocks = kinds[Content.CLOCK] > 0
+        self.wraps_key = (
+            kinds[Content.DATE] + kinds[Content.NUMBER] > 0.6 * kinds[Content.CLOCK] > 0
+        )
         self.keys = [text for text in self._examples[self.key] if self.is_key(text)]
         self._conclude()
 
@@ -60,15 +62,15 @@ class PrintedTable:
         filled = [index for index in self.wanted if self._kinds[index].total()]
         self.value_columns = [i for i in filled if i == self.key or self._holds_values(i)]
         self.has_labels = len(filled) > len(self.value_columns)
-        rows = self._kinds[self.key][Kind.CLOCK] or self._kinds[self.key].total()
-        self.clocks_a_row = sum(2 * each[Kind.CLOCK] > rows for each in self._kinds.values())
+        rows = self._kinds[self.key][Content.CLOCK] or self._kinds[self.key].total()
+        self.clocks_a_row = sum(2 * each[Content.CLOCK] > rows for each in self._kinds.values())
         whole_keys = [text for text in self._examples[self.key] if self.is_key(text)]
         self._shapes = {shape_of(text.text) for text in self.keys + whole_keys}
 
     def learn(self, cells: Mapping[int, Text]) -> None:
         for index, text in cells.items():
             kind = kind_of(text.text)
-            if kind is Kind.BLANK or is_suffix(text.text):
+            if kind is Content.BLANK or is_suffix(text.text):
                 continue
             self._kinds[index][kind] += 1
             if len(self._examples[index]) < _EXAMPLES:
@@ -76,7 +78,7 @@ class PrintedTable:
 
     def is_key(self, text: Text) -> bool:
         kind = kind_of(text.text)
-        return kind is Kind.CLOCK if self.has_clocks else kind.is_value
+        return kind is Content.CLOCK if self.has_clocks else kind.is_value
 
     def is_part_of_key(self, text: Text) -> bool:
         """The date above a time, or the PM below it, in a narrow column."""
@@ -87,15 +89,15 @@ class PrintedTable:
     def has_key_shape(self, text: Text) -> bool:
         return shape_of(text.text) in self._shapes
 
-    def holds(self, index: int, kind: Kind) -> bool:
+    def holds(self, index: int, kind: Content) -> bool:
         return self._kinds[index][kind] > 0
 
     def agrees(self, index: int, text: Text) -> bool:
         """Whether the column has held text of this kind. Words may hold figures too."""
         kind, kinds = kind_of(text.text), self._kinds[index]
         if index in self.value_columns:
-            return kind is Kind.CLOCK if set(+kinds) == {Kind.CLOCK} else kind.is_value
-        return kind is not Kind.CLOCK or not kinds.total()
+            return kind is Content.CLOCK if set(+kinds) == {Content.CLOCK} else kind.is_value
+        return kind is not Content.CLOCK or not kinds.total()
 
     def lines_up(self, index: int, text: Text) -> bool:
         examples = self._examples[index]
@@ -113,7 +115,7 @@ class PrintedTable:
             line
             for line in lines
             if any(map(self.has_key_shape, phrases(line)))
-            and sum(kind_of(text.text) is Kind.CLOCK for text in line) == self.clocks_a_row
+            and sum(kind_of(text.text) is Content.CLOCK for text in line) == self.clocks_a_row
             and not is_page_furniture(spelled(line))
         ]
         if not rows or not (sample := _first_run([x for x in lines if x[0].y >= rows[0][0].y])):
@@ -134,18 +136,29 @@ class PrintedTable:
 
     def _signature(self) -> list[tuple[str, bool, bool]]:
         return [
-            (self.columns[index].name, index in self.value_columns, self.holds(index, Kind.CLOCK))
+            (
+                self.columns[index].name,
+                index in self.value_columns,
+                self.holds(index, Content.CLOCK),
+            )
             for index in self.wanted
             if self._kinds[index]
         ]
 
     def _fitness_as_key(self, index: int) -> tuple[int, int, int]:
         kinds = self._kinds[index]
-        return kinds[Kind.CLOCK], max(0, kinds[Kind.NUMBER] - kinds[Kind.WORDS]), kinds[Kind.DATE]
+        return (
+            kinds[Content.CLOCK],
+            max(0, kinds[Content.NUMBER] - kinds[Content.WORDS]),
+            kinds[Content.DATE],
+        )
 
     def _holds_values(self, index: int) -> bool:
         kinds = self._kinds[index]
-        return kinds[Kind.CLOCK] + kinds[Kind.DATE] + kinds[Kind.NUMBER] > kinds[Kind.WORDS]
+        return (
+            kinds[Content.CLOCK] + kinds[Content.DATE] + kinds[Content.NUMBER]
+            > kinds[Content.WORDS]
+        )
 
 
 def learn_table(
@@ -202,7 +215,7 @@ def _first_row(lines: list[Line], header: Header | None) -> tuple[int, Text] | N
     ]
     if not values:
         return None
-    clocks = [each for each in values if kind_of(each[1].text) is Kind.CLOCK]
+    clocks = [each for each in values if kind_of(each[1].text) is Content.CLOCK]
     if clocks and clocks[0][0] <= values[0][0] + 3:
         return clocks[0]
     return min(values, key=lambda each: not _stands_apart(each[1], lines[each[0]]))

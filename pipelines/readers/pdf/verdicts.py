@@ -12,7 +12,7 @@ from fleet_readiness.pipelines.readers.pdf.entry import Entry
 from fleet_readiness.pipelines.readers.pdf.page import Page
 from fleet_readiness.pipelines.readers.pdf.records import Body, Record
 from fleet_readiness.pipelines.readers.pdf.table import PrintedTable
-from fleet_readiness.pipelines.readers.pdf.wording import Kind, kind_of
+from fleet_readiness.pipelines.readers.pdf.wording import Content, kind_of
 from fleet_readiness.pipelines.readers.reader import column_key
 from fleet_readiness.pipelines.readers.totals import says_only_total
 
@@ -75,7 +75,9 @@ class Judge:
 
     def _take(self, entry: Entry) -> None:
         self._table.learn(entry.cells)
-        self._progress.labels.update(each for each in entry.labels if kind_of(each) is Kind.WORDS)
+        self._progress.labels.update(
+            each for each in entry.labels if kind_of(each) is Content.WORDS
+        )
         self._progress.is_closed = self._progress.is_followed = self._at_top = False
         self._in_rows = self._has_rows = True
         self._other = None

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 
-class Kind(Enum):
+class Content(Enum):
     BLANK = auto()
     WORDS = auto()
     NUMBER = auto()
@@ -14,7 +14,7 @@ class Kind(Enum):
 
     @property
     def is_value(self) -> bool:
-        return self not in (Kind.BLANK, Kind.WORDS)
+        return self not in (Content.BLANK, Content.WORDS)
 
 
 _MONTHS = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"  # noqa: E501
@@ -34,16 +34,16 @@ _PAGE_FURNITURE = re.compile(
 
 
 @lru_cache(maxsize=8192)
-def kind_of(text: str) -> Kind:
+def kind_of(text: str) -> Content:
     if _BLANK.fullmatch(text):
-        return Kind.BLANK
+        return Content.BLANK
     if not any(map(str.isdigit, text)) or not could_be_in_a_value(text):
-        return Kind.WORDS
+        return Content.WORDS
     if _CLOCK.search(text):
-        return Kind.CLOCK
+        return Content.CLOCK
     if _DATE.search(text) or _ANY_MONTH.match(text):
-        return Kind.DATE
-    return Kind.WORDS if text[0].isalpha() else Kind.NUMBER
+        return Content.DATE
+    return Content.WORDS if text[0].isalpha() else Content.NUMBER
 
 
 def could_be_in_a_value(text: str) -> bool:
