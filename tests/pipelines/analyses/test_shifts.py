@@ -29,3 +29,16 @@ def test_a_handover_counts_once_and_unnamed_shifts_give_no_rows(project):
     rows = shifts_of(project, f'{{ name = "early", start = "06:00", end = "15:00" }}, {late}')
     assert [row[1:] for row in rows] == [(None, 10, 1, 0.9), ("early", 8, 0, 1)]
     assert shifts_of(project, late) == []
+
+
+def test_a_shift_that_the_clock_change_skips_takes_no_time_from_another(project):
+    """From 22:00 to 06:00 is seven hours on that night, since 02:00 becomes 03:00."""
+    night = '{ name = "night", start = "22:00", end = "06:00" }'
+    check = '{ name = "check", start = "02:30", end = "03:00" }'
+    window = "since = 2025-03-29T12:00:00\nuntil = 2025-03-30T12:00:00"
+    log = ["machine,start,end", "L1,2025-03-29 23:00,2025-03-29 23:30"]
+    top = 'periods = ["all"]\ntimezone = "Europe/Berlin"'
+    write(
+        project, log, OUTAGES + window, top=top, more=f"[[calendars]]\nshifts = [{night}, {check}]"
+    )
+    assert project.refresh().table("shifts")["shift", "counted_hours"].rows() == [("night", 7)]
