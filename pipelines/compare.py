@@ -19,6 +19,7 @@ from fleet_readiness.transforms.problems.findings import some_of
 from fleet_readiness.transforms.selection import Selector
 from fleet_readiness.transforms.spans import END, LENGTH, START, clipped, in_hours
 from fleet_readiness.transforms.states import folded
+from fleet_readiness.transforms.streaming import streamed
 from fleet_readiness.transforms.zones import on_the_clock
 
 _NOTABLE_SHARE = 0.05
@@ -93,7 +94,7 @@ def _records(
         )
         .join(unordered.agg(is_untold=is_untold.any(), is_timed=is_total.all()), "machine", "left")
         .with_columns(pl.col("is_untold").fill_null(False), pl.col("is_timed").fill_null(True))
-        .collect(engine="streaming")
+        .pipe(streamed)
     )
     notes = []
     if len(untold := records.filter("is_untold")["machine"].sort()):

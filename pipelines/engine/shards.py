@@ -13,7 +13,7 @@ from fleet_readiness.transforms.causes import MANY_CAUSES
 
 # Beside its own rows, a machine takes the memory of about so many more: for each of its periods;
 # for each shift, which cuts its timeline; and for each cause, which may stand for a part of it.
-_ROWS_A_PERIOD, _ROWS_A_SHIFT, _ROWS_A_CAUSE = 5, 1.5, 0.5
+_ROWS_A_PERIOD, _ROWS_A_SHIFT, _ROWS_A_CAUSE = 5, 1.5, 1
 _PERIOD_DAYS = {"day": 1, "week": 7, "month": 30, "quarter": 91, "year": 365, "all": np.inf}
 
 

@@ -9,6 +9,7 @@ from fleet_readiness.transforms.doubts.evidence import DAY
 from fleet_readiness.transforms.doubts.suspects import Suspect
 from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.spans import END, START, in_hours, steady_sum
+from fleet_readiness.transforms.streaming import streamed
 
 
 def thin_logs(
@@ -41,15 +42,15 @@ def _ready_days(windows: pl.DataFrame, time: pl.LazyFrame) -> pl.DataFrame:
         start=pl.max_horizontal("started_at", "window_start").dt.epoch("us"),
         end=pl.min_horizontal("ended_at", "window_end").dt.epoch("us"),
     ).filter(START < END)
-    edges = pl.concat(
-        spans.select("source", at=at, step=sign * pl.col("share"))
-        for at, sign in ((START, 1), (END, -1))
-    )
+    # A union of the starts and the ends would hold all of the one while it reads the other.
+    edges = spans.select("source", "share", at=pl.concat_list(START, END), sign=[1, -1])
+    edges = edges.explode("at", "sign", empty_as_null=False)
+    edges = edges.with_columns(step=pl.col("sign") * pl.col("share"))
     at, step = pl.col("at"), pl.col("step")
     sums = edges.group_by("source", day=at // DAY).agg(
         steady_sum(step), hours_before=steady_sum(step * in_hours(at % DAY))
     )
-    changes, day = sums.collect(engine="streaming"), pl.col("day")
+    changes, day = sums.pipe(streamed), pl.col("day")
     days = changes.group_by("source").agg(day=pl.int_range(day.min(), day.max() + 1))
     days = days.explode("day", empty_as_null=False).join(changes, on=["source", "day"], how="left")
     ready_hours = 24 * step.cum_sum().over("source") - pl.col("hours_before")

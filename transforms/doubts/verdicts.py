@@ -11,6 +11,7 @@ from fleet_readiness.transforms.problems.hours import POINT
 from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.spans import END, START, in_hours, steady_sum
 from fleet_readiness.transforms.states import IS_COUNTED
+from fleet_readiness.transforms.streaming import streamed
 
 _SCHEMA = {
     **dict.fromkeys(("kind", "source", "machine", "file"), pl.String),
@@ -87,7 +88,7 @@ def _hours_within(spans: pl.DataFrame, time: pl.LazyFrame) -> pl.DataFrame:
             hours=steady_sum(hours),
             own_ready=steady_sum(hours * (pl.col("state_class") == "ready")),
         )
-        .collect(engine="streaming")
+        .pipe(streamed)
     )
 
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from fleet_readiness.transforms.failures.hour_meter import HourMeter
-from fleet_readiness.transforms.ordering import ordered
+from fleet_readiness.transforms.ordering import coded, ordered
 from fleet_readiness.transforms.spans import END, MICROSECONDS_PER_HOUR, START, continues, in_hours
 from fleet_readiness.transforms.states import IS_FAILED
 
@@ -25,19 +25,24 @@ def service_records(machine_windows: pl.DataFrame, now: int) -> pl.DataFrame:
     )
 
 
-def lives_and_ages(
-    units: pl.DataFrame,
-    records: pl.DataFrame,
-    part_causes: pl.DataFrame,
-    stop_rows: pl.DataFrame,
-    meter: HourMeter,
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The tables lives and part_ages. `units` has a row for each machine and part of it, and
-    `records` is what `service_records` gives for those machines.
-    """
+def machine_parts(
+    records: pl.DataFrame, part_machines: pl.DataFrame, group_parts: pl.DataFrame, meter: HourMeter
+) -> pl.DataFrame:
+    """A row for each machine and part of it, with its service record on that part's clock."""
     clocks = pl.concat(records.with_columns(is_calendar=each) for each in (False, True))
-    units = units.with_columns(is_calendar=pl.col("clock") == "calendar").drop("clock")
-    units = units.join(_on_the_clock(clocks, meter), on=["machine", "is_calendar"])
+    clocks = _on_the_clock(clocks, meter).join(part_machines, on="machine")
+    parts = group_parts.select(
+        "group", coded(group_parts["part"]), "original", is_calendar=pl.col("clock") == "calendar"
+    )
+    units = clocks.with_columns(coded(clocks["machine"])).join(parts, on=["group", "is_calendar"])
+    # A machine may have a part through two of its groups.
+    return ordered(units.drop("group"), _KEY).filter(~continues(*_KEY))
+
+
+def lives_and_ages(
+    units: pl.DataFrame, part_causes: pl.DataFrame, stop_rows: pl.DataFrame, meter: HourMeter
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The tables lives and part_ages. `units` is what `machine_parts` gives."""
     events = pl.concat(
         [_stops(units, part_causes, stop_rows), _installations(units)], how="diagonal"
     )
@@ -83,6 +88,7 @@ def _stops(units: pl.DataFrame, part_causes: pl.DataFrame, stop_rows: pl.DataFra
     stops = stops.join(part_causes, on=["is_failed", "cause", "subcause"], nulls_equal=True)
     # A repair in time that is not counted is no failure in readiness, but the part is new after it.
     stops = stops.with_columns(pl.col("is_failure") & pl.col("in_failure"))
+    stops = stops.cast({name: units.schema[name] for name in _KEY}, strict=False)
     return stops.join(units[*_KEY, "is_calendar"], on=_KEY).select(
         *_KEY,
         *("is_calendar", "start", "end", "is_failure"),
@@ -114,17 +120,22 @@ def _on_the_clock(spans: pl.DataFrame, meter: HourMeter) -> pl.DataFrame:
 def _merged(events: pl.DataFrame) -> pl.DataFrame:
     """Stops between which a part's clock has not run are one event, and a failure if any is."""
     events = ordered(events, [*_KEY, "start"])
+    # Grouping takes much memory, and most parts may have no event but their installation.
+    has_others = continues(*_KEY) | continues(*_KEY, by=-1)
     unit = (~continues(*_KEY)).cum_sum()
     is_new = ~continues(*_KEY) | (_CLOSES.cum_max().over(unit).shift() < _OPENS)
-    return (
-        events.group_by(is_new.cum_sum().alias("event"), maintain_order=True)
+    merged = (
+        events.filter(has_others)
+        .group_by(is_new.cum_sum().alias("event"), maintain_order=True)
         .agg(
             pl.col(*_KEY, "start", "opens").first(),
             pl.col("end", "closes", "is_failure").max(),
             pl.col("entry").last(),
             pl.col("repair").sum(),
         )
-        .with_columns(
-            pl.col("entry").fill_null(0), repair_hours=in_hours(pl.col("repair").replace(0, None))
-        )
+        .drop("event")
+    )
+    alone = events.filter(~has_others).select(merged.columns)
+    return ordered(pl.concat([merged, alone]), _KEY).with_columns(
+        pl.col("entry").fill_null(0), repair_hours=in_hours(pl.col("repair").replace(0, None))
     )

@@ -9,6 +9,7 @@ from fleet_readiness.reliability_ops.maintenance.renewal import AgeRenewal
 from fleet_readiness.reliability_ops.maintenance.weibull import Lives, fit_weibull
 from fleet_readiness.transforms.ordering import coded
 from fleet_readiness.transforms.spans import continues, steady_sum
+from fleet_readiness.transforms.streaming import streamed
 
 LEAST_FAILURES = 5
 DUE_WITHIN_HOURS = 30 * 24
@@ -97,7 +98,7 @@ def renewal_plans(part_lives: pl.DataFrame, part_ages: pl.LazyFrame) -> pl.DataF
     renews = pl.col("advice") == "renew"
     is_unseen = renews & (pl.col("renew_at_hours") > pl.col("oldest_hours"))
     ages = part_ages.filter(pl.col("part").is_in(rows["part"].implode()))
-    paces = ages.group_by("part").agg(steady_sum(pl.col("pace"))).collect(engine="streaming")
+    paces = ages.group_by("part").agg(steady_sum(pl.col("pace"))).pipe(streamed)
     rows = rows.join(paces, on="part", how="left").with_columns(
         pl.when(renews).then("renew_at_hours"),
         cost_per_hour=pl.when(renews).then(planned).otherwise(unplanned),

@@ -12,7 +12,12 @@ from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.transforms.failures.hour_meter import HourMeter
 from fleet_readiness.transforms.maintenance import plans
-from fleet_readiness.transforms.maintenance.lives import lives_and_ages, service_records
+from fleet_readiness.transforms.maintenance.lives import (
+    lives_and_ages,
+    machine_parts,
+    service_records,
+)
+from fleet_readiness.transforms.streaming import streamed
 
 _LIVES_IN_A_BATCH = 1_000_000
 _AGE = col.hours("age_hours", "Its age at the end of the logs; null if its start was not seen.")
@@ -106,13 +111,13 @@ def lives(
     ready_runs: pl.DataFrame,
     period_details: pl.DataFrame,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    if group_parts.is_empty():
+    if part_machines.is_empty() or group_parts.is_empty():
         return LIVES.empty(), PART_AGES.empty()
     own = machine_windows.join(period_details, on="machine", how="semi")
     records = service_records(own, fleet_window["end"].item())
-    units = part_machines.join(records, on="machine", how="semi").join(group_parts, on="group")
-    units = units.drop("group").unique(["machine", "part"], maintain_order=True)
-    return lives_and_ages(units, records, part_causes, stop_rows.collect(), HourMeter(ready_runs))
+    meter = HourMeter(ready_runs)
+    units = machine_parts(records, part_machines, group_parts, meter)
+    return lives_and_ages(units, part_causes, stop_rows.collect(), meter)
 
 
 @stage(PART_LIVES, RENEWAL_PLANS, per="fleet", switch="part_lives")
@@ -145,12 +150,12 @@ def _in_batches(
     parts: pl.DataFrame, lives: pl.LazyFrame
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     """Some of the parts at a time, with all their lives. There is always one batch."""
-    counts = lives.group_by("part").len().collect(engine="streaming")
+    counts = lives.group_by("part").len().pipe(streamed)
     parts = parts.join(counts, on="part", how="left").sort("part")
     parts = parts.with_columns(batch=pl.col("len").fill_null(0).cum_sum() // _LIVES_IN_A_BATCH)
     for batch in parts.partition_by("batch") or [parts]:
         own = lives.filter(pl.col("part").is_in(batch["part"].implode()))
-        yield batch, own.drop("started_at", "ended_at").collect(engine="streaming")
+        yield batch, own.drop("started_at", "ended_at").pipe(streamed)
 
 
 @stage(PARTS_DUE, switch="part_lives")
