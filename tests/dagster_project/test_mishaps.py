@@ -46,9 +46,9 @@ def assert_readable_then_mended(project, before, after):
 
 def test_runs_killed_at_many_moments_lose_nothing(evening, tmp_path):
     copy, before, after, moments = evening
-    spread = [(int(moment), 0) for moment in np.linspace(1, moments - 3, 6)]
+    spread = [(int(moment), 0) for moment in np.linspace(1, moments - 3, 16)]
     # The warehouse is written inside DuckDB, between the first few moments.
-    early = [(3, 0.04), (8, 0.005)]
+    early = [(moment, delay) for moment in (3, 5, 8, 12) for delay in (0.005, 0.04)]
     for moment, delay in spread + early:
         project = copy(tmp_path / f"{moment}-{delay}")
         process = mishaps.started(mishaps.run_until_killed, project.folder, moment, delay)

@@ -51,8 +51,9 @@ TEMPLATE = settings(
 )
 
 
-def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path):
-    rng = random.Random(0)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_refresh_after_random_changes_equals_a_full_run(tmp_path, seed):
+    rng = random.Random(seed)
     project = Project(tmp_path / "nightly")
     chosen = {key: rng.choice(values) for key, values in CHOICES.items()}
     files = [project.write(f"logs/{day}.csv", random_rows(rng, day)) for day in (0, 1, 2)]
@@ -90,7 +91,8 @@ def test_night_after_night_equals_a_full_run(project):
     assert_same_tables(nightly, project.refresh(full=True).tables())
 
 
-@pytest.mark.parametrize(("state", "checks"), [("run", "true"), ("off", "true"), ("odd", "false")])
+@pytest.mark.parametrize("state", ["run", "off", "odd"])
+@pytest.mark.parametrize("checks", ["true", "false"])
 def test_a_history_of_one_row(project, state, checks):
     more = f"{QUICK_FITS}[model_checks]\nenabled = {checks}"
     project.write("readiness.toml", settings(top='periods = ["day"]', more=more))

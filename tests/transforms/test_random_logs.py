@@ -114,7 +114,7 @@ def slow_lines(log):
     return used, lines, carried
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(120))
 def test_stays_and_periods_match_the_slow_rules(seed):
     log = random_log(seed)
     timeline, pieces = derive(log)

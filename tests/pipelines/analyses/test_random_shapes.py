@@ -138,7 +138,7 @@ def drawn(seed):
     return {machine: draw(rng) for machine in MACHINES}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(5))
 def test_every_shape_gives_what_it_can_tell(project, seed):
     histories = drawn(seed)
     readiness = write(project, histories).refresh().table("readiness")

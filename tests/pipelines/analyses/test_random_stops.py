@@ -118,10 +118,10 @@ def periods_of(machine, minute):
     return [(machine, kind, slow.period_of(minute, kind)) for kind in ("day", "all")]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(15))
 def test_stops_causes_and_corrections_match_the_slow_rules(project, seed):
     case = Case(seed)
-    tables = case.write(project).refresh().tables()
+    case.write(project).refresh()
     stops, changed = Counter(), Counter()
     causes, details = defaultdict(Counter), defaultdict(Counter)
     for machine in MACHINES:
@@ -140,18 +140,18 @@ def test_stops_causes_and_corrections_match_the_slow_rules(project, seed):
 
     why = ("state", "cause", "subcause")
     minutes, cost = (pl.col("hours") * 60).round(6), pl.col("cost").round(6)
-    found = tables["stops"].select(
+    found = project.table("stops").select(
         "machine", *why, "started_at", "ended_at", minutes, cost, "file", "row"
     )
     assert Counter(found.rows()) == stops
-    found = by_period(tables["causes"], *why)
+    found = by_period(project.table("causes"), *why)
     assert found.keys() == causes.keys()
     for key, row in found.items():
         assert all(row[name] == approx(causes[key][name]) for name in ("stops", "hours", "cost"))
-    assert (tables["corrections"]["hours"] * 60).to_list() == approx(
+    assert (project.table("corrections")["hours"] * 60).to_list() == approx(
         [changed[n] for n in range(40)]
     )
-    for key, row in by_period(tables["readiness"]).items():
+    for key, row in by_period(project.table("readiness")).items():
         names = ("ready_hours", "excluded_hours", "micro_stop_hours", "longest_spell_hours")
         assert [60 * row[name] for name in names] == approx([details[key][name] for name in names])
         assert all(row[name] == details[key][name] for name in ("failures", "micro_stops"))
@@ -179,7 +179,7 @@ def add_details(details, machine, line, micro_stops, failed_until):
             own["longest_spell_hours"] = max(own["longest_spell_hours"], length)
 
 
-@pytest.mark.parametrize("seed", range(20, 22))
+@pytest.mark.parametrize("seed", range(20, 25))
 def test_naming_a_cause_changes_no_stay_and_a_refresh_equals_a_full_run(tmp_path, seed):
     case, project = Case(seed), Project(tmp_path / "nightly")
     without = case.write(project, has_cause=False).refresh().tables()

@@ -43,7 +43,7 @@ def test_intervals_of_missions_cover_the_exact_answer_95_times_in_100(kind):
 
 def test_intervals_of_the_long_run_cover_the_exact_answer():
     hits = []
-    for number, (system, seed) in enumerate((s, seed) for s in KINDS.values() for seed in range(4)):
+    for number, (system, seed) in enumerate((s, seed) for s in KINDS.values() for seed in range(5)):
         priced = replace(system, downtime_cost_per_hour=3.0)
         solution = solve(priced)
         figures = long_run(priced, 0.01, 100 * number + seed).figures
