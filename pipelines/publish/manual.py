@@ -5,6 +5,7 @@ import sys
 from fleet_readiness.pipelines.analyses import REGISTRY
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.table import Table
+from fleet_readiness.transforms.fields import FIELDS
 
 _TYPES = {
     col.TEXT: "text",
@@ -26,12 +27,16 @@ Later releases may add tables and columns, so select columns by name.
 A table by period starts with this key. Each kind of period holds all the time, so filter on
 `period` before you sum.
 """
+_FIELDS = "These are the [further fields](sources.md#fields) that a source may set.\n"
 
 
 def page() -> str:
     tables = [table for _, table in sorted(REGISTRY.tables.items()) if table.published]
     tables.append(REGISTRY.tables["raw_events"])
-    return "\n".join([_INTRODUCTION, _rows(col.KEY), *map(_section, tables)])
+    fields = tuple(col.Column(field.dtype, field.name, field.description) for field in FIELDS)
+    return "\n".join(
+        [_INTRODUCTION, _rows(col.KEY), *map(_section, tables), _FIELDS, _rows(fields)]
+    )
 
 
 def _section(table: Table) -> str:

@@ -206,7 +206,7 @@ class Source(_FieldKeys):
         has_amounts = any(
             field.spread == "at_start" for field in FIELDS if field.name in self.fields
         )
-        return self.totals or (bool(self.unpivot) and has_amounts)
+        return self.totals or self.keep_history or (bool(self.unpivot) and has_amounts)
 
     @property
     def reads_clock(self) -> bool:

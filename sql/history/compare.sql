@@ -27,5 +27,9 @@ SELECT
     coalesce(turn, "row" * $turns_a_row, 0) AS turn,
     details['cells'] AS cells,
     "row" IS NULL AS was_purged,
-    hash(machine, label, origin, ended_at - started_at, cause, details) AS says
+    hash(
+        machine, label, origin, ended_at - started_at, cause,
+        -- A column that no field uses tells only totals apart.
+        CASE WHEN details['total_seconds'] IS NULL THEN map_concat(details, MAP {'cells': ''}) ELSE details END
+    ) AS says
 FROM placed

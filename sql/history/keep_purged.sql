@@ -13,6 +13,10 @@ FROM raw_events JOIN purged ON raw_events.rowid = row_id
 WHERE file_id = $old AND (
     "row" IS NULL
     OR $reads_alike
-    -- Other settings may read a row otherwise, so only one that is older than all the file's is purged.
-    OR started_at < (SELECT coalesce(min(started_at), 'infinity') FROM raw_events WHERE file_id = $new)
+    -- Other settings may read a row otherwise. Then it is purged only if its cells have left the file,
+    -- and it is older than all the rows there.
+    OR (
+        NOT EXISTS (FROM compared WHERE is_new AND cells = details['cells'])
+        AND started_at < (SELECT coalesce(min(started_at), 'infinity') FROM raw_events WHERE file_id = $new)
+    )
 )

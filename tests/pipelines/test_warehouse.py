@@ -59,6 +59,41 @@ def test_format_1_opens_whole_with_the_rows_of_files_that_have_gone(of_format_1)
     assert_whole(of_format_1("project"))
 
 
+def test_format_2_opens_whole_with_every_field_of_its_deleted_and_purged_rows(project):
+    """Release 0.2 wrote it, with the settings beside it. The file orders/gone.csv had:
+
+    id,r,m,a,b,c,s,k,Note
+    1,1,pump,2025-03-03 08:00,2025-03-03 09:00,Seal,Lip,10.1,first
+    1,2,pump,2025-03-03 08:00,2025-03-03 10:00,Seal,Lip,100.1,second
+    n/a,,pump,2025-03-04 08:00,2025-03-04 09:00,Belt,,,
+    n/a,,pump,2025-03-05 08:00,2025-03-05 09:00,Belt,,,
+    2,,pump,2025-03-06,2025-03-06,Fuse,,5,
+
+    The row kiln,2025-03-03,20,4,2,40 was purged from days/a.csv. Two deleted files have node's
+    alarms: Fan from 09:00 to 10:00, and Heat from 09:30 to 11:00.
+    """
+    fixture = Path(__file__).with_name("warehouse_format_2.duckdb.gz")
+    project.write(".readiness/warehouse.duckdb", gzip.decompress(fixture.read_bytes()))
+    project.write("readiness.toml", fixture.with_name("warehouse_format_2.toml").read_bytes())
+    motor = "3,,pump,2025-03-07 08:00,2025-03-07 11:00,Motor,,,"
+    project.write("orders/a.csv", f"id,r,m,a,b,c,s,k,Note\n{motor}\n")
+    days = "kiln,2025-03-04,22.5,1.5,1,7\nkiln,2025-03-05,24,0,0,"
+    project.write("days/a.csv", f"m,a,run,fault,n,k\n{days}\n")
+    stops = project.refresh().table("stops")["cause", "subcause", "hours", "cost", "Note"]
+    assert stops.rows() == [
+        *[("fault", None, 4, 40, None), ("fault", None, 1.5, 7, None)],
+        *[("Fan", None, 0.5, None, None), ("Heat", None, 1.5, None, None)],
+        *[("Seal", "Lip", 2, 100.1, "second"), *[("Belt", None, 1, None, None)] * 2],
+        *[("Fuse", None, None, 5, None), ("Motor", None, 3, None, None)],
+    ]
+    assert project.table("readiness")["counted_hours", "failures"].rows() == [
+        (72, 3),
+        (144, 1),
+        (144, 5),
+    ]
+    assert project.table("problems")["kind"].to_list() == ["no_files"]
+
+
 def test_a_kill_anywhere_in_the_migration_loses_nothing(of_format_1):
     formats = set()
     for delay_seconds in (0, 0.005, 0.02, 0.06, None):
