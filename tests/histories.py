@@ -13,7 +13,7 @@ from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.ordering import coded
 from fleet_readiness.transforms.sojourns import sojourns
 from fleet_readiness.transforms.spans import as_spans
-from fleet_readiness.transforms.states import CLASS_CODES
+from fleet_readiness.transforms.states import CLASS_CODES, IS_COUNTED, IS_FAILED
 from fleet_readiness.transforms.stays import last_stays, state_sequences, stay_pieces
 
 START = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)
@@ -58,8 +58,10 @@ def pieces_of(histories):
     spans = pl.concat(frames)
     classes = pl.col("state").replace_strict(settings().classing.classes).cast(CLASS_CODES)
     spans = spans.with_columns(coded(spans["machine"]), coded(spans["state"]), state_class=classes)
+    was_failed = pl.when(IS_COUNTED).then(IS_FAILED).forward_fill().shift().over("machine")
+    spans = spans.with_columns(failure=IS_FAILED & ~was_failed.fill_null(False))
     return (
-        stay_pieces(spans)
+        stay_pieces(spans.lazy())
         .select(REGISTRY.tables["stay_pieces"].schema.names())
         .with_columns(cs.enum().cast(pl.String))
     )
