@@ -11,6 +11,7 @@ NAMES = (
     "platforms",
     "tenfold",
     "scale",
+    "many_machines",
     "fits",
     "forecasts",
     "systems",
