@@ -17,7 +17,7 @@ from fleet_readiness.pipelines.ingest.loading.load import load_shards
 from fleet_readiness.pipelines.ingest.project import ingest
 from fleet_readiness.pipelines.publish.rows import PublicRows
 from fleet_readiness.pipelines.settings.project import Settings
-from fleet_readiness.pipelines.settings.section import validate
+from fleet_readiness.pipelines.settings.section import validate_in
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.pipelines.settings.urls import is_url
 from fleet_readiness.pipelines.storage.inputs import fetch_inputs
@@ -25,6 +25,7 @@ from fleet_readiness.pipelines.warehouse import open_warehouse
 from fleet_readiness.transforms.fields import FIELDS
 from fleet_readiness.transforms.frames import as_polars
 from fleet_readiness.transforms.problems.findings import located
+from fleet_readiness.transforms.problems.kinds import Kind
 from fleet_readiness.transforms.problems.severity import worst_of_each
 
 # Each field's column, unless an argument names another. The first three must be there.
@@ -88,7 +89,7 @@ def analyse(events: Any, states: Mapping[str, Sequence[str]], **settings: Any) -
             project = _project(as_polars(events), dict(states), settings, folder)
             tables = _tables(project)
         except SettingsError as error:
-            raise ValueError(str(error).replace(f"{folder / 'analyse'}: ", "")) from None
+            raise ValueError(str(error)) from None
     for file, row, message in worst_of_each(tables["problems"].lazy())[
         "file", "row", "message"
     ].rows():
@@ -115,7 +116,7 @@ def _project(events: pl.LazyFrame, states: dict, keys: dict[str, Any], folder: P
         elif keys[key] and not is_url(keys[key]):
             keys[key] = str(Path(keys[key]).resolve())
     keys |= {"states": states, "sources": [source | {"path": "events", "format": "parquet"}]}
-    return validate(REGISTRY.settings, keys | {"compute": _ONE_SHARD}, folder / "analyse")
+    return validate_in(folder, REGISTRY.settings, keys | {"compute": _ONE_SHARD})
 
 
 def _tables(settings: Settings) -> dict[str, pl.DataFrame]:
@@ -127,7 +128,7 @@ def _tables(settings: Settings) -> dict[str, pl.DataFrame]:
         }
     given |= {n: t.empty() for n, t in REGISTRY.tables.items() if n not in REGISTRY.refreshed}
     made = InMemory(REGISTRY, settings, given)
-    for message in made["ingest_problems"].filter(kind="unreadable_file")["message"]:
+    for message in made["ingest_problems"].filter(kind=Kind.UNREADABLE_FILE)["message"]:
         raise ValueError(f"events: {message}")
     for check in REGISTRY.checks:
         if made[check.name].height:

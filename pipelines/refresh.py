@@ -28,8 +28,9 @@ from fleet_readiness.pipelines.storage.inputs import fetch_inputs
 from fleet_readiness.pipelines.storage.warehouse import RemoteWarehouse
 from fleet_readiness.pipelines.warehouse import open_warehouse
 from fleet_readiness.transforms.problems.findings import located, some_of
+from fleet_readiness.transforms.problems.kinds import Kind
 
-LOST_INPUT = ("unreadable_file", "rejected_row")
+LOST_INPUT = (Kind.UNREADABLE_FILE, Kind.REJECTED_ROW)
 
 
 @contextmanager

@@ -45,7 +45,8 @@ class Result:
         return dict(self.files.select("file", "status").rows())
 
     def content(self):
-        files = self.files.drop("file_id", "reading", "cause_fingerprint", "shows_day_first")
+        ids = ("file_id", "changed_at_id", "gone_after_id")  # Each warehouse gives out its own.
+        files = self.files.drop(*ids, "reading", "cause_fingerprint", "shows_day_first")
         return self.events.rows(), files.rows(), self.problems.rows()
 
 

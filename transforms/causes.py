@@ -7,7 +7,8 @@ from fnmatch import translate
 
 import polars as pl
 
-from fleet_readiness.transforms.problems.findings import Finding, some_of
+from fleet_readiness.transforms.problems.findings import some_of
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.states import folded
 
 FIELDS = ("cause", "subcause")
@@ -68,22 +69,14 @@ def named(spellings: pl.Expr, cause_names: pl.DataFrame, field: str, naming: str
 
 def doubtful_names(
     field: str, names: Sequence[str], aliases: Mapping[str, Sequence[str]]
-) -> Iterator[Finding]:
+) -> Iterator[Problem]:
     if len(names) > MANY_CAUSES:
-        yield (
-            "many_causes",
-            f"The stops have {len(names):,} different values of {field}, such as "
-            f"{some_of([name[:40] for name in names[:2]])}. That looks like free text, of which a "
-            "ranking says little. Name a column of codes, or group them in [cause_aliases].",
-        )
+        examples = some_of([name[:40] for name in names[:2]])
+        yield Kind.MANY_CAUSES.problem(count=len(names), field=field, examples=examples)
         return
     for one, other in _near_twins(names):
         if one not in aliases or other not in aliases:
-            yield (
-                "similar_causes",
-                f"{one!r} and {other!r} count as different values of {field}. If they are one, "
-                "merge them in [cause_aliases]; if not, list both there.",
-            )
+            yield Kind.SIMILAR_CAUSES.problem(one=one, other=other, field=field)
 
 
 def _near_twins(names: Sequence[str]) -> list[tuple[str, str]]:

@@ -11,6 +11,7 @@ from fleet_readiness.pipelines.publish.contents import scan_published
 from fleet_readiness.pipelines.publish.shrinking import ShrinkError
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.transforms.groups import IS_FLEET
+from fleet_readiness.transforms.problems.kinds import Kind
 
 _FIGURES = (
     *("observed_readiness", "machines", "counted_hours"),
@@ -19,7 +20,7 @@ _FIGURES = (
 
 
 def unreadable_files(output: Path) -> int:
-    return scan_published(output, "problems").filter(kind="unreadable_file").collect().height
+    return scan_published(output, "problems").filter(kind=Kind.UNREADABLE_FILE).collect().height
 
 
 def fails_run(settings: Settings, postgres_error: ReadinessError) -> bool:

@@ -13,7 +13,8 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Name
 from fleet_readiness.pipelines.settings.states import State
 from fleet_readiness.transforms import causes
-from fleet_readiness.transforms.problems.findings import Finding, as_problems
+from fleet_readiness.transforms.problems.findings import problem_rows
+from fleet_readiness.transforms.problems.kinds import Problem
 from fleet_readiness.transforms.states import Classing
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
@@ -59,7 +60,7 @@ def cause_names(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     corrections = correction_spans.select("state", *causes.FIELDS).unique().collect()
     rows: list[tuple[str, str, str, str, bool]] = []
-    findings: list[Finding] = []
+    findings: list[Problem] = []
     for field in causes.FIELDS:
         logged, corrected = set[str](), set(corrections[field].drop_nulls())
         if field in event_columns.details:
@@ -73,7 +74,7 @@ def cause_names(
         rows += [(field, each, names[each], plain[each], each in logged) for each in names]
         own = sorted({names[spelling] for spelling in typed if spelling in names})
         findings += causes.doubtful_names(field, own, cause_aliases)
-    return pl.DataFrame(rows, CAUSE_NAMES.schema, orient="row"), as_problems(findings)
+    return pl.DataFrame(rows, CAUSE_NAMES.schema, orient="row"), problem_rows(findings)
 
 
 def _of_stops(events: pl.LazyFrame, field: str, classing: Classing) -> set[str]:

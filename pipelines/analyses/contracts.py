@@ -17,7 +17,8 @@ from fleet_readiness.transforms.causes import matcher
 from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.contracts import excused_hours, excused_time, judged
 from fleet_readiness.transforms.periods import KEY
-from fleet_readiness.transforms.problems.findings import Finding, as_problems
+from fleet_readiness.transforms.problems.findings import problem_rows
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.selection import Selector
 from fleet_readiness.transforms.states import Classing
 
@@ -89,7 +90,7 @@ def contract_machines(
     reasons = {*cause_names.collect()["name"], *classing.stop_states}
     rows = {(c.name, name) for c in contracts for w in c.machines for name in selector.machines(w)}
     findings = (each for contract in contracts for each in _unmatched(contract, selector, reasons))
-    return pl.DataFrame(list(rows), CONTRACT_MACHINES.schema, orient="row"), as_problems(findings)
+    return pl.DataFrame(list(rows), CONTRACT_MACHINES.schema, orient="row"), problem_rows(findings)
 
 
 @stage(CONTRACT_AVAILABILITY, switch="contracts")
@@ -124,18 +125,18 @@ def contract_availability(
     return pl.concat(tables)
 
 
-def _unmatched(contract: Contract, selector: Selector, reasons: set[str]) -> Iterator[Finding]:
+def _unmatched(contract: Contract, selector: Selector, reasons: set[str]) -> Iterator[Problem]:
     for wanted in contract.machines:
         if not selector.machines(wanted):
-            yield (
-                "unmatched_contract",
+            yield Problem(
+                Kind.UNMATCHED_CONTRACT,
                 f"The contract {contract.name!r} is for {wanted!r}, which names no machine. "
                 f"{suggestion(wanted, selector.choices(wanted))}",
             )
     for glob in (*contract.excused, *contract.excused_windows):
         if not any(map(matcher([glob]), reasons)):
-            yield (
-                "unmatched_contract",
+            yield Problem(
+                Kind.UNMATCHED_CONTRACT,
                 f"The contract {contract.name!r} excuses {glob!r}, which is no stop's state, cause "
                 f"or subcause. {suggestion(glob, reasons)}",
             )

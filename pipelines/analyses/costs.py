@@ -15,7 +15,8 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Section, suggestion
 from fleet_readiness.pipelines.settings.sources import Name
 from fleet_readiness.transforms.parsing.money import parse_money
-from fleet_readiness.transforms.problems.findings import Finding, as_problems, some_of
+from fleet_readiness.transforms.problems.findings import problem_rows, some_of
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.states import folded
 
 
@@ -60,21 +61,18 @@ def downtime_rates(machines: pl.LazyFrame, *, costs: Costs) -> tuple[pl.DataFram
     cells = fleet["machine"].to_frame().with_columns(text=fleet[attributes[folded(rate)]])
     money = cells.hstack(parse_money(cells.with_columns(file=0, typed=False), None))
     rates = money.select("machine", cost_per_hour="amount").drop_nulls()
-    return rates, as_problems(_findings(money, rate))
+    return rates, problem_rows(_findings(money, rate))
 
 
-def _findings(money: pl.DataFrame, column: str) -> Iterator[Finding]:
+def _findings(money: pl.DataFrame, column: str) -> Iterator[Problem]:
     if (unpriced := money.filter(pl.col("amount").is_null())).height:
         text = unpriced["text"].drop_nulls().first()
         unread = f" {text!r} is no amount, or may be a decimal or thousands." if text else ""
-        yield (
-            "unpriced_downtime",
-            f"The register's {column!r} gives no cost for {some_of(unpriced['machine'])}, so their "
-            f"hours add nothing to the costs.{unread} Write it as 1200.50.",
-        )
+        names = some_of(unpriced["machine"])
+        yield Kind.UNPRICED_DOWNTIME.problem(column=column, names=names, unread=unread)
     if len(currencies := money["currency"].drop_nulls().unique().sort()) > 1:
-        yield (
-            "mixed_currencies",
+        yield Problem(
+            Kind.MIXED_CURRENCIES,
             f"The register's {column!r} is in {some_of(currencies)}, which are added up as if they "
             "were one currency. Convert them.",
         )

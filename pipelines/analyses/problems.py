@@ -78,7 +78,7 @@ def timeline_problems(
     fleet = machines.select("machine", "source").collect()
     bases = readiness.select("machine", "period", "basis").unique().collect()
     censored = state_sequences.filter("censored").group_by("machine").len("stays").collect()
-    return findings.as_problems(
+    return findings.problem_rows(
         [
             *findings.uncounted_machines(fleet, bases),
             *findings.untold(readiness),
@@ -114,7 +114,7 @@ def problems(*tables: pl.LazyFrame, known: tuple[Known, ...]) -> pl.DataFrame:
     found = pl.concat(tables).collect()
     # A reader that a user has added may bring kinds of its own.
     kinds = {*map(str, Kind), *found["kind"].unique()}
-    mistyped = findings.as_problems(
+    mistyped = findings.problem_rows(
         Kind.UNKNOWN_KIND.problem(kind=kind, suggestion=suggestion(kind, kinds))
         for kind in {each.kind for each in known} - kinds
     )

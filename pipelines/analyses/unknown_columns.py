@@ -9,7 +9,7 @@ import polars as pl
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import problems_of
 from fleet_readiness.transforms.problems.findings import problem_rows
-from fleet_readiness.transforms.problems.kinds import Kind
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 CORRECTION_COLUMN_PROBLEMS = problems_of("correction_column")
 REGISTER_COLUMN_PROBLEMS = problems_of("register_column")
@@ -30,7 +30,7 @@ def correction_column_problems(
             "state, cause or subcause, rename it to that. If it holds remarks, name it reason or "
             "by, or list this problem under [[known]]."
         )
-        rows.append((file, None, Kind.UNKNOWN_COLUMN, message))
+        rows.append(Problem(Kind.UNKNOWN_COLUMN, message, file))
         severities.append(None if may_hold_a_change else "note")
     return problem_rows(rows).with_columns(severity=pl.Series(severities, dtype=pl.String))
 
@@ -48,5 +48,5 @@ def register_column_problems(machine_attributes: pl.LazyFrame, *, machines: Path
                 f"time that is counted for the machines. If they should, rename it to "
                 f"{_BOUNDS[near]}."
             )
-            rows.append((machines.name, None, Kind.UNKNOWN_COLUMN, message))
+            rows.append(Problem(Kind.UNKNOWN_COLUMN, message, machines.name))
     return problem_rows(rows)

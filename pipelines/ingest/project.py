@@ -21,14 +21,21 @@ from fleet_readiness.pipelines.ingest.storing.across_files import (
 from fleet_readiness.pipelines.ingest.storing.ownership import assign, settings_fingerprint
 from fleet_readiness.pipelines.ingest.storing.source import Update, Updater
 from fleet_readiness.pipelines.ingest.storing.writer import WarehouseWriter
-from fleet_readiness.pipelines.ingest.tables import INGEST_PROBLEMS, INGESTED_FILES
+from fleet_readiness.pipelines.ingest.tables import INGEST_PROBLEMS
 from fleet_readiness.pipelines.processes import ParallelMap
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.pipelines.settings.urls import is_url
-from fleet_readiness.transforms.problems.findings import ProblemRow, problem_rows
+from fleet_readiness.transforms.problems.findings import problem_rows
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 MAX_UNCLASSED_LABELS = 1000
+_OF_READING = {
+    **dict.fromkeys(("source", "file", "format", "cause_fingerprint"), pl.String),
+    **dict.fromkeys(("rows_read", "rows_filtered", "rows_rejected"), pl.Int64),
+    **dict.fromkeys(("file_id", "changed_at_id", "gone_after_id"), pl.Int32),
+    "shows_day_first": pl.Boolean,
+}
 
 
 @dataclass(frozen=True)
@@ -119,11 +126,11 @@ def _ingest(updater: Updater) -> Ingested:
 
 def _look(
     updater: Updater,
-) -> tuple[dict[str, list[Found]], dict[str, dict[str, str]], list[ProblemRow]]:
+) -> tuple[dict[str, list[Found]], dict[str, dict[str, str]], list[Problem]]:
     """Each source's files; its table with the cause, if that cannot be fetched; and the problems
     of the tables' copies.
     """
-    of_copies: list[ProblemRow] = []
+    of_copies: list[Problem] = []
     settings = updater.settings
     found: dict[str, list[Found]] = {source.key: [] for source in settings.sources}
     failures: dict[str, dict[str, str]] = {key: {} for key in found}
@@ -156,75 +163,43 @@ def _check_labels(settings: Settings, source: Source, labels: Sequence[str]) -> 
 
 
 def _files(updates: Mapping[str, Update], present: Mapping[str, set[str]]) -> pl.DataFrame:
-    def status(key: str, name: str) -> str:
-        return (
-            "unreadable"
-            if name in updates[key].errors
-            else "read"
-            if name in present[key]
-            else "gone"
-        )
+    def row(r: Reading, update: Update) -> dict[str, object]:
+        status = "read" if r.file in present[r.source] else "gone"
+        return {name: getattr(r, name) for name in _OF_READING} | {
+            "reading": f"{r.file_id} {r.file_fingerprint} {r.settings_fingerprint} "
+            f"{r.assumed_day_first} {r.changed_at_id} {r.gone_after_id}",
+            "status": "unreadable" if r.file in update.errors else status,
+            "lacks_day_order": r.file in update.lacking_day_order,
+        }
 
-    rows = [
-        (
-            r.file_id,
-            f"{r.file_id} {r.file_fingerprint} {r.settings_fingerprint} {r.assumed_day_first} "
-            f"{r.changed_at_id} {r.gone_after_id}",
-            key,
-            name,
-            r.format,
-            status(key, name),
-            r.rows_read,
-            r.rows_filtered,
-            r.rows_rejected,
-            r.cause_fingerprint,
-            r.shows_day_first,
-            r.changed_at_id,
-            r.gone_after_id,
-        )
-        for key, update in updates.items()
-        for name, r in update.readings.items()
-    ]
-    schema = {"file_id": pl.Int32(), "reading": pl.String(), **INGESTED_FILES.schema}
-    del schema["rows_replaced"]
-    schema |= {"cause_fingerprint": pl.String(), "shows_day_first": pl.Boolean()}
-    schema |= {"changed_at_id": pl.Int32(), "gone_after_id": pl.Int32()}
-    return pl.DataFrame(rows, schema, orient="row").sort("source", "file")
+    rows = [row(r, update) for update in updates.values() for r in update.readings.values()]
+    schema = _OF_READING | {
+        "reading": pl.String,
+        "status": pl.String,
+        "lacks_day_order": pl.Boolean,
+    }
+    return pl.DataFrame(rows, schema).sort("source", "file")
 
 
 def _problems(
     settings: Settings, source: Source, update: Update, present: set[str]
-) -> Iterator[ProblemRow]:
+) -> Iterator[Problem]:
     for name, error in update.errors.items():
         kept = (
             " The rows of its last good reading are kept."
             if update.readings[name].file_fingerprint
             else ""
         )
-        yield name, None, "unreadable_file", error + kept
+        yield Problem(Kind.UNREADABLE_FILE, error + kept, name)
     for name, what in update.held.items():
-        message = (
-            f"it {what}, so the {update.readings[name].rows_read:,} rows of its last reading are "
-            "kept. Export it again; or, if it is right as it is, run with --prune."
-        )
-        yield name, None, "emptied_file", message
+        yield Kind.EMPTIED_FILE.problem(file=name, what=what, rows=update.readings[name].rows_read)
     for name, reading in update.readings.items():
-        if reading.rows_before:
-            message = (
-                f"it has {reading.rows_read:,} rows where it had {reading.rows_before:,}, and the "
-                "others no longer count. If they should, bring them back and set keep_history; "
-                "if not, --prune ends this caution."
-            )
-            yield name, None, "shrunk_file", message
+        if before := reading.rows_before:
+            yield Kind.SHRUNK_FILE.problem(file=name, rows=reading.rows_read, before=before)
     if present and not update.errors and not any(r.rows_read for r in update.readings.values()):
-        message = "it has no rows, nor has any other file of its source. Check the export."
-        yield min(present), None, "no_rows", message
+        yield Kind.NO_ROWS.problem(file=min(present))
     if not present:
-        message = (
-            f"The path {source.path!r} matches no file now. The rows of those that have gone "
-            "still count. Check the path."
-        )
-        yield None, None, "no_files", message
+        yield Kind.NO_FILES.problem(path=source.path)
     current = settings_fingerprint(settings, source)
     if stale := [
         n
@@ -235,7 +210,7 @@ def _problems(
             f"it has gone, so its rows stand as earlier settings read them ({len(stale):,} such "
             "files). Bring the files back, or drop their rows with --prune."
         )
-        yield min(stale), None, "earlier_settings", message
+        yield Problem(Kind.EARLIER_SETTINGS, message, min(stale))
     for name, reading in update.readings.items():
         if name in present and set(reading.purged_settings or ()) - {current}:
             message = (
@@ -244,14 +219,10 @@ def _problems(
                 "example in the earlier time zone. Put them back into the file, or drop them with "
                 "--prune."
             )
-            yield name, None, "earlier_settings", message
+            yield Problem(Kind.EARLIER_SETTINGS, message, name)
 
 
-def _orphaned(orphans: Sequence[Reading]) -> Iterator[ProblemRow]:
+def _orphaned(orphans: Sequence[Reading]) -> Iterator[Problem]:
     for key in sorted({reading.source for reading in orphans}):
         files = [reading.file for reading in orphans if reading.source == key]
-        message = (
-            f"the rows of {len(files):,} gone files of the former source {key!r} are stored, but "
-            f"do not count. Give their source name = {key!r}, or drop them with --prune."
-        )
-        yield min(files), None, "orphaned_rows", message
+        yield Kind.ORPHANED_ROWS.problem(file=min(files), files=len(files), source=key)

@@ -78,6 +78,7 @@ INGESTED_FILES = Table(
     "One row for each source and file, as far as ingest can account for its rows.",
     *FILE_COLUMNS,
     col.count("rows_replaced", "Rows that a later one with their id replaces; null if none."),
+    col.flag("lacks_day_order", "Whether it is unreadable for want of day_first."),
     order=("source", "file"),
     published=False,
 )

@@ -112,7 +112,7 @@ def _look(path: Path, request: Request) -> Group | str:
                     causes.append(str(error))
     except (UnreadableFileError, OSError) as error:
         return str(error)
-    return causes[0].replace("`encoding`", "--encoding")
+    return causes[0]
 
 
 def _sample(file: Path, name: str, path: Path, request: Request, scratch: Path) -> Group:

@@ -16,9 +16,9 @@ from fleet_readiness.pipelines.init.excerpt import WHOLE_BYTES, copy_beginning
 from fleet_readiness.pipelines.init.proposal import Proposal
 from fleet_readiness.pipelines.init.survey import Group
 from fleet_readiness.pipelines.refresh import Refresh, refreshing
-from fleet_readiness.pipelines.settings.project import SETTINGS_FILE
-from fleet_readiness.pipelines.settings.section import validate
+from fleet_readiness.pipelines.settings.section import validate_in
 from fleet_readiness.transforms.problems.findings import located
+from fleet_readiness.transforms.problems.kinds import Kind
 
 _MOST_FILES = 60
 _PROBLEMS_SHOWN = 2
@@ -37,6 +37,8 @@ class Trial:
     failures: int | None = None
     worst_cause: str | None = None
     problems: list[str] = field(default_factory=list)
+    lacks_day_order: bool = False
+    rejects_first_row: bool = False
 
 
 def copy_sample(group: Group, encoding: str | None, folder: Path) -> bool:
@@ -71,10 +73,10 @@ def try_out(proposal: Proposal, sample: Path, classes: Mapping[str, str | None])
     with TemporaryDirectory() as scratch:
         table = {"warehouse": scratch, "periods": ["all"], "states": states, "sources": sources}
         try:
-            with refreshing(validate(REGISTRY.settings, table, sample / SETTINGS_FILE)) as refresh:
+            with refreshing(validate_in(sample, REGISTRY.settings, table)) as refresh:
                 return _outcome(refresh)
         except ReadinessError as error:
-            return Trial(problems=[str(error).removeprefix(f"{sample / SETTINGS_FILE}: ")])
+            return Trial(problems=[str(error)])
 
 
 def _outcome(refresh: Refresh) -> Trial:
@@ -91,6 +93,7 @@ def _outcome(refresh: Refresh) -> Trial:
         table("causes").drop_nulls("cause").group_by("cause").agg(pl.col("hours", "stops").sum())
     )
     worst = causes.sort("hours", "stops", "cause", descending=[True, True, False]).head(1).collect()
+    problems = table("ingest_problems").collect().unique(maintain_order=True)
     unreadable = files.filter(status="unreadable").height / files.height
     return Trial(
         rows=rows,
@@ -103,7 +106,9 @@ def _outcome(refresh: Refresh) -> Trial:
         else None,
         failures=int(readiness["failures"].sum()),
         worst_cause=worst["cause"][0] if worst.height else None,
-        problems=_problems(table("ingest_problems").collect().unique(maintain_order=True)),
+        problems=_problems(problems),
+        lacks_day_order=files["lacks_day_order"].any(),
+        rejects_first_row=not problems.filter(kind=Kind.REJECTED_ROW, row=1).is_empty(),
     )
 
 

@@ -59,14 +59,16 @@ class Understanding:
 
     def _mend(self) -> str | None:
         """The key that the trial's problems have called for, if any."""
-        proposal, problems = self.proposal, " ".join(self.trial.problems)
-        if "Set day_first" in problems and "day_first" not in proposal.keys:
+        proposal, trial, group = self.proposal, self.trial, self.proposal.group
+        if trial.lacks_day_order and "day_first" not in proposal.keys:
             proposal.ask(
                 "day_first", "Is 03/04/2025 in April or in March?", {"April": True, "March": False}
             )
             return "day_first"
-        if "whole sheet is left out" in problems and len(proposal.group.places) == 1:
-            sheet = min(proposal.group.places).removeprefix("sheet '").removesuffix("'")
+        # A sheet's first row is a heading, which is rejected only if the whole sheet is left out.
+        has_headings = group.reader.name == "workbook" and "columns" not in proposal.keys
+        if trial.rejects_first_row and has_headings and len(group.places) == 1:
+            sheet = min(group.places).removeprefix("sheet '").removesuffix("'")
             proposal.guess("sheet", sheet, "other sheets have some of its columns")
             return "sheet"
         return None

@@ -24,7 +24,7 @@ from fleet_readiness.pipelines.publish.views import views_over
 from fleet_readiness.pipelines.queries import connect, identifier, literal
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.transforms.problems.findings import problem_rows
-from fleet_readiness.transforms.problems.kinds import Kind
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 # On the query's first line, so that DuckDB's errors give the line numbers of the file.
 _CREATE = "CREATE OR REPLACE TEMP TABLE _result AS "
@@ -137,11 +137,10 @@ def _add_problems(store: Store, faults: dict[Path, str]) -> None:
     """The next run finds that the stage did not make this table, and so makes it anew."""
     folder = store.settings.folder
     rows = problem_rows(
-        (
-            (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix(),
-            None,
+        Problem(
             Kind.FAILED_SQL_TABLE,
             message,
+            (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix(),
         )
         for path, message in faults.items()
     ).with_columns(severity=pl.lit(Kind.FAILED_SQL_TABLE.severity))

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fleet_readiness.pipelines.readers.header import Layout
 from fleet_readiness.pipelines.readers.text import LineBlock
+from fleet_readiness.transforms.problems.kinds import Kind
 
 _LINES_COMPARED = 50
 _FIX = "Let the export finish, or complete the line."
@@ -35,8 +36,8 @@ def without_cut_line(
         data = block.data[: -len(lines[-1]) - 1]
         return replace(block, data=data, count=block.count - 1), ((number, cause),)
     if rests or (layout.has_header and all(len(fields) > len(last) for fields in others)):
-        note = f"its last line, {number}, is shorter than the others, and may be cut short. {_FIX}"
-        return replace(block, notes=(*block.notes, ("cut_line", note))), ()
+        note = Kind.CUT_LINE.of_sheet(number=number, fix=_FIX)
+        return replace(block, notes=(*block.notes, note)), ()
     return block, ()
 
 

@@ -9,6 +9,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet, positions
+from fleet_readiness.transforms.problems.kinds import Kind
 
 _ROWS_A_SHEET = 500_000
 
@@ -53,11 +54,7 @@ def _old_timestamps(file: Any, names: list[str]) -> tuple[set[str], tuple[tuple[
         if is_local
         else "UTC, as Spark and Hive write them"
     )
-    note = (
-        f"its INT96 timestamps carry no zone, and were taken as {taken}. If they are not, "
-        f"export them with one."
-    )
-    return set() if is_local else old, (("assumed_zone", note),)
+    return set() if is_local else old, (Kind.ASSUMED_ZONE.of_sheet(taken=taken),)
 
 
 def _in_polars(array: Any, name: str, is_utc: bool) -> pl.Series:

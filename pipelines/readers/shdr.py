@@ -12,6 +12,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.readers.reader import Reader, Request, Sheet, positions
 from fleet_readiness.pipelines.readers.text import blocks
+from fleet_readiness.transforms.problems.kinds import Kind
 
 COLUMNS = ("time", "item", "value")
 _LEVELS = ("normal", "warning", "fault", "unavailable")
@@ -161,12 +162,7 @@ class _Conditions:
 
     def notes(self) -> Iterator[tuple[str, str]]:
         for item, code in self._carried[:1]:
-            yield (
-                "carried_condition",
-                f"it clears the code {code!r} of {item!r}, which it never raised. If an earlier "
-                f"file raised it, {item!r} was counted as normal too soon, since each file is "
-                "read by itself. Join the files into one to count that time.",
-            )
+            yield Kind.CARRIED_CONDITION.of_sheet(code=code, item=item)
         self._carried.clear()
 
 

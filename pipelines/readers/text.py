@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
+from fleet_readiness.transforms.problems.kinds import Kind
 
 BLOCK_BYTES = 16 * 2**20
 MAX_LINE_BYTES = 2**20
@@ -26,11 +27,6 @@ _NOT_WESTERN = re.compile(
     "|[\udc81-\udc83\udc8d\udc8f\udc90\udc9d]"
 )
 _WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
-_ASSUMED = (
-    "assumed_encoding",
-    "it is not UTF-8, and was read as Western European (cp1252). If its letters come out "
-    'wrong, set `encoding`, such as "cp1250"; if right, set it to "cp1252".',
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,16 +159,17 @@ def _as_utf8(
         except UnicodeError as error:
             line = first + data.count(b"\n", 0, getattr(error, "start", 0))
             raise UnreadableFileError(
-                f"line {line} is neither UTF-8 nor {encoding}. Correct `encoding`."
+                f"line {line} is neither UTF-8 nor {encoding}. Correct `encoding` (with init, "
+                "--encoding)."
             ) from None
     text = data.decode(errors="surrogateescape")
     if not _NOT_WESTERN.search(text):
-        return text.translate(_WESTERN).encode(), (_ASSUMED,)
+        return text.translate(_WESTERN).encode(), (Kind.ASSUMED_ENCODING.of_sheet(),)
     word = re.split(rb"[\n,;\t]", data[at : at + 24])[0]
     readings = ", ".join(
         f'"{page}" if it says {word.decode(page, "ignore")!r}' for page in _CODE_PAGES
     )
     raise UnreadableFileError(
         f"line {first + data.count(10, 0, at)} is not UTF-8, and nothing in the file says which "
-        f"code page it is in. Set `encoding`: {readings}."
+        f"code page it is in. Set `encoding` (with init, --encoding): {readings}."
     )

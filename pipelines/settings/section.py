@@ -85,12 +85,16 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def validate(section: type[S], table: dict[str, Any], path: Path) -> S:
-    """Validators find the folder of `path` in `info.context["folder"]`."""
+    """The keys of the file `path`, which each line of an error names."""
+    return validate_in(path.resolve().parent, section, table, f"{path}: ")
+
+
+def validate_in(folder: Path, section: type[S], table: dict[str, Any], prefix: str = "") -> S:
+    """Validators find the folder, against which paths resolve, in `info.context["folder"]`."""
     try:
-        return section.model_validate(table, context={"folder": path.resolve().parent})
+        return section.model_validate(table, context={"folder": folder.resolve()})
     except ValidationError as error:
-        lines = (f"{path}: {line}" for line in explained(error, table))
-        raise SettingsError("\n".join(lines)) from None
+        raise SettingsError("\n".join(prefix + line for line in explained(error, table))) from None
 
 
 def _known_timezone(name: str) -> str:

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from fleet_readiness.transforms.problems.kinds import Kind
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.spans import END, LENGTH, START
 
 _ENOUGH_ROWS = 5
@@ -14,7 +14,7 @@ _ENOUGH_ROWS = 5
 _TIMES_APART = 15
 
 
-def odd_durations(file_shares: pl.DataFrame, sources: Collection[str]) -> Iterator[tuple]:
+def odd_durations(file_shares: pl.DataFrame, sources: Collection[str]) -> Iterator[Problem]:
     """`sources` are those that give durations. A file's typical one is their geometric mean."""
     files = (
         file_shares.filter(pl.col("source").is_in(list(sources)))
@@ -33,10 +33,10 @@ def odd_durations(file_shares: pl.DataFrame, sources: Collection[str]) -> Iterat
     of_machines = odd.join(file_shares["source", "file", "machine"], on=["source", "file"])
     for file, apart, machine in of_machines["file", "apart", "machine"].iter_rows():
         times, way = math.exp(abs(apart)), "longer" if apart > 0 else "shorter"
-        yield file, None, *Kind.ODD_DURATIONS.problem(machine, times=times, way=way)
+        yield Kind.ODD_DURATIONS.problem(machine, file, times=times, way=way)
 
 
-def renamed_machines(file_shares: pl.DataFrame) -> Iterator[tuple]:
+def renamed_machines(file_shares: pl.DataFrame) -> Iterator[Problem]:
     """A name that only one file has, where just that file lacks a machine that all others have.
 
     A new machine in a file of its own is none: that file lacks more names than it brings, or the
@@ -69,4 +69,4 @@ def renamed_machines(file_shares: pl.DataFrame) -> Iterator[tuple]:
     for file, row, machine, missing in pairs.sort(pair).group_by(pair[:3]).agg("regular").rows():
         likeliest = get_close_matches(machine, missing, n=1, cutoff=0)[0]
         for name in (machine, likeliest):
-            yield file, row, *Kind.RENAMED_MACHINE.problem(name, new=machine, old=likeliest)
+            yield Kind.RENAMED_MACHINE.problem(name, file, row, new=machine, old=likeliest)

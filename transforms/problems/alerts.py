@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from fleet_readiness.transforms.periods import SHORTEST_FIRST, period_name
-from fleet_readiness.transforms.problems.kinds import Kind, Worded
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 from fleet_readiness.transforms.zones import on_the_clock
 
@@ -15,7 +15,7 @@ FEWEST_REJECTED_ROWS = 10
 
 def silent_machines(
     machines: pl.DataFrame, windows: pl.DataFrame, sources: Sequence[SourceRules], hours: float
-) -> Iterable[Worded]:
+) -> Iterable[Problem]:
     """Machines in service whose last row lies more than `hours` before the fleet's.
 
     In a log of outages silence is good news, and after its `until` a source owes no rows.
@@ -45,7 +45,7 @@ def latest_period(readiness: pl.LazyFrame, periods: Sequence[str]) -> pl.DataFra
     return (rows if kind == "all" else rows.filter(start == start.max())).collect()
 
 
-def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Worded]:
+def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Problem]:
     low = latest.filter(pl.col("readiness") < least)
     for machine, readiness, hours in low["machine", "readiness", "counted_hours"].iter_rows():
         yield Kind.LOW_READINESS.problem(
@@ -55,7 +55,7 @@ def low_readiness(latest: pl.DataFrame, least: float) -> Iterable[Worded]:
 
 def low_coverage(
     latest: pl.DataFrame, blank_periods: pl.LazyFrame, least: float
-) -> Iterable[Worded]:
+) -> Iterable[Problem]:
     if latest.is_empty():
         return
     blank = blank_periods.filter(period=latest["period"][0])
@@ -96,6 +96,6 @@ def getting_worse(failure_trends: pl.DataFrame, timezone: str) -> pl.DataFrame:
     )
 
 
-def worsening_machines(failure_trends: pl.DataFrame, timezone: str) -> Iterable[Worded]:
+def worsening_machines(failure_trends: pl.DataFrame, timezone: str) -> Iterable[Problem]:
     for machine, since in getting_worse(failure_trends, timezone).iter_rows():
         yield Kind.GETTING_WORSE.problem(machine, since=since)

@@ -4,27 +4,16 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from fleet_readiness.transforms.problems.kinds import Kind, Worded
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.spans import sum_if_any
 from fleet_readiness.transforms.timeline.calendars import ShiftCalendar
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
-Finding = tuple[str, str]
-# File, row, kind and message.
-ProblemRow = tuple[str | None, int | None, str, str]
-
-_ROW = {"file": pl.String, "row": pl.Int64} | dict.fromkeys(
-    ("kind", "message", "machine"), pl.String
-)
+_COLUMNS = dict.fromkeys(Problem._fields, pl.String) | {"row": pl.Int64, "hours": pl.Float64}
 
 
-def as_problems(findings: Iterable[Finding | Worded]) -> pl.DataFrame:
-    """Findings are (kind, message), and concern no one file."""
-    return problem_rows((None, None, *finding) for finding in findings)
-
-
-def problem_rows(rows: Iterable[tuple]) -> pl.DataFrame:
-    return pl.DataFrame([(*row, None)[: len(_ROW)] for row in rows], _ROW, orient="row")
+def problem_rows(problems: Iterable[Problem]) -> pl.DataFrame:
+    return pl.DataFrame(list(problems), _COLUMNS, orient="row")
 
 
 def located(file: str | None, row: int | None, message: str) -> str:
@@ -38,13 +27,13 @@ def some_of(names: Sequence[str] | pl.Series, most: int = 5) -> str:
     return ", ".join(repr(name) for name in names[:most]) + more
 
 
-def uncounted_machines(machines: pl.DataFrame, readiness: pl.DataFrame) -> Iterable[Worded]:
+def uncounted_machines(machines: pl.DataFrame, readiness: pl.DataFrame) -> Iterable[Problem]:
     missing = machines.join(readiness, on="machine", how="anti")
     for machine, source in missing["machine", "source"].iter_rows():
         yield (Kind.NO_COUNTED_TIME if source else Kind.NO_SOURCE).problem(machine)
 
 
-def untold(readiness: pl.LazyFrame) -> Iterable[Worded]:
+def untold(readiness: pl.LazyFrame) -> Iterable[Problem]:
     """Why figures are null where a shape of log cannot tell them."""
     lacking = readiness.filter(pl.col("failures").is_null()).select("machine").unique().collect()
     if lacking.height:
@@ -60,13 +49,13 @@ def lost_machines(problems: pl.DataFrame, logged: pl.Series) -> pl.DataFrame:
     return firsts.with_columns(kind=pl.lit(Kind.LOST_MACHINE), message=message)
 
 
-def unmatched_register(logged: pl.Series, registered: pl.Series) -> Iterable[Worded]:
+def unmatched_register(logged: pl.Series, registered: pl.Series) -> Iterable[Problem]:
     unlisted, unseen = sorted({*logged} - {*registered}), sorted({*registered} - {*logged})
     for machine in unseen if unlisted else ():
         yield Kind.UNMATCHED_REGISTER.problem(machine, names=some_of(unlisted))
 
 
-def clashing_gaps(windows: pl.DataFrame, sources: Sequence[SourceRules]) -> Iterable[Worded]:
+def clashing_gaps(windows: pl.DataFrame, sources: Sequence[SourceRules]) -> Iterable[Problem]:
     filling = windows.filter(pl.col("source").is_in([s.name for s in sources if s.assumes_state]))
     excluding = windows.filter(
         pl.col("source").is_in([s.name for s in sources if s.gaps == "excluded"])
@@ -78,7 +67,7 @@ def clashing_gaps(windows: pl.DataFrame, sources: Sequence[SourceRules]) -> Iter
     return map(Kind.CLASHING_GAPS.problem, both["machine"].unique())
 
 
-def similar_names(machines: pl.DataFrame) -> Iterable[Worded]:
+def similar_names(machines: pl.DataFrame) -> Iterable[Problem]:
     plain = pl.col("machine").str.normalize("NFKC").str.to_lowercase()
     # Between digits, a mark tells 1-11 from 11-1.
     unmarked = plain.str.replace_all(r"(\pL)[-_.]+|[.,;]+$", "$1")
@@ -90,7 +79,7 @@ def similar_names(machines: pl.DataFrame) -> Iterable[Worded]:
 
 def broken_histories(
     readiness: pl.DataFrame, censored: pl.DataFrame, sources: Sequence[SourceRules]
-) -> Iterable[Worded]:
+) -> Iterable[Problem]:
     """Machines whose history has no model, and many `censored` stays (a count by machine)."""
     if all(source.gaps != "unknown" for source in sources):
         return
@@ -102,7 +91,7 @@ def broken_histories(
         yield Kind.BROKEN_HISTORY.problem(names=some_of(broken))
 
 
-def idle_calendars(machines: pl.DataFrame, calendars: Sequence[ShiftCalendar]) -> Iterable[Worded]:
+def idle_calendars(machines: pl.DataFrame, calendars: Sequence[ShiftCalendar]) -> Iterable[Problem]:
     left = machines["machine"].to_list()
     for number, calendar in enumerate(calendars, 1):
         others = [machine for machine in left if not calendar.covers(machine)]

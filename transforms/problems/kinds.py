@@ -2,10 +2,18 @@
 
 from enum import StrEnum, auto
 from functools import partial
-from typing import Self
+from typing import NamedTuple, Self
 
-# The kind, the message, and the machine on whose page it stands.
-Worded = tuple[str, str, str | None]
+
+class Problem(NamedTuple):
+    """A row of the table problems. Only a user's own reader may bring a kind that is no `Kind`."""
+
+    kind: str
+    message: str
+    file: str | None = None
+    row: int | None = None
+    machine: str | None = None
+    hours: float | None = None
 
 
 def _declared(severity: str, meaning: str, wording: str = "") -> tuple:
@@ -28,16 +36,31 @@ class Kind(StrEnum):
         kind._value_, kind.severity, kind.meaning, kind.wording = name, severity, meaning, wording
         return kind
 
-    def problem(self, machine: str | None = None, **words: object) -> Worded:
+    def problem(
+        self,
+        machine: str | None = None,
+        file: str | None = None,
+        row: int | None = None,
+        **words: object,
+    ) -> Problem:
         """`machine` and `words` fill the gaps in the wording."""
-        return self, self.wording.format(machine=machine, **words), machine
+        return Problem(self, self.wording.format(machine=machine, **words), file, row, machine)
+
+    def of_sheet(self, **words: object) -> tuple[str, str]:
+        """The problem in the form that a reader gives among the `notes` of a sheet."""
+        return self, self.wording.format(**words)
 
     # Files and rows
     UNREADABLE_FILE = _error("A file cannot be read, or none of its rows can.")
     REJECTED_ROW = _error("A row cannot be read, or ends before it starts.")
     UNREADABLE_COST = _error("A row's cost cannot be read, so the row counts without it.")
     UNREADABLE_VALUE = _error("A field of a row cannot be read, so the row counts without it.")
-    MISSING_CAUSES = _error("A file's stored rows lack causes, which cannot be read again.")
+    MISSING_CAUSES = _error(
+        "A file's stored rows lack causes, which cannot be read again.",
+        "its {rows:,} stored rows lack the {field} that the settings now name, since the file "
+        "cannot be read again and that column was not in keep. Bring the file back, or give the "
+        "causes in a table of corrections.",
+    )
     LOST_MACHINE = _error(
         "All the rows of a machine are rejected.",
         "all rows of '{}' are rejected, and this is the first, so its figures lack them or it has "
@@ -48,21 +71,69 @@ class Kind(StrEnum):
         "{} of its {} rows were rejected, so its figures may mislead. The problems of the kind "
         "rejected_row give the causes.",
     )
-    NO_FILES = _caution("A source's path no longer matches any file.")
-    NO_ROWS = _caution("No file of a source has a row.")
-    EMPTIED_FILE = _caution("A file is now empty or cut short, so its stored rows are kept.")
-    SHRUNK_FILE = _caution("A file has lost over half its rows, which no longer count.")
-    CUT_LINE = _caution("A file's last line seems to be cut short.")
-    CONTRADICTED_FILE = _caution("A deleted file still counts, but another file disagrees with it.")
+    NO_FILES = _caution(
+        "A source's path no longer matches any file.",
+        "The path {path!r} matches no file now. The rows of those that have gone still count. "
+        "Check the path.",
+    )
+    NO_ROWS = _caution(
+        "No file of a source has a row.",
+        "it has no rows, nor has any other file of its source. Check the export.",
+    )
+    EMPTIED_FILE = _caution(
+        "A file is now empty or cut short, so its stored rows are kept.",
+        "it {what}, so the {rows:,} rows of its last reading are kept. Export it again; or, if it "
+        "is right as it is, run with --prune.",
+    )
+    SHRUNK_FILE = _caution(
+        "A file has lost over half its rows, which no longer count.",
+        "it has {rows:,} rows where it had {before:,}, and the others no longer count. If they "
+        "should, bring them back and set keep_history; if not, --prune ends this caution.",
+    )
+    CUT_LINE = _caution(
+        "A file's last line seems to be cut short.",
+        "its last line, {number}, is shorter than the others, and may be cut short. {fix}",
+    )
+    CONTRADICTED_FILE = _caution(
+        "A deleted file still counts, but another file disagrees with it.",
+        "it has gone, but its rows still count, and {present} has the same time without {rows:,} "
+        "of them, such as this one. If that file replaces it, run with --prune.",
+    )
     EARLIER_SETTINGS = _caution("Stored rows stand as earlier settings read them.")
-    ORPHANED_ROWS = _caution("Stored rows belong to no present source, so they do not count.")
+    ORPHANED_ROWS = _caution(
+        "Stored rows belong to no present source, so they do not count.",
+        "the rows of {files:,} gone files of the former source {source!r} are stored, but do not "
+        "count. Give their source name = {source!r}, or drop them with --prune.",
+    )
     UNKNOWN_COLUMN = _caution("A table has a column that is not known, and is ignored.")
-    DOUBTFUL_CURSOR = _caution("Rows that a source fetched from another table no longer count.")
+    DOUBTFUL_CURSOR = _caution(
+        "Rows that a source fetched from another table no longer count.",
+        "this source used to read {former}. The rows that were fetched from there ({rows:,}) are "
+        "still stored, but do not count. If they should, add a source with a cursor for that "
+        "table. If not, run with --prune, which forgets them together with all other purged rows, "
+        "or list this caution under [[known]].",
+    )
     MIXED_CURRENCIES = _caution("Costs in different currencies are added up as one.")
-    ASSUMED_ENCODING = _note("A file is not UTF-8, and was read as Western European.")
-    CARRIED_CONDITION = _caution("An SHDR file clears a code that an earlier file may have raised.")
-    PARTIAL_NAME = _note("One of the columns that name a machine is empty.")
-    REPEATED_ROW = _note("A row of monthly counts repeats another, and counts once.")
+    ASSUMED_ENCODING = _note(
+        "A file is not UTF-8, and was read as Western European.",
+        "it is not UTF-8, and was read as Western European (cp1252). If its letters come out "
+        'wrong, set `encoding`, such as "cp1250"; if right, set it to "cp1252".',
+    )
+    CARRIED_CONDITION = _caution(
+        "An SHDR file clears a code that an earlier file may have raised.",
+        "it clears the code {code!r} of {item!r}, which it never raised. If an earlier file raised "
+        "it, {item!r} was counted as normal too soon, since each file is read by itself. Join the "
+        "files into one to count that time.",
+    )
+    PARTIAL_NAME = _note(
+        "One of the columns that name a machine is empty.",
+        "one of the columns that name the machine is empty, here and perhaps in later rows. The "
+        "machine is named by the others.",
+    )
+    REPEATED_ROW = _note(
+        "A row of monthly counts repeats another, and counts once.",
+        "it repeats an earlier row on {subject}, and is counted once.",
+    )
 
     # Dates and times
     YEAR_FIRST = _caution("A source's dates seem to have the year first.")
@@ -78,15 +149,53 @@ class Kind(StrEnum):
         "midnight that starts it, so the stop was not counted. To include that day, set until to "
         "the next date. To leave it out, add the time 00:00:00 to until.",
     )
-    SHARED_SHEET = _caution("Several files have rows for one machine's daily sheet.")
-    ASSUMED_ZONE = _note("A Parquet file does not give the time zone of its times.")
-    SWAPPED_DATES = _note("A spreadsheet had swapped days and months, which were swapped back.")
-    REPEATED_HOUR = _note("A time lies in the hour that the clock passes twice.")
-    SKIPPED_HOUR = _note("A time lies in the hour that the clock skips.")
-    END_AND_DURATION = _note("A row's end and duration disagree, and the end was taken.")
-    SHEET_ORDER = _note("It is in doubt whether a row of a daily sheet lies on the next day.")
-    WHOLE_DAY = _note("A daily sheet's only row was taken to last a whole day.")
-    OVERLONG_SHEET = _note("The durations of a daily sheet add up to more than a day.")
+    SHARED_SHEET = _caution(
+        "Several files have rows for one machine's daily sheet.",
+        "{other} also has durations of {name!r} for this date. Both are laid from the same start, "
+        "so they overlap and do not add up. If they are two shifts, give each date its time of "
+        "day.",
+    )
+    ASSUMED_ZONE = _note(
+        "A Parquet file does not give the time zone of its times.",
+        "its INT96 timestamps carry no zone, and were taken as {taken}. If they are not, export "
+        "them with one.",
+    )
+    SWAPPED_DATES = _note(
+        "A spreadsheet had swapped days and months, which were swapped back.",
+        "its dates up to the 12th have day and month swapped, and the later ones are text, as when "
+        "a spreadsheet opens a file of another country. They were swapped back. Better, read that "
+        "file itself.",
+    )
+    REPEATED_HOUR = _note(
+        "A time lies in the hour that the clock passes twice.",
+        "the clock passes a time of this row twice. Here and in any later such row, the duration "
+        "or the order of the rows chose the pass, else the earlier was taken.",
+    )
+    SKIPPED_HOUR = _note(
+        "A time lies in the hour that the clock skips.",
+        "the clock skips a time of this row. Here and in any later such row, the offset from "
+        "before the change was kept. Check timezone.",
+    )
+    END_AND_DURATION = _note(
+        "A row's end and duration disagree, and the end was taken.",
+        "it ends {spanned:,.1f} minutes after its start, but its duration is {given:,.1f} minutes. "
+        "The end was taken. Check both, and duration_unit.",
+    )
+    SHEET_ORDER = _note(
+        "It is in doubt whether a row of a daily sheet lies on the next day.",
+        "this row was taken to run into or lie on the next day, but its length or the rows around "
+        "it put that in doubt. Check its times, and the order of the rows.",
+    )
+    WHOLE_DAY = _note(
+        "A daily sheet's only row was taken to last a whole day.",
+        "the only row of its sheet ends at the time of day at which it starts, and was taken to "
+        "last a whole day.",
+    )
+    OVERLONG_SHEET = _note(
+        "The durations of a daily sheet add up to more than a day.",
+        "the durations of this date add up to more than a day, so they run into the next. Check "
+        "them, and duration_unit.",
+    )
 
     # What looks like an accident
     STRAY_ROW = _caution(
@@ -246,7 +355,10 @@ class Kind(StrEnum):
     )
 
     # Settings and analyses
-    UNMATCHED_CORRECTION = _error("A correction cannot be applied.")
+    UNMATCHED_CORRECTION = _error(
+        "A correction cannot be applied.",
+        "it is not applied: {fault}",
+    )
     FAILED_SQL_TABLE = _error("One of the project's SQL files fails, so its table is missing.")
     UNKNOWN_KIND = _caution(
         "An entry under `[[known]]` names a kind that does not exist.",
@@ -255,16 +367,43 @@ class Kind(StrEnum):
     )
     UNMATCHED_CONTRACT = _caution("A contract names a machine or a cause that no log has.")
     UNMATCHED_PART = _caution("A part names a machine or a cause that no log has.")
-    UNKNOWN_MACHINE = _caution("A system's model names a machine that no log has.")
+    UNKNOWN_MACHINE = _caution(
+        "A system's model names a machine that no log has.",
+        "components.{component}.machine: {name!r} is no machine of the project. {suggestion}",
+    )
     UNKNOWN_LIFE = _caution("A component of a system has no known life or repair time.")
-    IDLE_CORRECTION = _note("A correction changes nothing.")
-    NEW_CAUSE = _note("A correction brings a cause that is spelled almost like a logged one.")
-    SIMILAR_CAUSES = _note("Two causes are spelled almost alike.")
-    MANY_CAUSES = _note("The causes are so many that they look like free text.")
-    UNPRICED_DOWNTIME = _note("The machine list gives no cost of downtime for a machine.")
+    IDLE_CORRECTION = _note(
+        "A correction changes nothing.",
+        "it changes nothing: {why}, a later row overrules it, or it lies outside its machines' "
+        "history. Check its times, which are in the project's zone, or remove it.",
+    )
+    NEW_CAUSE = _note(
+        "A correction brings a cause that is spelled almost like a logged one.",
+        "no logged stop has the {field} {spelling!r}, so it is a new one. Did you mean {near!r}?",
+    )
+    SIMILAR_CAUSES = _note(
+        "Two causes are spelled almost alike.",
+        "{one!r} and {other!r} count as different values of {field}. If they are one, merge them "
+        "in [cause_aliases]; if not, list both there.",
+    )
+    MANY_CAUSES = _note(
+        "The causes are so many that they look like free text.",
+        "The stops have {count:,} different values of {field}, such as {examples}. That looks like "
+        "free text, of which a ranking says little. Name a column of codes, or group them in "
+        "[cause_aliases].",
+    )
+    UNPRICED_DOWNTIME = _note(
+        "The machine list gives no cost of downtime for a machine.",
+        "The register's {column!r} gives no cost for {names}, so their hours add nothing to the "
+        "costs.{unread} Write it as 1200.50.",
+    )
     UNTOLD_LIVES = _note("The logs cannot tell the lives of parts.")
     SYSTEM_ASSUMPTION = _note("A system's availability rests on an assumption.")
-    SYSTEM_TOO_LARGE = _note("A system is too large to be solved exactly.")
+    SYSTEM_TOO_LARGE = _note(
+        "A system is too large to be solved exactly.",
+        "{cause}, so it has no availability. Simulate it, with `readiness solve MODEL --simulate "
+        "--project FOLDER`.",
+    )
 
     # Limits under [warnings]
     LOW_COVERAGE = _caution(

@@ -11,6 +11,7 @@ from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.transforms.causes import FIELDS, MANY_CAUSES, cause_key
 from fleet_readiness.transforms.problems.findings import problem_rows
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.selection import Selector
 from fleet_readiness.transforms.spans import in_hours
 from fleet_readiness.transforms.states import Classing, folded
@@ -121,23 +122,17 @@ def corrections(
     )
 
 
-def _unapplied(corrections: pl.DataFrame) -> Iterator[tuple[str, int, str, str]]:
+def _unapplied(corrections: pl.DataFrame) -> Iterator[Problem]:
     idle = corrections.filter(pl.col("microseconds").is_null())
     for file, row, fault, state in idle["file", "row", "fault", "state"].iter_rows():
         if fault:
-            yield file, row, "unmatched_correction", f"it is not applied: {fault}"
-            continue
-        why = "the logs say the same" if state else "no stop with other causes starts in it"
-        message = (
-            f"it changes nothing: {why}, a later row overrules it, or it lies outside its "
-            "machines' history. Check its times, which are in the project's zone, or remove it."
-        )
-        yield file, row, "idle_correction", message
+            yield Kind.UNMATCHED_CORRECTION.problem(file=file, row=row, fault=fault)
+        else:
+            why = "the logs say the same" if state else "no stop with other causes starts in it"
+            yield Kind.IDLE_CORRECTION.problem(file=file, row=row, why=why)
 
 
-def _strange_causes(
-    corrections: pl.DataFrame, cause_names: pl.DataFrame
-) -> Iterator[tuple[str, int, str, str]]:
+def _strange_causes(corrections: pl.DataFrame, cause_names: pl.DataFrame) -> Iterator[Problem]:
     """A correction may bring a new cause. One that is nearly a known one is likelier a slip."""
     for field in FIELDS:
         own = cause_names.filter(field=field)
@@ -149,8 +144,6 @@ def _strange_causes(
             if key in known or len(known) > MANY_CAUSES:
                 continue
             for near in get_close_matches(key, known, n=1, cutoff=0.75):
-                message = (
-                    f"no logged stop has the {field} {spelling!r}, so it is a new one. Did you "
-                    f"mean {known[near]!r}?"
+                yield Kind.NEW_CAUSE.problem(
+                    file=file, row=row, field=field, spelling=spelling, near=known[near]
                 )
-                yield file, row, "new_cause", message

@@ -22,7 +22,8 @@ from fleet_readiness.transforms.clock import microseconds
 from fleet_readiness.transforms.parsing.durations import parse_durations
 from fleet_readiness.transforms.parsing.names import machine_names
 from fleet_readiness.transforms.parsing.spellings import DAY, HOUR, parse_times, tidy
-from fleet_readiness.transforms.problems.findings import ProblemRow, problem_rows
+from fleet_readiness.transforms.problems.findings import problem_rows
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 _NUMBERS = ("failures", "repair_hours", "hours")
 
@@ -39,24 +40,22 @@ def read_counts(
     sources: Sequence[FailureCounts], folder: Path, timezone: str
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """One row for each machine and month, and the problems. A bad row or file costs only itself."""
-    problems: list[ProblemRow] = []
+    problems: list[Problem] = []
     places: dict[Count, list[tuple[str, int]]] = defaultdict(list)
     for source, path, file in _files(sources, folder):
         try:
             rows = _rows(source, path, file, problems)
         except UnreadableFileError as error:
-            problems.append((file, None, "unreadable_file", str(error)))
+            problems.append(Problem(Kind.UNREADABLE_FILE, str(error), file))
             continue
         for row in rows.iter_rows(named=True):
             try:
                 places[_count(row, timezone)].append((file, row["row"]))
             except ValueError as error:
-                problems.append((file, row["row"], "rejected_row", f"{row['place']}{error}"))
+                cause = f"{row['place']}{error}"
+                problems.append(Problem(Kind.REJECTED_ROW, cause, file, row["row"]))
     counts = _without_conflicts(places, problems)
-    return (
-        pl.DataFrame(counts, Count.__annotations__, orient="row"),
-        problem_rows(problems),
-    )
+    return (pl.DataFrame(counts, Count.__annotations__, orient="row"), problem_rows(problems))
 
 
 def _files(
@@ -73,7 +72,7 @@ def _files(
             yield source, Path(path), Path(path.removeprefix(f"{folder}{os.sep}")).as_posix()
 
 
-def _rows(source: FailureCounts, path: Path, file: str, problems: list[ProblemRow]) -> pl.DataFrame:
+def _rows(source: FailureCounts, path: Path, file: str, problems: list[Problem]) -> pl.DataFrame:
     """A file's rows, with each field as text and, as `<field>_value`, what it means."""
     wanted = {column_key(name): name for spec in source.fields.values() for name in spec.columns}
     request = Request(tuple(wanted.values()), (), source.sheet, source.encoding, source.separator)
@@ -83,8 +82,8 @@ def _rows(source: FailureCounts, path: Path, file: str, problems: list[ProblemRo
     except OSError as error:
         raise UnreadableFileError(f"it cannot be opened: {error.strerror}. Check it.") from None
     for sheet in sheets:
-        problems += [(file, row, "rejected_row", cause) for row, cause in sheet.rejected]
-        problems += [(file, None, kind, message) for kind, message in sheet.notes]
+        problems += [Problem(Kind.REJECTED_ROW, cause, file, row) for row, cause in sheet.rejected]
+        problems += [Problem(kind, message, file) for kind, message in sheet.notes]
     if not any(sheet.cells.height for sheet in sheets):
         raise UnreadableFileError("it has no rows of counts. Fill it in, or remove it.")
 
@@ -192,7 +191,7 @@ def _hours_in(month: dt.date, timezone: str) -> float:
 
 
 def _without_conflicts(
-    places: dict[Count, list[tuple[str, int]]], problems: list[ProblemRow]
+    places: dict[Count, list[tuple[str, int]]], problems: list[Problem]
 ) -> list[Count]:
     """A repeated row counts once. Of rows that differ on a month, none can be trusted."""
     versions = defaultdict(list)
@@ -203,8 +202,7 @@ def _without_conflicts(
         subject = f"{machine!r} in {month:%Y-%m}"
         if counts[1:]:
             cause = f"rows differ on {subject}, so that month is left out. Keep one row."
-            problems += [(*place, "rejected_row", cause) for place in rows]
+            problems += [Problem(Kind.REJECTED_ROW, cause, *place) for place in rows]
         else:
-            cause = f"it repeats an earlier row on {subject}, and is counted once."
-            problems += [(*place, "repeated_row", cause) for place in rows[1:]]
+            problems += [Kind.REPEATED_ROW.problem(None, *at, subject=subject) for at in rows[1:]]
     return [counts[0] for counts in versions.values() if len(counts) == 1]

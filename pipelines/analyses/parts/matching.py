@@ -10,7 +10,8 @@ from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.settings.section import suggestion
 from fleet_readiness.transforms.causes import FIELDS, MANY_CAUSES, has_reason
-from fleet_readiness.transforms.problems.findings import Finding, as_problems, some_of
+from fleet_readiness.transforms.problems.findings import problem_rows, some_of
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.selection import Selector
 from fleet_readiness.transforms.states import IS_FAILED
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
@@ -84,9 +85,9 @@ def part_machines(
     totals = unordered_time.filter(basis="totals").select("machine").unique().collect()
     if parts and len(names := totals.join(members, on="machine", how="semi")["machine"].sort()):
         message = f"Totals do not say when a part failed, so {some_of(names)} have no lives."
-        findings.append(("untold_lives", message))
+        findings.append(Problem(Kind.UNTOLD_LIVES, message))
     members = members.join(totals, on="machine", how="anti")
-    return members, group_parts, causes, as_problems(findings)
+    return members, group_parts, causes, problem_rows(findings)
 
 
 def _members(parts: tuple[Part, ...], selector: Selector) -> pl.DataFrame:
@@ -97,7 +98,7 @@ def _members(parts: tuple[Part, ...], selector: Selector) -> pl.DataFrame:
 
 def _of_settings(
     parts: tuple[Part, ...], stops: pl.DataFrame, selector: Selector
-) -> tuple[pl.DataFrame, pl.DataFrame, list[Finding]]:
+) -> tuple[pl.DataFrame, pl.DataFrame, list[Problem]]:
     rows, causes, findings = [], [], []
     for part in parts:
         machines = {name for wanted in part.machines for name in selector.machines(wanted)}
@@ -106,7 +107,9 @@ def _of_settings(
         fails = pl.col("is_failed") & has_reason(kinds, part.failed_by, FIELDS)
         own = kinds.filter(fails | has_reason(kinds, part.renewed_by, FIELDS))
         causes.append(own.with_columns(part=pl.lit(part.name), is_failure=fails))
-        findings += [("unmatched_part", text) for text in _unmatched(part, selector, kinds)]
+        findings += [
+            Problem(Kind.UNMATCHED_PART, text) for text in _unmatched(part, selector, kinds)
+        ]
     return pl.DataFrame(rows, GROUP_PARTS.schema, orient="row"), pl.concat(causes), findings
 
 
@@ -132,13 +135,13 @@ def _unmatched(part: Part, selector: Selector, kinds: pl.DataFrame) -> Iterator[
 
 def _of_causes(
     stops: pl.DataFrame, members: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame, list[Finding]]:
+) -> tuple[pl.DataFrame, pl.DataFrame, list[Problem]]:
     """Each cause of failures is a part of all machines of the sources that have it."""
     failed = stops.filter("is_failed").drop_nulls("cause").join(members, on="machine")
     failed, findings = failed.with_columns(part="cause", is_failure=True), []
     if (count := failed["part"].n_unique()) > MANY_CAUSES:
         message = f"{count:,} causes are too many to stand for parts. Name the parts in [[parts]]."
-        failed, findings = failed.clear(), [("untold_lives", message)]
+        failed, findings = failed.clear(), [Problem(Kind.UNTOLD_LIVES, message)]
     group_parts = failed["group", "part"].unique()
     group_parts = group_parts.with_columns(clock=pl.lit("ready"), original=False)
     return group_parts, failed.select(PART_CAUSES.schema.names()).unique(), findings

@@ -8,8 +8,8 @@ from fleet_readiness.pipelines.engine.table import problems_of
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Section
 from fleet_readiness.transforms.problems import alerts
-from fleet_readiness.transforms.problems.findings import as_problems
-from fleet_readiness.transforms.problems.kinds import Worded
+from fleet_readiness.transforms.problems.findings import problem_rows
+from fleet_readiness.transforms.problems.kinds import Problem
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 
@@ -45,7 +45,7 @@ def warning_problems(
     timezone: str,
     source_rules: tuple[SourceRules, ...],
 ) -> pl.DataFrame:
-    found: list[Worded] = []
+    found: list[Problem] = []
     if warnings.silent_hours:
         fleet = machines.select("machine", "last_row_at").collect()
         windows = machine_windows.collect()
@@ -57,5 +57,5 @@ def warning_problems(
     if warnings.getting_worse:
         found += alerts.worsening_machines(failure_trends.collect(), timezone)
     of_files = alerts.many_rejected_rows(ingested_files, warnings.max_rejected_share)
-    both = pl.concat(WARNING_PROBLEMS.conform(rows) for rows in (as_problems(found), of_files))
+    both = pl.concat(WARNING_PROBLEMS.conform(rows) for rows in (problem_rows(found), of_files))
     return both.sort(both.columns)

@@ -10,7 +10,7 @@ The copy is then read as any table is, so a change of the settings reaches its p
 import datetime as dt
 import glob
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from uuid import uuid4
 
@@ -27,15 +27,14 @@ from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.readers.reader import column_key, positions
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.parsing.spellings import NO_VALUE
-from fleet_readiness.transforms.problems.findings import ProblemRow
-from fleet_readiness.transforms.problems.kinds import Kind
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 # Numbers from these on are taken for seconds, or parts of them, since 1970. Lower ones only count.
 _TICKS_A_SECOND = {1e18: 1e9, 1e15: 1e6, 1e12: 1e3, 1e9: 1}
 _SET_ASIDE = " set aside "
 
 
-def copy_table(source: Source, path: Path, updater: Updater) -> list[ProblemRow]:
+def copy_table(source: Source, path: Path, updater: Updater) -> list[Problem]:
     """Write all rows that the source's table has or, with a cursor, ever had."""
     if not source.cursor:
         fetch_table(source, path)
@@ -45,7 +44,7 @@ def copy_table(source: Source, path: Path, updater: Updater) -> list[ProblemRow]
         copy.fetch_whole()
     copy.merge()
     copy.write(path)
-    return copy.problems()
+    return list(copy.problems())
 
 
 class _Copy:
@@ -121,22 +120,16 @@ class _Copy:
     def write(self, path: Path) -> None:
         self._writer.rows(f"COPY (FROM {self._name}) TO {literal(path)} (FORMAT parquet)")
 
-    def problems(self) -> list[ProblemRow]:
-        problems: list[ProblemRow] = []
+    def problems(self) -> Iterator[Problem]:
         for name, (table, *_) in self._set_aside().items():
             rows = self._writer.rows(f"SELECT count(*) FROM {_in_warehouse(name)}").item()
             former = (
                 "this table in another database" if table == self._source.table else f"{table!r}"
             )
-            message = (
-                f"this source used to read {former}. The rows that were fetched from there "
-                f"({rows:,}) are still stored, but do not count. If they should, add a source with "
-                "a cursor for that table. If not, run with --prune, which forgets them together "
-                "with all other purged rows, or list this caution under [[known]]."
-            )
             if rows:
-                problems.append((self._source.table, None, Kind.DOUBTFUL_CURSOR, message))
-        return problems
+                yield Kind.DOUBTFUL_CURSOR.problem(
+                    file=self._source.table, former=former, rows=rows
+                )
 
     def _choose_copy(self) -> None:
         """Give the source's name to the copy of its table, and set any other copy aside."""

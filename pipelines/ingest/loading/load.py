@@ -28,7 +28,6 @@ from fleet_readiness.pipelines.warehouse import identity
 from fleet_readiness.transforms.clock import microseconds
 from fleet_readiness.transforms.fields import DETAILS
 from fleet_readiness.transforms.problems.findings import (
-    as_problems,
     lost_machines,
     problem_rows,
     unmatched_register,
@@ -84,11 +83,11 @@ def load_shards(
     register = register.rename(dict(zip(attributes, MACHINES.free_names(attributes), strict=True)))
     machines = MACHINES.conform(windows.machines(machine_rows, machine_windows, register))
 
-    unmatched = as_problems(unmatched_register(machine_rows["machine"], register["machine"]))
-    found = [*causes.problems, *contradicted_files(warehouse, ingested.files)]
+    unmatched = unmatched_register(machine_rows["machine"], register["machine"])
+    found = [*unmatched, *causes.problems, *contradicted_files(warehouse, ingested.files)]
     lost = lost_machines(ingested.problems, machine_rows["machine"])
     lost = lost.filter(~pl.Series(map(says_only_total, lost["machine"]), dtype=pl.Boolean))
-    parts = (ingested.problems, unmatched, problem_rows(found), lost)
+    parts = (ingested.problems, problem_rows(found), lost)
     problems = pl.concat(map(INGEST_PROBLEMS.conform, parts))
 
     earlier = [] if full else store.shards()

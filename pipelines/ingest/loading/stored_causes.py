@@ -14,7 +14,7 @@ from fleet_readiness.pipelines.readers.reader import column_key
 from fleet_readiness.pipelines.settings.expressions import checked
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.sources import FieldSpec
-from fleet_readiness.transforms.problems.findings import ProblemRow
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 
 @dataclass
@@ -22,7 +22,7 @@ class StoredCauses:
     """`files` has, for a field and the SQL that gives it, the ids of the files that need that."""
 
     files: dict[tuple[str, str], list[int]] = field(default_factory=lambda: defaultdict(list))
-    problems: list[ProblemRow] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
 
     def sql(self, name: str) -> str:
         cases = "".join(
@@ -48,13 +48,9 @@ def stored_causes(
             for name, spec in specs.items():
                 if sql := _from_kept(spec, file, kept or []):
                     found.files[name, sql].append(file_id)
-                    continue
-                message = (
-                    f"its {rows:,} stored rows lack the {name} that the settings now name, since "
-                    "the file cannot be read again and that column was not in keep. Bring the "
-                    "file back, or give the causes in a table of corrections."
-                )
-                found.problems.append((file, None, "missing_causes", message))
+                else:
+                    missing = Kind.MISSING_CAUSES.problem(file=file, rows=rows, field=name)
+                    found.problems.append(missing)
     return found
 
 

@@ -16,16 +16,12 @@ from fleet_readiness.pipelines.errors import ReadinessError
 from fleet_readiness.pipelines.ingest.reading import day_order
 from fleet_readiness.pipelines.ingest.reading.events import Events
 from fleet_readiness.pipelines.ingest.reading.opening import Opener
-from fleet_readiness.pipelines.ingest.reading.readings import (
-    MOST_PROBLEMS,
-    Attempt,
-    Problem,
-    placed,
-)
+from fleet_readiness.pipelines.ingest.reading.readings import MOST_PROBLEMS, Attempt, placed
 from fleet_readiness.pipelines.ingest.reading.scan import Fragment, Scanner
 from fleet_readiness.pipelines.progress import counted
 from fleet_readiness.pipelines.readers.delimited import Lines
 from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 T = TypeVar("T")
 
@@ -68,9 +64,10 @@ def read_batch(batch: Batch, store: Callable[[pl.DataFrame], None]) -> list[Atte
         if batch.source.day_first is None and not attempt.error:
             day_order.conclude(attempt)
         _conclude_rejections(attempt)
-        if first := attempt.first_at_odds:
-            rows_in_all = f" Such rows in this file: {attempt.ends_at_odds:,}."
-            attempt.problems.append(first._replace(message=first.message + rows_in_all))
+        if attempt.first_at_odds:
+            row, message = attempt.first_at_odds
+            message += f" Such rows in this file: {attempt.ends_at_odds:,}."
+            attempt.problems.append(Problem(Kind.END_AND_DURATION, message, row=row))
     return batch.attempts
 
 
@@ -136,8 +133,10 @@ def _share_of_chunk(fragment: Fragment) -> float:
 def _conclude_rejections(attempt: Attempt) -> None:
     reading = attempt.reading
     if reading.rows_rejected and reading.rows_rejected == reading.rows_read and not attempt.error:
-        row, cause = min((p.row, p.message) for p in attempt.problems if p.kind == "rejected_row")
+        row, cause = min(
+            (p.row, p.message) for p in attempt.problems if p.kind == Kind.REJECTED_ROW
+        )
         attempt.error = f"none of its rows can be read. Row {row}: {cause}"
     elif (unlisted := reading.rows_rejected - MOST_PROBLEMS) > 0:
         message = f"{unlisted:,} more rows were rejected. Correct the cause of those listed first."
-        attempt.problems.append(Problem(None, "rejected_row", message))
+        attempt.problems.append(Problem(Kind.REJECTED_ROW, message))

@@ -5,37 +5,27 @@ from collections.abc import Mapping
 import polars as pl
 
 from fleet_readiness.pipelines.ingest.reading import day_order, faults, values
-from fleet_readiness.pipelines.ingest.reading.readings import (
-    MOST_PROBLEMS,
-    Attempt,
-    Problem,
-    placed,
-)
+from fleet_readiness.pipelines.ingest.reading.readings import MOST_PROBLEMS, Attempt, placed
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.fields import NOTES
 from fleet_readiness.transforms.parsing import clock, daily
 from fleet_readiness.transforms.parsing.durations import LONGEST, rounding_of
 from fleet_readiness.transforms.parsing.spellings import MINUTE
-from fleet_readiness.transforms.problems.kinds import Kind
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 MAX_LABELS = 10_000
 
 _PLACE = ("file", "row", "place")
 _NO_UNIT = 'its durations are plain numbers. Set duration_unit to "seconds", "minutes" or "hours".'
-_NOTES = {
-    "repeated_hour": "the clock passes a time of this row twice. Here and in any later such row, "
-    "the duration or the order of the rows chose the pass, else the earlier was taken.",
-    "skipped_hour": "the clock skips a time of this row. Here and in any later such row, the "
-    "offset from before the change was kept. Check timezone.",
-    "partial_name": "one of the columns that name the machine is empty, here and perhaps in later "
-    "rows. The machine is named by the others.",
-    "sheet_order": "this row was taken to run into or lie on the next day, but its length or "
-    "the rows around it put that in doubt. Check its times, and the order of the rows.",
-    "whole_day": "the only row of its sheet ends at the time of day at which it starts, and was "
-    "taken to last a whole day.",
-    "overlong_sheet": "the durations of this date add up to more than a day, so they run into the "
-    "next. Check them, and duration_unit.",
-}
+# A column of each of these names marks the rows that it concerns.
+_MARKED = (
+    Kind.REPEATED_HOUR,
+    Kind.SKIPPED_HOUR,
+    Kind.PARTIAL_NAME,
+    Kind.SHEET_ORDER,
+    Kind.WHOLE_DAY,
+    Kind.OVERLONG_SHEET,
+)
 
 
 class Events:
@@ -115,7 +105,7 @@ class Events:
             for file, row, place, fault in faulty.select(*_PLACE, faults.of_field(name)).rows():
                 if len(problems := self._attempts[file].problems) < MOST_PROBLEMS:
                     message = f"{fault} The row counts without it."
-                    problems.append(Problem(row, kind, placed(place, message)))
+                    problems.append(Problem(kind, placed(place, message), row=row))
             if f"{name}_currency" in rows.columns:
                 for file, currency in rows["file", f"{name}_currency"].unique().drop_nulls().rows():
                     reading = self._attempts[file].reading
@@ -227,17 +217,14 @@ class Events:
         for file, row, place, spanned, given, count in marked.unique("file", keep="first").rows():
             attempt = self._attempts[file]
             attempt.ends_at_odds += count
-            note = (
-                f"it ends {spanned:,.1f} minutes after its start, but its duration is {given:,.1f} "
-                "minutes. The end was taken. Check both, and duration_unit."
-            )
-            first = Problem(row, "end_and_duration", placed(place, note))
+            note = Kind.END_AND_DURATION.wording.format(spanned=spanned, given=given)
+            first = row, placed(place, note)
             attempt.first_at_odds = min(first, attempt.first_at_odds or first)
 
     def _note(self, rows: pl.DataFrame) -> None:
         """Of the first row in each file that is marked with a kind of note."""
-        for kind, note in _NOTES.items():
+        for kind in _MARKED:
             if kind in rows.columns and rows[kind].any():
                 marked = rows.select("file", "row", "place").filter(rows[kind])
                 for file, row, place in marked.unique("file", keep="first").iter_rows():
-                    self._attempts[file].note(kind, placed(place, note), row)
+                    self._attempts[file].note(kind, placed(place, kind.wording), row)

@@ -10,6 +10,7 @@ from fleet_readiness.pipelines.readers.reader import column_key
 from fleet_readiness.pipelines.settings.expressions import checked
 from fleet_readiness.pipelines.settings.sources import TEXT_FIELDS, FieldSpec, Source
 from fleet_readiness.transforms.parsing.spellings import HOUR, NO_VALUE, abbreviations
+from fleet_readiness.transforms.problems.kinds import Kind
 
 # Their hours from UTC. Others, such as CST and IST, are known only in the source's own zone.
 _UNMISTAKABLE_ZONES: dict[str, float] = {
@@ -51,6 +52,7 @@ def _flags(source: Source, cells: dict[str, str]) -> dict[str, str]:
     trimmed = {name: f"cell({column})" for name, column in cells.items()}
     every = ", ".join(trimmed.values())
     parts = [trimmed[name] for name in source.machine.columns] if source.machine else []
+    lacks_part = " OR ".join(f"{part} IS NULL" for part in parts)
     kept = ", ".join(f"{literal(name)}: {trimmed[name]}" for name in source.keep)
     where = checked(source.where).sql if source.where else "true"
     unpivoted = {"unpivoted": cells["column"]} if source.unpivot else {}
@@ -60,7 +62,7 @@ def _flags(source: Source, cells: dict[str, str]) -> dict[str, str]:
         # A first cell that begins with no space spares trimming them all.
         "is_empty": f"CASE WHEN _cell0 >= '!' THEN false ELSE coalesce({every}) IS NULL END",
         "is_wanted": f"try(coalesce(({where}\n)::BOOLEAN, false))",
-        "partial_name": " OR ".join(f"{part} IS NULL" for part in parts) if parts[1:] else "false",
+        Kind.PARTIAL_NAME: lacks_part if parts[1:] else "false",
         **unpivoted,
         **({"kept": f"{{{kept}}}"} if kept else {}),
     }

@@ -8,7 +8,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.errors import UnreadableFileError
 from fleet_readiness.pipelines.files import NO_ROOM
-from fleet_readiness.pipelines.ingest.reading.readings import Attempt, Problem
+from fleet_readiness.pipelines.ingest.reading.readings import Attempt
 from fleet_readiness.pipelines.ingest.reading.scan import Fragment, outside_fields, row_digests
 from fleet_readiness.pipelines.ingest.reading.unpack import is_packed, unpacked
 from fleet_readiness.pipelines.ingest.reading.unpivot import unpivoted
@@ -16,6 +16,7 @@ from fleet_readiness.pipelines.readers import delimited, reader_of, readers
 from fleet_readiness.pipelines.readers.delimited import Lines
 from fleet_readiness.pipelines.readers.reader import Request, Sheet, positions
 from fleet_readiness.pipelines.settings.sources import Source
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 
 class Opener:
@@ -70,7 +71,7 @@ class Opener:
                     raise UnreadableFileError(failures[-1]) from None
         if failures and not any_read:
             raise UnreadableFileError(failures[0])
-        attempt.problems += [Problem(None, "unreadable_file", failure) for failure in failures]
+        attempt.problems += [Problem(Kind.UNREADABLE_FILE, failure) for failure in failures]
 
     def _file(self, attempt: Attempt, path: Path, name: str, member: str) -> Iterator[Fragment]:
         reader = readers()[self._format] if self._format else reader_of(path, name)

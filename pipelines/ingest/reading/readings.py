@@ -2,18 +2,11 @@
 
 import datetime as dt
 from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
 # Of one kind in one file. A file with more has a fault as a whole, which so many show well enough.
 MOST_PROBLEMS = 10_000
-
-
-class Problem(NamedTuple):
-    row: int | None
-    kind: str
-    message: str
-    machine: str | None = None
-    hours: float | None = None
 
 
 def placed(place: str, message: str) -> str:
@@ -56,7 +49,8 @@ class Attempt:
 
     `day_first` is the order that its dates are known to have, from an earlier attempt.
     `short_dates` are those with a year of two digits, read day first. `ends_at_odds` counts the
-    rows whose end and duration disagree. A text that `lacks_line_end` may have been cut short.
+    rows whose end and duration disagree, and `first_at_odds` has the row and the message of the
+    first. A text that `lacks_line_end` may have been cut short.
     """
 
     reading: Reading
@@ -69,17 +63,17 @@ class Attempt:
     orders_taken: set[bool] = field(default_factory=set)
     short_dates: set[dt.date] = field(default_factory=set)
     ends_at_odds: int = 0
-    first_at_odds: Problem | None = None
+    first_at_odds: tuple[int, str] | None = None
     lacks_line_end: bool = False
 
     def note(self, kind: str, message: str, row: int | None = None) -> None:
         """Only the first of a kind is kept."""
         if all(problem.kind != kind for problem in self.problems[:20]):
-            self.problems.insert(0, Problem(row, kind, message))
+            self.problems.insert(0, Problem(kind, message, row=row))
 
     def reject(
         self, row: int, message: str, machine: str | None = None, hours: float | None = None
     ) -> None:
         self.reading.rows_rejected += 1
         if self.reading.rows_rejected <= MOST_PROBLEMS:
-            self.problems.append(Problem(row, "rejected_row", message, machine, hours))
+            self.problems.append(Problem(Kind.REJECTED_ROW, message, None, row, machine, hours))

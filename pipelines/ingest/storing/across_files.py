@@ -12,27 +12,22 @@ from fleet_readiness.pipelines.ingest.storing.writer import WarehouseWriter
 from fleet_readiness.pipelines.queries import query
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.parsing.spellings import seem_year_first
-from fleet_readiness.transforms.problems.findings import ProblemRow
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.zones import on_the_clock
 
 
 def shared_sheets(
     writer: WarehouseWriter, source: Source, readings: Sequence[Reading]
-) -> Iterator[ProblemRow]:
+) -> Iterator[Problem]:
     if source.start or len(readings) < 2:
         return
     for file, row, machine, other in writer.ask("ingest/shared_sheets", readings).iter_rows():
-        message = (
-            f"{other} also has durations of {machine!r} for this date. Both are laid from the same "
-            "start, so they overlap and do not add up. If they are two shifts, give each date its "
-            "time of day."
-        )
-        yield file, row, "shared_sheet", message
+        yield Kind.SHARED_SHEET.problem(file=file, row=row, other=other, name=machine)
 
 
 def year_first(
     writer: WarehouseWriter, source: Source, readings: Sequence[Reading], timezone: str
-) -> Iterator[ProblemRow]:
+) -> Iterator[Problem]:
     """A file of a single day cannot show it by itself."""
     day_first = [reading for reading in readings if reading.shows_day_first]
     if source.day_first is not None or len(day_first) < 2:
@@ -40,16 +35,11 @@ def year_first(
     starts = pl.concat(writer.ask("ingest/file_extents", day_first)).drop_nulls()
     dates = pl.select(on_the_clock(pl.lit(starts), timezone).dt.date()).to_series().to_list()
     if seem_year_first(dates):
-        file = min(reading.file for reading in day_first)
-        yield (
-            file,
-            None,
-            "year_first",
-            f"in this source, {YEAR_FIRST.format(min(dates), max(dates))}",
-        )
+        message = f"in this source, {YEAR_FIRST.format(min(dates), max(dates))}"
+        yield Problem(Kind.YEAR_FIRST, message, min(reading.file for reading in day_first))
 
 
-def mixed_currencies(readings: Sequence[Reading]) -> Iterator[ProblemRow]:
+def mixed_currencies(readings: Sequence[Reading]) -> Iterator[Problem]:
     files: dict[str, str] = {}
     for reading in sorted(readings, key=lambda reading: reading.file):
         for currency in reading.currencies or ():
@@ -60,19 +50,15 @@ def mixed_currencies(readings: Sequence[Reading]) -> Iterator[ProblemRow]:
             f"the costs are in several currencies ({listed}), and are added up as if they were in "
             'one. Convert them in the logs, or with cost = { sql = "…" }.'
         )
-        yield max(files.values()), None, "mixed_currencies", message
+        yield Problem(Kind.MIXED_CURRENCIES, message, max(files.values()))
 
 
 def contradicted_files(
     warehouse: duckdb.DuckDBPyConnection, files: pl.DataFrame
-) -> Iterator[ProblemRow]:
+) -> Iterator[Problem]:
     """Files that have gone, and whose rows another file now gives otherwise."""
     if "gone" not in files["status"]:
         return
     warehouse.register("compared_files", files["file_id", "source", "file", "status"])
     for gone, row, present, rows in warehouse.sql(query("shards/contradicted_files")).fetchall():
-        message = (
-            f"it has gone, but its rows still count, and {present} has the same time without "
-            f"{rows:,} of them, such as this one. If that file replaces it, run with --prune."
-        )
-        yield gone, row, "contradicted_file", message
+        yield Kind.CONTRADICTED_FILE.problem(file=gone, row=row, present=present, rows=rows)

@@ -2,6 +2,7 @@
 
 from fleet_readiness.pipelines.ingest.reading.readings import Attempt, Reading
 from fleet_readiness.pipelines.ingest.storing.writer import WarehouseWriter
+from fleet_readiness.transforms.problems.kinds import Kind
 
 
 def accident(writer: WarehouseWriter, old: Reading, attempt: Attempt) -> str | None:
@@ -36,5 +37,5 @@ def rows_before(old: Reading, new: Reading) -> int | None:
 def _last_line_is_faulty(attempt: Attempt, old: Reading) -> bool:
     new = attempt.reading
     return new.rows_rejected > old.rows_rejected or any(
-        p.kind == "cut_line" for p in attempt.problems
+        p.kind == Kind.CUT_LINE for p in attempt.problems
     )

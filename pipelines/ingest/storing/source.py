@@ -27,11 +27,13 @@ from fleet_readiness.pipelines.settings.sources import Source
 @dataclass
 class Update:
     """The readings that count now, by file; why some files cannot be read; what is new; and what
-    has befallen the files whose former readings are `held`.
+    has befallen the files whose former readings are `held`. The files that are `lacking_day_order`
+    have an error which the key day_first would end.
     """
 
     readings: dict[str, Reading]
-    errors: dict[str, str] = field(default_factory=dict)
+    errors: dict[str, str]
+    lacking_day_order: set[str]
     attempts: list[Attempt] = field(default_factory=list)
     held: dict[str, str] = field(default_factory=dict)
 
@@ -92,7 +94,7 @@ class Updater:
             orders, errors = day_order.corrections(found, stored, attempts)
             attempts |= read(orders, None)
 
-        update = Update(dict(stored), errors)
+        update = Update(dict(stored), errors, set(errors))
         may_shrink = self.prune or source.keep_history or source.asset
         for name, attempt in attempts.items():
             is_guarded = not (may_shrink or found[name].is_delta)

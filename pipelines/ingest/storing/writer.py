@@ -12,6 +12,7 @@ import pyarrow as pa
 from fleet_readiness.pipelines.ingest.reading.readings import Attempt, Reading
 from fleet_readiness.pipelines.queries import identifier, literal, query
 from fleet_readiness.pipelines.warehouse import use_threads
+from fleet_readiness.transforms.problems.findings import problem_rows
 
 _COLUMNS = ("file_id", "row", "machine", "label", "started_at", "ended_at", "cause")
 _FIELDS = [field.name for field in fields(Reading)]
@@ -52,13 +53,11 @@ class WarehouseWriter:
         rows = list(map(attrgetter(*_FIELDS), sorted(readings, key=attrgetter("file_id"))))
         if not self._is_writing and rows == self._stored.sort("file_id").rows():
             return
-        problems = [(a.reading.file_id, *problem) for a in attempts for problem in a.problems]
-        schema = {"file_id": pl.Int32, "row": pl.Int64, "kind": pl.String, "message": pl.String}
-        schema |= {"machine": pl.String, "hours": pl.Float64}
-        self._write(
-            "INSERT INTO reading_problems BY NAME FROM given",
-            pl.DataFrame(problems, schema, orient="row"),
+        problems = problem_rows(problem for a in attempts for problem in a.problems).drop("file")
+        ids = pl.Series(
+            "file_id", [a.reading.file_id for a in attempts for _ in a.problems], pl.Int32
         )
+        self._write("INSERT INTO reading_problems BY NAME FROM given", problems.hstack([ids]))
         kept = pl.DataFrame(rows, self._stored.schema, orient="row")
         self._write(query("warehouse/keep_readings"), kept)
         self._connection.execute("UPDATE warehouse SET last_file_id = ?", [self.last_id])

@@ -12,7 +12,8 @@ from fleet_readiness.reliability_ops.systems.exact import Solution
 from fleet_readiness.reliability_ops.systems.rules import SystemRules
 from fleet_readiness.reliability_ops.systems.structure import System, exponential
 from fleet_readiness.transforms.clock import Clock
-from fleet_readiness.transforms.problems.findings import Finding, as_problems, some_of
+from fleet_readiness.transforms.problems.findings import problem_rows, some_of
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.systems import observed
 from fleet_readiness.transforms.systems.observed import PERIOD
 from fleet_readiness.transforms.systems.tables import entering_by_mean
@@ -52,10 +53,9 @@ class FleetRecord:
             findings += _assumptions(model)
             rows = periods.hstack(_modelled(model, records, periods))
         except NoLawError as error:
-            findings.append(("unknown_life", str(error)))
+            findings.append(Problem(Kind.UNKNOWN_LIFE, str(error)))
         except TooLargeError as error:
-            fix = "Simulate it, with `readiness solve MODEL --simulate --project FOLDER`"
-            findings.append(("system_too_large", f"{error}, so it has no availability. {fix}."))
+            findings.append(Kind.SYSTEM_TOO_LARGE.problem(cause=error))
 
         # Unless every component has a log, no time shows the state of the system.
         timeline = spans.clear()
@@ -67,7 +67,7 @@ class FleetRecord:
         return (
             rows.with_columns(system=pl.lit(name)),
             records.with_columns(system=pl.lit(name), component=component),
-            as_problems((kind, f"System {name!r}: {text}") for kind, text in findings),
+            problem_rows(p._replace(message=f"System {name!r}: {p.message}") for p in findings),
         )
 
     def _records(self, spans: pl.DataFrame, machines: list[str]) -> pl.DataFrame:
@@ -77,13 +77,13 @@ class FleetRecord:
         counted = observed.counted_records(counted.filter(pl.col("period").is_in(self.periods)))
         return observed.with_means(pl.concat([logged, counted]))
 
-    def _strangers(self, model: SystemModel) -> Iterator[Finding]:
+    def _strangers(self, model: SystemModel) -> Iterator[Problem]:
         """Only a finding, since the machine's file may be late or unreadable tonight."""
         known = self.logged | set(self.counts["machine"])
         for name, machine in model.machines.items():
             if machine not in known:
-                cause = f"components.{name}.machine: {machine!r} is no machine of the project."
-                yield "unknown_machine", f"{cause} {suggestion(machine, known)}"
+                hint = suggestion(machine, known)
+                yield Kind.UNKNOWN_MACHINE.problem(component=name, name=machine, suggestion=hint)
 
 
 def _outline(model: SystemModel) -> System:
@@ -120,19 +120,19 @@ def _figures(solution: Solution) -> tuple[float, ...]:
     return availability, solution.failures_per_year, solution.cost_per_year
 
 
-def _assumptions(model: SystemModel) -> Iterator[Finding]:
+def _assumptions(model: SystemModel) -> Iterator[Problem]:
     """What a reader of the published figures could not tell from them."""
     system, parts = _outline(model), list(model.used.items())
     if names := entering_by_mean(system):
-        yield (
-            "system_assumption",
+        yield Problem(
+            Kind.SYSTEM_ASSUMPTION,
             f"the laws of {some_of(names)} are not exponential, and enter by their means. "
             "`readiness solve --simulate` uses the laws themselves.",
         )
     spares = (parts[number] for number in system.root.components("standby"))
     if names := [name for name, part in spares if not part.life]:
-        yield (
-            "system_assumption",
+        yield Problem(
+            Kind.SYSTEM_ASSUMPTION,
             f"the records of {some_of(names)} count time on standby as time up, which makes their "
             "lives on duty look too long. Give each a life in the model file.",
         )

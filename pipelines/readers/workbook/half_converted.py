@@ -8,12 +8,6 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-NOTE = (
-    "swapped_dates",
-    "its dates up to the 12th have day and month swapped, and the later ones are text, as when a "
-    "spreadsheet opens a file of another country. They were swapped back. Better, read that file "
-    "itself.",
-)
 _TEXT_DATE = re.compile(r"\s*(\d\d?)[./-](\d\d?)[./-](\d{4}|\d\d)\b")
 
 

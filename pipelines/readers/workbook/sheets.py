@@ -22,6 +22,7 @@ from fleet_readiness.pipelines.readers.workbook.archive import (
     too_many_cells,
 )
 from fleet_readiness.pipelines.readers.workbook.cells import spell_column
+from fleet_readiness.transforms.problems.kinds import Kind
 
 Row = list[str]
 
@@ -76,7 +77,8 @@ def _load(
             if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
                 raise _explained(error, path) from None
             raise
-    notes = (half_converted.NOTE,) if any(is_mended for _, is_mended in grids.values()) else ()
+    were_swapped = any(is_mended for _, is_mended in grids.values())
+    notes = (Kind.SWAPPED_DATES.of_sheet(),) if were_swapped else ()
     return {name: rows for name, (rows, _) in grids.items() if any(map(any, rows))}, notes
 
 

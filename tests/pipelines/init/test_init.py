@@ -2,6 +2,7 @@ import datetime as dt
 import gzip
 import tomllib
 
+import openpyxl
 import pytest
 import tomlkit
 from click.testing import CliRunner
@@ -93,6 +94,18 @@ def test_what_cannot_be_known_is_asked(project, log, asked):
     assert f"{asked} " in settings["todo"][0] and settings["todo"][0] in said
     assert settings["todo"][0] in project.run(exit_code=2)
     assert settings["states"]["ready"] == ["run"]
+
+
+@pytest.mark.parametrize(("heading", "sheet"), [("Remark", "Log"), ("Start", None)])
+def test_a_sheet_is_chosen_only_if_another_would_be_left_out(project, heading, sheet):
+    book = openpyxl.Workbook()
+    book.active.title = "Log"
+    for page, last in ((book.active, "Start"), (book.create_sheet("More"), heading)):
+        page.append(["Machine", "State", last])
+        page.append([page.title, "Running", "2025-03-04 06:00"])
+        page.append([page.title, "Fault", "2025-03-04 12:00"])
+    book.save(log := project.folder / "log.xlsx")
+    assert init(project, log)[2]["sources"][0].get("sheet") == sheet
 
 
 def test_nothing_is_overwritten_or_written_in_vain(project):

@@ -45,7 +45,7 @@ def test_silence_is_judged_against_the_fleets_last_row(
             "out_of_service": pl.Series([day(retired)], dtype=instant),
         }
     )
-    found = [text for _, text, _ in alerts.silent_machines(machines, windows, SOURCES, 168)]
+    found = [p.message for p in alerts.silent_machines(machines, windows, SOURCES, 168)]
     assert len(found) == bool(silent_hours)
     assert all(text.startswith("'m'") and f"for {silent_hours} hours" in text for text in found)
 

@@ -1,23 +1,46 @@
 """The catalogue of the kinds of problem."""
 
 import pickle
+import re
 
 import polars as pl
 
 from fleet_readiness.pipelines.analyses.problems import PROBLEMS, Known, problems
 from fleet_readiness.pipelines.publish.kinds_page import page
-from fleet_readiness.transforms.problems.findings import as_problems
-from fleet_readiness.transforms.problems.kinds import Kind
+from fleet_readiness.transforms.problems.findings import problem_rows
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from tests.conftest import ROOT
 
 
 def gathered(kinds, known=()):
-    found = pl.concat([PROBLEMS.empty(), as_problems((k, "") for k in kinds)], how="diagonal")
+    found = pl.concat(
+        [PROBLEMS.empty(), problem_rows(Problem(k, "") for k in kinds)], how="diagonal"
+    )
     return problems.compute(found.lazy(), known=tuple(Known(kind=kind) for kind in known))
 
 
 def test_the_manuals_list_is_the_catalogue():
     assert (ROOT / "docs" / "problems.md").read_text() == page()
+
+
+def found_in_our_code(pattern, suffix="py"):
+    folders = ("transforms", "pipelines", "dagster_project", "sql")
+    paths = (path for folder in folders for path in (ROOT / folder).rglob(f"*.{suffix}"))
+    return {each for path in paths for each in re.findall(pattern, path.read_text("utf-8"))}
+
+
+def test_our_code_uses_every_declared_kind_and_no_other():
+    assert found_in_our_code(r"\bKind\.([A-Z_]+)\b") == set(Kind.__members__)
+    assert found_in_our_code(r'problemsOf\("(\w+)"', "js") <= set(Kind)
+
+
+def test_our_code_names_no_kind_by_a_string():
+    in_a_problem = r'(?:\bProblem|\.note)\(\s*"\w+"'
+    in_a_frame = r'(?:\bkind=|\bkind"[)\]] [=!]= |\.kind [=!]= )(?:pl\.lit\()?"[a-z]+_\w+"'
+    before_a_message = r'[( ]"[a-z]+_[a-z_]+",\s+(?:message|note|cause|f?"\w+ \w+ )'
+    assert not found_in_our_code(f"{in_a_problem}|{in_a_frame}")
+    readers = "".join(p.read_text("utf-8") for p in (ROOT / "pipelines" / "readers").rglob("*.py"))
+    assert not re.findall(before_a_message, readers)
 
 
 def test_a_kind_is_published_by_its_name_and_with_its_severity():
