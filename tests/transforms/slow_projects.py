@@ -94,9 +94,9 @@ def closed(rows, closes):
 
 
 def used(logged, rules, extent):
-    """The rows within their windows, and until when a failure from before the window lasts."""
-    rows, carried = [], []
-    for shape, own in logged.items():
+    """The rows within their windows, and the spans of failures from before the window."""
+    rows, carried, seen = [], [], {}
+    for shape, own in sorted(logged.items()):
         opens, closes = rules.windows.get(shape, extent)
         own = closed(latest(own), closes)
         was_failed = any(r.kind == "failed" and r.start < opens <= r.end for r in own)
@@ -105,13 +105,19 @@ def used(logged, rules, extent):
             if shape == "orders":
                 rows += [row] if opens <= row.start < closes else []
                 continue
+            track, span = row.cause if shape == "alarms" else None, (row.start, row.end)
             row.start, row.end = max(row.start, opens), min(row.end, closes)
+            says = (row.label, span, row.start, row.end, row.cause, row.cost, row.total, track)
             if row.start >= row.end:
                 continue
+            if shape not in seen.setdefault(says, []):  # It may repeat a row of another source.
+                seen[says].append(shape)
+                if seen[says][0] != shape:
+                    continue
             rows.append(row)
             if shape in ("changes", "wide", "alarms"):
-                last = before.get(track := row.cause if shape == "alarms" else None)
-                if last and (last.state, last.cause) == (row.state, row.cause):
+                last = before.get(track)
+                if last and (last.state, last.cause, last.end) == (row.state, row.cause, row.start):
                     row.stop = last.stop
                 before[track] = row
             if was_failed and row.kind == "failed" and row.start == opens and shape != "totals":
@@ -201,27 +207,26 @@ def worked_out(logged, corrections, rules):
     found = Machine(micro_stops=[spell[0] for spell in micro])
     sources = {row.shape for row in rows if row.is_stop}
     found.is_blind = set(logged) == {"orders"} or sources == {"orders"}
-    windows = [row for row in rows if row.state == "setup" and row.total is None]
-    windows += [each for each in corrections if each.state == "setup" and each in line.values()]
     for hour, owner in line.items():
         found.time[hour] = Counter()
         for row, share in shares.get(hour, {owner: 1}).items():
             found.time[hour][row.kind] += share
             if row.is_stop:
                 row.stop.hours += share
-                is_excused = row.state == "setup" or any(each.covers(hour) for each in windows)
-                found.excused[hour] += share * is_excused
     found.failures = failures(found, line, rows, corrections, carried)
 
-    absorbed = {hour for spell in micro for hour in spell}
+    absorbed, windows = {hour for spell in micro for hour in spell}, []
     for stop in {row.stop for row in [*rows, *corrections] if row.is_stop}:
         own = [row for row in rows if row.stop is stop]
         in_micro_stop = any(row.covers(hour) for row in own for hour in absorbed)
         if stop.hours or (own and not in_micro_stop):
-            cost = round(sum(row.cost or 0 for row in own), 6)
-            found.stops[
-                stop.state, stop.cause or stop.state, round(float(stop.hours), 6), cost
-            ] += 1
+            hours, cost = round(float(stop.hours), 6), round(sum(r.cost or 0 for r in own), 6)
+            found.stops[stop.state, stop.cause or stop.state, hours, cost] += 1
+            windows += (own or [stop]) if stop.state == "setup" and stop.total is None else []
+    for hour, time in found.time.items():
+        found.excused[hour] = time["stopped"] + time["failed"] * any(
+            w.covers(hour) for w in windows
+        )
     return found
 
 
@@ -247,7 +252,7 @@ def failures(machine, line, rows, corrections, carried):
         own = [hour for hour in counted if row.covers(hour) and line[hour].kind == "unordered"]
         found += own[:1] * row.failures
     for start in {row.start for row in rows if row.shape == "orders" and row.kind == "failed"}:
-        if line[start].kind == "unknown" or line[start] in corrections:
+        if line[start].kind == "unknown" or any(each.covers(start) for each in corrections):
             continue
         at = next((hour for hour in counted if hour >= start), counted[-1] if counted else None)
         if at is not None and (line[at].kind != "failed" or machine.is_blind):
