@@ -33,6 +33,7 @@ _COLUMNS = {"machine": "machine", "state": "state", "start": "started_at", "end"
 _COLUMNS |= {field.name: field.name for field in FIELDS if field.in_stops}
 _OF_PROJECTS = (
     "sources",
+    "tables",
     "output",
     "warehouse",
     "postgres",

@@ -1,6 +1,7 @@
 """How a table is described."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import polars as pl
 import polars.selectors as cs
@@ -29,11 +30,15 @@ class Table:
         self.name, self.description, self.columns, self.order = name, description, columns, order
         self.published, self.open_ended, self.coded = published, open_ended, coded
 
-    @property
+    @cached_property
     def schema(self) -> pl.Schema:
         return pl.Schema({column.name: column.dtype for column in self.columns})
 
     def empty(self) -> pl.DataFrame:
+        return self._no_rows.clone()
+
+    @cached_property
+    def _no_rows(self) -> pl.DataFrame:
         return pl.DataFrame(schema=self.schema)
 
     def free_names(self, wanted: Iterable[str]) -> list[str]:
@@ -59,7 +64,7 @@ class Table:
         """Codes sort more quickly than text, so they stay for now if they sort alike."""
         kind = column.dtype
         stays_coded = isinstance(kind, pl.Enum) and (self.coded or kind.categories.is_sorted())
-        return column if stays_coded else column.cast(dtype)
+        return column if stays_coded or kind == dtype else column.cast(dtype)
 
 
 class _Problems(Table):

@@ -10,6 +10,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.analyses.problems import PROBLEMS
 from fleet_readiness.pipelines.analyses.sql_tables import SqlSettings
+from fleet_readiness.pipelines.engine.columns import PRIVATE
 from fleet_readiness.pipelines.engine.store import Store
 from fleet_readiness.pipelines.engine.table import Table
 from fleet_readiness.pipelines.fingerprints import digest
@@ -130,7 +131,8 @@ def _has_rows_of(earlier: Path, draft: Path) -> bool:
 
 
 def _add_view(duck: duckdb.DuckDBPyConnection, name: str, files: Sequence[Path]) -> None:
-    duck.execute(f"CREATE VIEW {identifier(name)} AS FROM {parquet_rows(files)}")
+    public = f"COLUMNS(lambda name: NOT starts_with(name, {literal(PRIVATE)}))"
+    duck.execute(f"CREATE VIEW {identifier(name)} AS SELECT {public} FROM {parquet_rows(files)}")
 
 
 def _add_problems(store: Store, faults: dict[Path, str]) -> None:

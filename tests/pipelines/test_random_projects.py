@@ -76,7 +76,8 @@ def assert_failures_agree(project, case, expected):
         table, _ = compare(load_settings(project.folder), Question(by="machine", cause=cause))
         compared = dict(table["group", "failures"].rows())
         assert compared == {name: failures[name] for name in compared}
-        assert all("totals" in case.logged(name) for name in failures.keys() - compared)
+        left_out = [name for name in failures.keys() - compared if failures[name]]
+        assert all(cause and "totals" in case.logged(name) for name in left_out)
 
     # A part's life ends with each failure before which the machine has been ready again.
     ended = Counter(project.table("lives", ended_by="failure")["machine"])

@@ -20,7 +20,10 @@ def silent_machines(
 
     In a log of outages silence is good news, and after its `until` a source owes no rows.
     """
-    newest = pl.lit(machines["last_row_at"].max(), machines.schema["last_row_at"])
+    # The rows of a plan may lie in the future, beyond all windows.
+    newest = pl.min_horizontal(
+        pl.lit(machines["last_row_at"]).max(), pl.lit(windows["window_end"]).max()
+    )
     speaking = pl.Series(
         [s.name for s in sources if not (s.assumes_state or s.instants)], dtype=pl.String
     )

@@ -69,7 +69,7 @@ def _of_dated_durations(spans: pl.DataFrame, rows: pl.DataFrame, rules: Rules) -
     are_outages = (pl.col("state_class") != "ready").all().over("machine", "source")
     is_own = pl.col("stop").is_in(own.filter(are_outages, IS_FAILED)["stop"].implode())
     follows_failed = continues("machine") & ~pl.col("failure")
-    joined = spans.filter(IS_COUNTED).filter(
+    joined = spans.filter(IS_COUNTED | (pl.col("state_class") == UNORDERED)).filter(
         is_own, pl.col("stop").is_first_distinct(), follows_failed
     )
     return joined.select("machine", "start", "stop", failures=1)

@@ -54,11 +54,10 @@ PART_CAUSES = Table(
 )
 
 PART_PROBLEMS = problems_of("part")
-_TABLES = PART_MACHINES, GROUP_PARTS, PART_CAUSES, PART_PROBLEMS
 _KIND = ("is_failed", *FIELDS)
 
 
-@stage(*_TABLES, per="fleet", switch="part_lives")
+@stage(PART_MACHINES, GROUP_PARTS, PART_CAUSES, PART_PROBLEMS, per="fleet", switch="has_parts")
 def part_machines(
     stop_rows: pl.LazyFrame,
     machine_windows: pl.LazyFrame,
@@ -68,9 +67,6 @@ def part_machines(
     parts: tuple[Part, ...],
     source_rules: tuple[SourceRules, ...],
 ) -> tuple[pl.DataFrame, ...]:
-    sources = [source.name for source in source_rules if source.has_cause]
-    if not parts and not sources:
-        return tuple(table.empty() for table in _TABLES)
     happened = stop_rows.filter(is_corrected=False)
     stops = happened.select("machine", *FIELDS, is_failed=IS_FAILED).unique().collect()
     if parts:
@@ -78,6 +74,7 @@ def part_machines(
         members = _members(parts, selector)
         group_parts, causes, findings = _of_settings(parts, stops, selector)
     else:
+        sources = [source.name for source in source_rules if source.has_cause]
         windows = machine_windows.filter(pl.col("source").is_in(sources))
         members = windows.select("machine", group="source").collect()
         group_parts, causes, findings = _of_causes(stops, members)

@@ -32,6 +32,12 @@ class PartSettings(Settings):
     parts: tuple[Part, ...] = ()
     part_lives: Switch = Switch()
 
+    @property
+    def has_parts(self) -> bool:
+        """Without `[[parts]]`, each cause of failures stands for a part."""
+        has_causes = any(source.cause for source in self.sources)
+        return self.part_lives.enabled and (bool(self.parts) or has_causes)
+
     @model_validator(mode="after")
     def _parts_have_names_of_their_own(self) -> Self:
         names = [part.name for part in self.parts]

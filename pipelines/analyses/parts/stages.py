@@ -100,7 +100,7 @@ PARTS_DUE = Table(
 )
 
 
-@stage(LIVES, PART_AGES, switch="part_lives")
+@stage(LIVES, PART_AGES, switch="has_parts")
 def lives(
     part_machines: pl.DataFrame,
     group_parts: pl.DataFrame,
@@ -120,7 +120,7 @@ def lives(
     return lives_and_ages(units, part_causes, stop_rows.collect(), meter)
 
 
-@stage(PART_LIVES, RENEWAL_PLANS, per="fleet", switch="part_lives")
+@stage(PART_LIVES, RENEWAL_PLANS, per="fleet", switch="has_parts")
 def part_lives(
     lives: pl.LazyFrame,
     part_ages: pl.LazyFrame,
@@ -158,7 +158,7 @@ def _in_batches(
         yield batch, own.drop("started_at", "ended_at").pipe(streamed)
 
 
-@stage(PARTS_DUE, switch="part_lives")
+@stage(PARTS_DUE, switch="has_parts")
 def parts_due(
     part_ages: pl.DataFrame, part_lives: pl.DataFrame, renewal_plans: pl.DataFrame
 ) -> pl.DataFrame:

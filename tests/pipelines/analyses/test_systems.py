@@ -30,7 +30,14 @@ MIDNIGHT = dt.datetime(2025, 3, 3, tzinfo=dt.UTC)
 def solved(project):
     def tables(model, timelines=DAY, periods=("all",), **keys):
         rows = [
-            (machine, None, kind, *(MIDNIGHT + dt.timedelta(hours=h) for h in (start, end)), None)
+            (
+                machine,
+                None,
+                kind,
+                *(MIDNIGHT + dt.timedelta(hours=h) for h in (start, end)),
+                None,
+                None,
+            )
             for machine, changes in timelines.items()
             for (start, kind), end in zip(changes.items(), list(changes)[1:], strict=False)
         ]

@@ -43,7 +43,7 @@ def test_gaps_names_the_rest_and_uncounted_failures_are_null(project):
     assert figures(project) == [(0.95, None, 0, None, None), (0.9, 0, 0, None, None)]
     assert problems(project) == [("uncounted_totals", None)]
     assert project.table("stops").height == 2
-    assert "failures not counted" in printed
+    assert "0 failures of 1 machine" in printed
 
     write(project, lines, TOTALS + days(5)).refresh()
     assert figures(project, "counted_hours", "unknown_hours") == [(6, 114), (12, 108)]

@@ -11,6 +11,7 @@ from tests import logs
 
 # The first table of each stage that needs a key which a plain project lacks.
 OPTIONAL = {
+    *("part_machines", "lives", "part_lives", "parts_due"),
     *("correction_column_problems", "register_column_problems"),
     *("contract_machines", "contract_availability", "correction_spans", "corrections"),
     *("downtime_rates", "shifts", "system_availability", "life_table", "count_availability"),

@@ -5,6 +5,7 @@ import json
 import polars as pl
 import pytest
 
+from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS
 from fleet_readiness.pipelines.project import load_settings
 from fleet_readiness.pipelines.publish.sql_files import read_sql_files
 from fleet_readiness.pipelines.watch import input_fingerprint
@@ -20,6 +21,7 @@ GOOD = {
     "a_total": "/* Before down, by name. */ SELECT sum(hours) AS hours FROM down",
     "of_view": "SELECT count(*)::INTEGER AS machines FROM readiness_overall",
     "of_rows": "SELECT max(ended_at - started_at) AS longest, count(*) AS n FROM raw_events",
+    "all_rows": "FROM raw_events",
     "joined": "FROM machines a JOIN machines b ON a.machine = b.machine",
     "of_problems": "SELECT count(*) AS n FROM problems WHERE severity = 'error'",
     "stops": "SELECT count(*) AS n FROM stops_",
@@ -80,6 +82,7 @@ def test_each_file_is_a_table_in_parquet_the_catalogue_and_the_manifest(mixed):
         {"hours": 6, "machines": 3, "longest": 10 * 3600, "n": 10}
     ]
     assert mixed.table("joined").shape == (4, 2 * mixed.table("machines").width)
+    assert mixed.table("all_rows").columns == RAW_EVENTS.schema.names()
     comments = mixed.sql("SELECT table_name, comment FROM duckdb_tables()")
     assert dict(map(dict.values, comments)).items() >= {
         ("down", "The hours in which each machine wasn't ready."),
