@@ -59,7 +59,9 @@ class Runner:
         inputs = {name: files(name) for name in stage.inputs}
         settings = {name: getattr(self.store.settings, name) for name in stage.settings}
         method = fingerprint(stage.name, settings)
-        made_from = fingerprint(method, [[f.digest for f in own] for own in inputs.values()])
+        # The checksum too, since a stage may name rows by their places in a file.
+        versions = [[(f.digest, f.checksum) for f in own] for own in inputs.values()]
+        made_from = fingerprint(method, versions)
         earlier = {name: f for name in stored_names(stage) for f in files(name) if f.shard == shard}
         if self.full or stage.reads_files or len(earlier) < len(stored_names(stage)):
             earlier = {}
