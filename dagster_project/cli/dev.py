@@ -42,8 +42,9 @@ def command(project: Path, port: int) -> None:
         "PYTHONWARNINGS": "ignore:Function `dev_command`",
     }
     click.echo(
-        f"Dagster's UI is starting. It shows the project's graph at http://{_HOST}:{port}{_GRAPH}\n"
-        "There, Materialize all refreshes the project. Ctrl+C stops the UI."
+        "Dagster's UI is starting. It shows the project's graph at "
+        f"http://{_HOST}:{port}{_GRAPH}\nClick the button 'Materialize all' there to refresh the "
+        "project. Ctrl+C stops the UI."
     )
     location = ["-w", "workspace.yaml", "-h", _HOST, "-p", str(port)]
     os.chdir(home)

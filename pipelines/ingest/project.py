@@ -214,10 +214,11 @@ def _problems(
     for name, reading in update.readings.items():
         if name in present and set(reading.purged_settings or ()) - {current}:
             message = (
-                "keep_history holds rows that were purged from this file before the source's "
-                "settings changed. Those rows still count as the earlier settings read them, for "
-                "example in the earlier time zone. Put them back into the file, or drop them with "
-                "--prune."
+                "the source's settings have changed, but the rows that were purged from this file "
+                "cannot be read again. They still count with the earlier settings, for example in "
+                "the earlier time zone. If that does no harm, list this caution under [[known]] "
+                "in readiness.toml. Otherwise restore those rows from a backup of the file. "
+                "--prune would delete all purged rows and deleted files of the project for good."
             )
             yield Problem(Kind.EARLIER_SETTINGS, message, name)
 

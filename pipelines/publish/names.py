@@ -25,7 +25,7 @@ def name_fault(name: str) -> str | None:
     if name.lower() in RESERVED:
         return f"{name} is the name of one of fleet-readiness's tables or views"
     if not re.fullmatch("[a-z][a-z0-9_]{0,62}", name):
-        return "a table's name is a small letter, then up to 62 small letters, digits and _"
+        return "a name is like my_table: a lowercase letter, then up to 62 of those, digits and _"
     return None
 
 

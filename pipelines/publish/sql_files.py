@@ -20,9 +20,13 @@ _TABLE_FUNCTIONS = ("range", "generate_series", "unnest", "repeat", "json_each",
 _LEADING_COMMENT = re.compile(r"\s*(?:/\*(.*?)\*/|((?:[ \t]*--[^\n]*\n)+))", re.DOTALL)
 _ONE_SELECT = (
     "The file must hold exactly one SELECT statement, which changes nothing. Remove any other "
-    "statement, such as CREATE, INSERT or COPY. A PIVOT must list its values with IN."
+    "statement, such as CREATE, INSERT or COPY. If the query uses PIVOT, list that pivot's values "
+    "with IN."
 )
-_NO_FILES = "A query may read only the project's tables and views, and no files."
+_NO_FILES = (
+    "A query may read only the project's tables and views, and no files. Put such data into a "
+    "column of the machine list, or into another SQL file as a list of VALUES."
+)
 
 
 class SqlError(Exception):

@@ -63,8 +63,8 @@ class Kind(StrEnum):
     )
     LOST_MACHINE = _error(
         "All the rows of a machine are rejected.",
-        "all rows of '{}' are rejected, and this is the first, so its figures lack them or it has "
-        "none. The problems of the kind rejected_row say why.",
+        "all rows of '{}' are rejected, beginning with this one, so none of them counts in its "
+        "figures. The table problems gives the reason for each row, under the kind rejected_row.",
     )
     MANY_REJECTED_ROWS = _caution(
         "A file loses more of its rows than `warnings.max_rejected_share`.",
@@ -109,9 +109,10 @@ class Kind(StrEnum):
     DOUBTFUL_CURSOR = _caution(
         "Rows that a source fetched from another table no longer count.",
         "this source used to read {former}. The rows that were fetched from there ({rows:,}) are "
-        "still stored, but do not count. If they should, add a source with a cursor for that "
-        "table. If not, run with --prune, which forgets them together with all other purged rows, "
-        "or list this caution under [[known]].",
+        "still stored, but do not count. If they should, restore the source's former settings and "
+        "add the new table as a second source. If not, list this caution under [[known]] in "
+        "readiness.toml. --prune also ends it, but deletes all purged rows and deleted files of "
+        "the project for good.",
     )
     MIXED_CURRENCIES = _caution("Costs in different currencies are added up as one.")
     ASSUMED_ENCODING = _note(
@@ -145,9 +146,10 @@ class Kind(StrEnum):
     )
     CUT_BY_UNTIL = _caution(
         "`until` cuts off rows that lie on that very date.",
-        "this stop of {machine!r} is on the very date that until names. A bare date means the "
-        "midnight that starts it, so the stop was not counted. To include that day, set until to "
-        "the next date. To leave it out, add the time 00:00:00 to until.",
+        "this stop of {machine!r} lies on the date of the setting `until`. A date without a time "
+        "means the midnight that starts it, so the stop was not counted. To include that day, set "
+        "`until` to the next date. If you meant to leave it out, write `until` with the time "
+        "00:00:00, which ends this caution.",
     )
     SHARED_SHEET = _caution(
         "Several files have rows for one machine's daily sheet.",
@@ -212,16 +214,17 @@ class Kind(StrEnum):
     SILENT_EDGE = _caution(
         "A long time before a machine's first row, or after its last, is assumed.",
         "{machine!r} has no rows for the {length} {side} this one, and that time was counted in "
-        "the state that gaps names. {figures} If it was not in service, give its dates in the "
-        "machine list. Otherwise look for missing rows, or for another spelling of its name.",
+        "the state of the source's setting `gaps`. {figures} If it was not in service, give its "
+        "dates in the machine list. Otherwise look for missing rows, or for another spelling of "
+        "its name.",
     )
     THIN_LOG = _caution(
         "A log of stops has far fewer stops than it had before.",
         "the log thins out after this row. In the {length} from about {since}, its source has "
-        "{rate:,.1f} stops a month, where the earlier rate would give {usual_rate:,.1f}. Time with "
-        "no row counts as ready, so the figures of {machine!r} for those {hours:,.0f} hours may be "
-        "too good. Check that stops are still being logged. If the machines did improve, mark this "
-        "caution as known.",
+        "{rate:,.1f} stops a month, where the earlier rate would give {usual_rate:,.1f}. Time "
+        "with no row counts as ready, so the figures of {machine!r} for those {hours:,.0f} hours "
+        "may be too good. Check that stops are still being logged. If the machines did improve, "
+        "list this caution under [[known]] in readiness.toml.",
     )
     LONG_ROW = _caution(
         "A row is far longer than the others, or a stop covers ready rows.",
@@ -274,23 +277,25 @@ class Kind(StrEnum):
     )
     CONFLICTING_CHANGES = _weighed(
         "Rows of one instant give a machine different states.",
-        "this row and {other} give {machine!r} different states at the same instant. The later row "
-        "was taken, so readiness may be far off. If they come from different sensors or machines, "
-        "name the column that tells them apart as track or in machine. Otherwise remove the wrong "
-        "rows.",
+        "this row and {other} give {machine!r} different states at the same instant. The later "
+        "row was taken, so readiness may be wrong. If they come from different sensors or "
+        "machines, add the column that tells them apart to the source in readiness.toml, as "
+        "`track` for sensors or as part of `machine`. Otherwise remove the wrong rows.",
     )
     REPEATED_TOTALS = _caution(
         "Two files give totals for the same span, which are added up.",
         "this row and {other} give different totals for {machine!r} for the same span of time. "
-        "They were added up, which is right for two shifts, but counts hours and failures twice if "
-        "one is a corrected export. Set id to the columns that identify a row, such as the "
-        "machine, the day and any shift, so that the later row replaces the earlier one.",
+        "They were added up, which is right for two shifts, but counts hours and failures twice "
+        "if one is a corrected export. In readiness.toml, set the source's `id` to the columns "
+        "that identify a row, such as the machine, the day and any shift, so that the later row "
+        "replaces the earlier one.",
     )
     OVERLAPPING_REPAIRS = _caution(
         "Repairs with only a date overlap, so some hours are lost.",
-        "this stop of {machine!r} has only a date and a duration, and an earlier stop is still "
-        "going on at that date. The hours that they share were counted once, so readiness may be "
-        "too high. Check both durations, or give the stops their times of day.",
+        "this stop of {machine!r} has only a date and a duration, so it was placed at the start "
+        "of that date, when an earlier stop had not ended. The hours in which the two overlap are "
+        "missing from the downtime, so readiness may be too high. Check both durations, or give "
+        "the stops their times of day.",
     )
     CLASHING_GAPS = _caution(
         "One source fills a machine's gaps, and another excludes them.",
@@ -345,8 +350,8 @@ class Kind(StrEnum):
     NO_SOURCE = _caution(
         "A machine of the machine list is in no source.",
         "{machine!r} is in the machine list but in no source that could be read, so it has no "
-        "readiness. Check its spelling. If there are several sources, name its own in a column "
-        "'source' of the machine list.",
+        "readiness. Check its spelling. If there are several sources, give the name of this "
+        "machine's source in a column 'source' of the machine list.",
     )
     NO_COUNTED_TIME = _caution(
         "A machine has no ready, stopped or failed time.",

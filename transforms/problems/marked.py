@@ -20,6 +20,6 @@ def marked_problems(marked_rows: pl.DataFrame, machines: pl.DataFrame) -> pl.Dat
 
 
 def _extent(rows: int, hours: float, machine: str | None) -> str:
-    whose = " of this machine" if machine else ""
-    touched = f", which touch {hours:,.1f} hours" if hours else ""
-    return f" Such rows{whose} in this file: {rows:,}{touched}."
+    whose = " for this machine" if machine else ""
+    time = f", concerning {hours:,.1f} hours" if hours else ""
+    return f" The file has {rows:,} such row{'s' * (rows > 1)}{whose}{time}."

@@ -75,7 +75,8 @@ class _Copy:
             return False  # A new column may be filled in old rows too.
         self._match()
         if missed := self._count("stored_place IS NULL AND NOT is_whole"):
-            LOG.info("rows that the cursor of %s has missed: %s", source.table, f"{missed:,}")
+            message = "The cursor of %s has missed %s rows, so the whole table is fetched now."
+            LOG.info(message, source.table, f"{missed:,}")
         return not missed
 
     def fetch_whole(self) -> None:
@@ -96,10 +97,11 @@ class _Copy:
         LOG.info("rows fetched from %s: %s", source.table, f"{self._count('is_whole'):,}")
         if reused := writer.select("ingest/reused_ids").item():
             raise UnreadableFileError(
-                f"the table was emptied and its ids have started again, so its new rows would "
-                f"replace {reused:,} stored rows that are other events. The new rows do not count "
-                "yet. To keep both, add the column of the start time to id, as in "
-                'id = ["id", "started_at"]. To forget the stored rows, run with --prune.'
+                "the table was emptied and its ids have started again, so its new rows would "
+                f"replace {reused:,} stored rows of other events that had those ids. The new rows "
+                "do not count yet. To keep both, add the column of the start time to id, as in "
+                'id = ["id", "started_at"]. Running with --prune instead deletes those stored '
+                "rows for good, and all other purged rows and deleted files of the project too."
             )
         if self._has_new_columns or not writer.select("ingest/only_appended").item():
             sql = query("ingest/merge_copy").format(

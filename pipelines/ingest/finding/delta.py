@@ -92,8 +92,9 @@ def _cause(error: Exception) -> str:
     if "Error performing" in said and "404 Not Found" not in said:
         return bucket.SERVER_FAILS.format(kind)
     return (
-        f"deltalake has failed ({kind}). The run has stopped, and no stored data is lost. "
-        "Check whether its log or one of its files is missing or damaged, and run again."
+        f"deltalake has failed ({kind}). The run has stopped, and no stored data is lost. Ask the "
+        "table's owner whether a file of it, or of its folder _delta_log, is missing or damaged. "
+        "Then run again."
     )
 
 

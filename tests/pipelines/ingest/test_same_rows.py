@@ -41,7 +41,7 @@ def test_totals_that_two_files_give_differently_add_up_with_a_caution_or_follow_
         "file", "row", "severity", "message"
     ].rows()
     assert (file, row, severity) == ("logs/b.csv", 2, "caution")
-    assert "logs/a.csv, row 3" in message and "Set id" in message
+    assert "logs/a.csv, row 3" in message and "source's `id`" in message
 
     lines = [header, "m,2025-03-03,0,0", "m,2025-03-04,3,1"]
     write(project, lines, keys + 'id = ["machine", "start"]', file="*.csv").refresh()

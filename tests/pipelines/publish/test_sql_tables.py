@@ -35,7 +35,7 @@ BAD = {
     "private": ("FROM stay_pieces", "not one of fleet-readiness's tables"),
     "machines": ("SELECT 1", "name of one of fleet-readiness's tables"),
     "report": ("SELECT 1", "name of one of fleet-readiness's Dagster assets"),
-    "My Table": ("SELECT 1", "small letter"),
+    "My Table": ("SELECT 1", "lowercase letter"),
     "foreign": ("SELECT 1", "made by something else"),
     "copies": ("COPY readiness TO 'copied.csv'", "exactly one SELECT"),
     "deletes": ("WITH gone AS (DELETE FROM down RETURNING *) FROM gone", "SELECT"),
