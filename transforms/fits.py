@@ -6,26 +6,15 @@ import numpy as np
 import polars as pl
 
 from fleet_readiness.reliability_ops.fitting import Criterion, Ragged, Samples, compare_families
-from fleet_readiness.reliability_ops.laws import FAMILIES
 from fleet_readiness.transforms.periods import KEY
 
-BAD_FIT_P = 0.05
-
 _SAMPLE = [*KEY, "from_state", "to_state"]
-_PARAMETERS = sorted(
-    {name for family in FAMILIES.values() for name in family.parameters} - {"values"}
-)
-_NUMBERS = [
-    *_PARAMETERS,
-    *(f"{name}_se" for name in _PARAMETERS),
-    *("log_likelihood", "aic", "aicc", "ks", "ks_p"),
-]
 
 
 def sojourn_fits(
     sojourns: pl.DataFrame, families: Collection[str], min_stays: int, best_by: Criterion
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The tables sojourn_fits and fitted_means."""
+) -> pl.DataFrame:
+    """A row for each sample and family that fits it, with the columns that those families have."""
     samples = _samples(sojourns).filter(pl.col("stays") >= min_stays)
     batch = Samples(_ragged(samples["minutes"]), _ragged(samples["censored"]))
     fits = pl.concat(
@@ -35,11 +24,7 @@ def sojourn_fits(
         ),
         how="diagonal",
     ).sort("sample", maintain_order=True)
-    fits = fits.hstack(samples.drop("minutes", "censored")[fits["sample"]]).with_columns(
-        pl.lit(None, pl.Float64).alias(name) for name in _NUMBERS if name not in fits.columns
-    )
-    means = fits.filter("is_best").select(*_SAMPLE, fitted_minutes="mean")
-    return fits.with_columns(mean_minutes="mean", fits_badly=pl.col("ks_p") < BAD_FIT_P), means
+    return fits.hstack(samples.drop("minutes", "censored")[fits["sample"]])
 
 
 def _samples(sojourns: pl.DataFrame) -> pl.DataFrame:

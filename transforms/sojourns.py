@@ -29,11 +29,5 @@ def conditional_sojourns(sojourns: pl.DataFrame) -> pl.DataFrame:
     finished = sojourns.drop_nulls("to_state")
     sizes = finished["minutes"].list.len().to_numpy().astype(np.intp)
     statistics = describe(finished["minutes"].explode(empty_as_null=False).to_numpy(), sizes)
-    unitless = ("skewness", "kurtosis")
-    return finished.drop("minutes").with_columns(
-        pl.Series("stays", sizes),
-        *(
-            pl.Series(name if name in unitless else f"{name}_minutes", values, nan_to_null=True)
-            for name, values in statistics.items()
-        ),
-    )
+    rows = finished.drop("minutes").with_columns(stays=sizes, **statistics)
+    return rows.rename({name: f"{name}_minutes" for name in ("mean", "sd", "median", "min", "max")})

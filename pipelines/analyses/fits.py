@@ -15,6 +15,8 @@ from fleet_readiness.reliability_ops.laws import FAMILIES
 from fleet_readiness.transforms import fits as fitting
 from fleet_readiness.transforms.periods import PeriodKind
 
+_BAD_FIT_P = 0.05
+
 
 class Fits(Switch):
     """Without `periods`, all of the project's are fitted."""
@@ -98,4 +100,7 @@ FITTED_MEANS = Table(
 @stage(SOJOURN_FITS, FITTED_MEANS, per="period", switch="fits")
 def sojourn_fits(sojourns: pl.DataFrame, *, fits: Fits) -> tuple[pl.DataFrame, pl.DataFrame]:
     chosen = sojourns.filter(pl.col("period").is_in(fits.periods)) if fits.periods else sojourns
-    return fitting.sojourn_fits(chosen, fits.families, fits.min_stays, fits.best_by)
+    rows = fitting.sojourn_fits(chosen, fits.families, fits.min_stays, fits.best_by)
+    rows = rows.with_columns(**dict.fromkeys(SOJOURN_FITS.schema.keys() - rows.columns))
+    rows = rows.with_columns(mean_minutes="mean", fits_badly=pl.col("ks_p") < _BAD_FIT_P)
+    return rows, rows.filter("is_best").rename({"mean": "fitted_minutes"})

@@ -16,7 +16,7 @@ SOJOURNS = Table(
     col.FROM_STATE,
     col.TO_STATE,
     col.Column(pl.List(col.NUMBER), "minutes", "The lengths, shortest first.", "minutes"),
-    order=("machine", "period", "period_start", "from_state", "to_state"),
+    order=(*col.KEY_ORDER, "from_state", "to_state"),
     published=False,
 )
 

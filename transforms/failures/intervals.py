@@ -22,13 +22,6 @@ BOUNDS = tuple(
     for figure in ("readiness", "mtbf_hours", "mttr_hours")
     for side in ("low", "high")
 )
-_COLUMNS = (
-    *KEY,
-    *("readiness", *BOUNDS[:2], "observed_readiness", "basis", "counted_hours", "coverage"),
-    *("transitions", "failures", "mtbf_hours", "mttr_hours", "ready_hours", "failed_hours"),
-    *("unknown_hours", "excluded_hours", "assumed_hours", "micro_stops", "micro_stop_hours"),
-    *("untimed_failures", "longest_spell_hours", *BOUNDS[2:], "first_day", "last_day"),
-)
 POOL = tuple(f"pool_{name}" for name in SUMS)
 
 _TIME = pl.col("microseconds")
@@ -144,4 +137,4 @@ def with_bounds(
         pl.col("readiness_low").clip(upper_bound="readiness"),
         pl.col("readiness_high").clip(lower_bound="readiness"),
     )
-    return rows.with_columns(pl.when("has_order").then(own) for own in of_spells).select(_COLUMNS)
+    return rows.with_columns(pl.when("has_order").then(own) for own in of_spells)
