@@ -5,6 +5,7 @@ import polars as pl
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table
+from fleet_readiness.transforms.clock import Clock
 
 FLEET_WINDOW = Table(
     "fleet_window",
@@ -14,8 +15,22 @@ FLEET_WINDOW = Table(
     published=False,
 )
 
+PROJECT = Table(
+    "project",
+    "One row: the project's clock, and the time that its logs speak of.",
+    col.text("timezone", "The zone in which periods are cut."),
+    col.text("day_starts", "The local time at which a day begins, as 06:00."),
+    col.instant("window_start", "The earliest start of any machine's window."),
+    col.instant("window_end", "The latest end of any: the present, for forecasts and plans."),
+)
 
-@stage(FLEET_WINDOW, per="fleet")
-def fleet_window(machines: pl.LazyFrame) -> pl.DataFrame:
-    start, end = (pl.col(f"window_{edge}").dt.epoch("us") for edge in ("start", "end"))
-    return machines.select(start=start.min(), end=end.max()).collect()
+
+@stage(PROJECT, FLEET_WINDOW, per="fleet")
+def project(machines: pl.LazyFrame, *, clock: Clock) -> tuple[pl.DataFrame, pl.DataFrame]:
+    row = machines.select(
+        pl.min("window_start"),
+        pl.max("window_end"),
+        timezone=pl.lit(clock.timezone),
+        day_starts=pl.lit(f"{clock.day_starts:%H:%M}"),
+    ).collect()
+    return row, row.select(start="window_start", end="window_end")
