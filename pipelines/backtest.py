@@ -95,7 +95,7 @@ def backtest(
 ) -> Backtest:
     """`shards` are those of stay_pieces. A split with no offset is in the project's zone."""
     instant = microseconds(split, settings.timezone)
-    _check_extent(pl.concat(shards), settings, split, instant, every_hours)
+    _check_extent(pl.concat(shards), settings, split, every_hours)
     # A log of outages gives a past even to a machine that only a later row reveals.
     revealed = pl.col("first_row_at").dt.epoch("us") < instant
     known = machines.filter(revealed | pl.col("machine").is_in(list(registered))).select("machine")
@@ -107,16 +107,15 @@ def backtest(
     every, hours = round(every_hours * MICROSECONDS_PER_HOUR), settings.forecasts.horizon_hours
 
     scored: list[tuple[pl.DataFrame, pl.DataFrame]] = []
-    for shard, rates in zip(
-        shards, _rates(past, learnt, np.arange(instant, end, every)), strict=True
-    ):
+    rates_by_shard = _rates(past, learnt, np.arange(instant, end, every))
+    for shard, rates in zip(shards, rates_by_shard, strict=True):
         origins, outcomes = origins_and_outcomes(shard.collect(), instant, every, hours)
         origins = origins.with_columns(at=pl.col("origin").dt.epoch("us")).join(
             rates, on=["machine", "at"], how="left", maintain_order="left"
         )
-        starts = range(0, origins.height, _ORIGINS_AT_ONCE)
-        batches = [slice(start, start + _ORIGINS_AT_ONCE) for start in starts]
-        scored.extend(_score(origins, outcomes, learnt, settings, batch) for batch in batches)
+        for first in range(0, origins.height, _ORIGINS_AT_ONCE):
+            batch = slice(first, first + _ORIGINS_AT_ONCE)
+            scored.append(_score(origins[batch], outcomes[:, batch], learnt, settings))
     if not scored:
         raise ReadinessError(
             "no forecast can be scored: after --split, unknown time or the log's end always comes "
@@ -134,12 +133,9 @@ def backtest(
 
 
 def _check_extent(
-    pieces: pl.LazyFrame,
-    settings: ForecastSettings,
-    split: dt.datetime,
-    instant: int,
-    every_hours: float,
+    pieces: pl.LazyFrame, settings: ForecastSettings, split: dt.datetime, every_hours: float
 ) -> None:
+    instant = microseconds(split, settings.timezone)
     after = (_END - pl.max_horizontal(_START, instant)).clip(0) / MICROSECONDS_PER_HOUR
     first, last, hours_after, has_past = (
         pieces.drop_nulls("stay")
@@ -221,18 +217,10 @@ def _rates(
 
 
 def _score(
-    origins: pl.DataFrame,
-    outcomes: np.ndarray,
-    learnt: _Learnt,
-    settings: ForecastSettings,
-    batch: slice,
+    origins: pl.DataFrame, outcomes: np.ndarray, learnt: _Learnt, settings: ForecastSettings
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A batch's rows of backtest_forecasts, and its share of the scores."""
-    origins, classes, hours = (
-        origins[batch],
-        settings.classing.classes,
-        settings.forecasts.horizon_hours,
-    )
+    """These origins' rows of backtest_forecasts, and their share of the scores."""
+    classes, hours = settings.classing.classes, settings.forecasts.horizon_hours
     ready, no_failure = model_probabilities(
         origins, learnt.tallies, learnt.pooled_tallies, learnt.members, classes, hours
     )
@@ -240,8 +228,8 @@ def _score(
         "ready_probability": ready,
         "no_failure_probability": no_failure,
         "model_alone": no_failure,
-        "was_ready": outcomes[0, batch],
-        "had_no_failure": outcomes[1, batch],
+        "was_ready": outcomes[0],
+        "had_no_failure": outcomes[1],
         **scores.baselines(origins, learnt.totals, classes, hours),
     }
     rows = by_horizon(origins, hours, columns).drop_nans("was_ready")

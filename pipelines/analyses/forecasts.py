@@ -190,9 +190,8 @@ def pooled_tallies(
     fleet = machines.collect()
     members = pools.assign_pools(stay_tallies, groups_of(fleet, forecasts))
     origins = outlook.forecast_origins(
-        last_stays.collect(), fleet, source_rules, forecasts.stale_after_hours
+        last_stays.collect(), unordered_time, fleet, source_rules, forecasts.stale_after_hours
     )
-    origins = outlook.without_unordered(origins, unordered_time)
     origins = origins.join(members, on="machine", how="left")
     return pools.pooled_tallies(stay_tallies, members), origins
 
@@ -241,8 +240,7 @@ def forecasts(
     origins = origins.join(rates, on="machine", how="left")
     rows = outlook.all_forecasts(origins, forecast_figures.collect(), forecasts.horizon_hours)
     rows = recent.with_recent_failures(rows, classing.classes)
-    ready = [state for state, kind in classing.classes.items() if kind == "ready"]
-    fleet = outlook.fleet_forecast(rows, ready, together.dispersions(summed_surprises))
+    fleet = outlook.fleet_forecast(rows, classing.classes, together.dispersions(summed_surprises))
     return rows, pl.DataFrame(fleet, FLEET_FORECAST.schema)
 
 
@@ -263,8 +261,9 @@ def ready_soon(fleet_forecast: pl.LazyFrame) -> Lines:
 
 
 def groups_of(machines: pl.DataFrame, forecasts: Forecasts) -> pl.DataFrame:
-    """The groups within which machines may pool."""
-    return pools.machine_groups(machines, pool_columns(machines, forecasts))
+    """Machines may pool within a `group`: those that agree in `pool_by`, blanks included."""
+    columns = pool_columns(machines, forecasts)
+    return machines.select("machine", group=pl.struct(columns).rank("dense") if columns else 1)
 
 
 def pool_columns(machines: pl.DataFrame, forecasts: Forecasts) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from fleet_readiness.transforms.forecasts.figures import forecast_stays
+from fleet_readiness.transforms.forecasts.figures import forecast_stays, is_in
 from fleet_readiness.transforms.spans import (
     LENGTH,
     MICROSECONDS_PER_HOUR,
@@ -113,8 +113,3 @@ def model_probabilities(
     figures = forecast_stays(stays, tallies, pooled_tallies, classes, horizon_hours)
     probabilities[:, stays["origin_row"].to_numpy()] = figures[[0, 2]]
     return probabilities
-
-
-def is_in(state_class: str, stays: pl.DataFrame, classes: Mapping[str, str]) -> np.ndarray:
-    states = [state for state, own in classes.items() if own == state_class]
-    return stays["state"].is_in(states).to_numpy()

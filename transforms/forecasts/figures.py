@@ -78,6 +78,12 @@ def by_horizon(
     )
 
 
+def is_in(state_class: str, stays: pl.DataFrame, classes: Mapping[str, str]) -> np.ndarray:
+    """Whether each stay's `state` is of this class."""
+    states = [state for state, own in classes.items() if own == state_class]
+    return stays["state"].is_in(states).fill_null(False).to_numpy()
+
+
 def _pool_states(pooled_tallies: pl.DataFrame, classes: Mapping[str, str]) -> pl.DataFrame:
     """Each pool's states by `place`. As `owner`, pools are numbered in order of their `size`."""
     return (

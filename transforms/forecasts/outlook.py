@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 
 from fleet_readiness.reliability_ops.forecasts.counts import count_range
+from fleet_readiness.transforms.forecasts.figures import is_in
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 
 def forecast_origins(
     last_stays: pl.DataFrame,
+    unordered_time: pl.LazyFrame,
     machines: pl.DataFrame,
     sources: Sequence[SourceRules],
     stale_after_hours: float,
@@ -19,19 +21,21 @@ def forecast_origins(
 
     The present is the latest end of any source's window, so that results never age by themselves.
     """
-    now, last_row, unknown_since = (
-        pl.col("window_end").max(),
-        pl.col("last_row_at"),
-        pl.col("unknown_since"),
-    )
+    now = pl.col("window_end").max()
+    last_row, unknown_since = pl.col("last_row_at"), pl.col("unknown_since")
     last_row = pl.when(last_row > pl.col("window_end")).then("window_end").otherwise(last_row)
     silence = (now - pl.max_horizontal("as_of", last_row)).dt.total_microseconds()
     # A mere gap after the last row leaves a last known state; a row of an unknown state does not.
     # The last time in a log of changes is a row's start, and in any other log a row's end.
     logs_changes = pl.col("source").is_in([rules.name for rules in sources if rules.logs_changes])
     row_is_unknown = (last_row > unknown_since) | (logs_changes & (last_row == unknown_since))
+    # Totals and instants do not say what state a machine is in now.
+    unordered = unordered_time.group_by("machine").agg(pl.first("basis"), pl.max("ended_at"))
+    as_of, ended_at = pl.col("as_of"), pl.col("ended_at")
     reason = (
-        pl.when(pl.col("out_of_service") <= now)
+        pl.when(ended_at.is_not_null() & (as_of.is_null() | (ended_at > as_of)))
+        .then("basis")
+        .when(pl.col("out_of_service") <= now)
         .then(pl.lit("out_of_service"))
         .when(silence > stale_after_hours * MICROSECONDS_PER_HOUR)
         .then(pl.lit("stale_log"))
@@ -41,17 +45,9 @@ def forecast_origins(
     return (
         machines.select("machine", "source", "out_of_service", "window_end", "last_row_at")
         .join(last_stays, on="machine", how="left")
+        .join(unordered.collect(), on="machine", how="left")
         .select("machine", "as_of", "state", "minutes_in_state", reason=reason)
     )
-
-
-def without_unordered(origins: pl.DataFrame, unordered_time: pl.LazyFrame) -> pl.DataFrame:
-    """Totals and instants do not say what state a machine is in now."""
-    last = unordered_time.group_by("machine").agg(pl.col("basis").first(), pl.col("ended_at").max())
-    rows = origins.join(last.collect(), on="machine", how="left")
-    is_later = (pl.col("ended_at") > pl.col("as_of")) | pl.col("as_of").is_null()
-    reason = pl.when(is_later).then("basis").fill_null(pl.col("reason"))
-    return rows.with_columns(reason=reason).select(origins.columns)
 
 
 def all_forecasts(
@@ -64,7 +60,7 @@ def all_forecasts(
 
 
 def fleet_forecast(
-    forecasts: pl.DataFrame, ready_states: Sequence[str], dispersions: Mapping[float, float]
+    forecasts: pl.DataFrame, classes: Mapping[str, str], dispersions: Mapping[float, float]
 ) -> list[dict]:
     """The rows of the table of this name."""
     rows = []
@@ -78,7 +74,7 @@ def fleet_forecast(
             "ready_low": low,
             "ready_high": high,
             "dispersion": dispersion,
-            "ready_now": known["state"].is_in(list(ready_states)).sum(),
+            "ready_now": int(is_in("ready", known, classes).sum()),
         }
         rows.append(
             {

@@ -23,12 +23,6 @@ class _Pool:
         )
 
 
-def machine_groups(machines: pl.DataFrame, pool_by: list[str]) -> pl.DataFrame:
-    """Machines have the same `group` if they agree in these columns. Blanks agree."""
-    group = pl.struct(pool_by).rank("dense") if pool_by else pl.lit(1)
-    return machines.select("machine", group=group)
-
-
 def assign_pools(tallies: pl.LazyFrame, groups: pl.DataFrame) -> pl.DataFrame:
     """The `pool` of each machine with stays: those of its group that have the same states.
 

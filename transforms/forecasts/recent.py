@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from fleet_readiness.reliability_ops.forecasts import recent
+from fleet_readiness.transforms.forecasts.figures import is_in
 from fleet_readiness.transforms.spans import LENGTH, MICROSECONDS_PER_HOUR, as_spans, continues
 from fleet_readiness.transforms.states import IS_COUNTED, IS_FAILED
 
@@ -21,14 +22,9 @@ def recent_records(stay_pieces: pl.DataFrame, instants: np.ndarray) -> pl.DataFr
     def hours(times: pl.Series | np.ndarray) -> np.ndarray:
         return (np.asarray(times) - instants[0]) / MICROSECONDS_PER_HOUR
 
-    failed, at_risk, grid = spans.filter("is_failure"), spans.filter(~IS_FAILED), hours(instants)
-    failures = recent.fading_sums(
-        failed["owner"].to_numpy(),
-        hours(failed["start"] + 1),
-        len(names),
-        grid,
-        recent.HALF_LIFE_HOURS,
-    )
+    failed, at_risk, grid = spans.filter("failure"), spans.filter(~IS_FAILED), hours(instants)
+    owners, times = failed["owner"].to_numpy(), hours(failed["start"] + 1)
+    failures = recent.fading_sums(owners, times, len(names), grid, recent.HALF_LIFE_HOURS)
     starts, ends = map(hours, at_risk["start", "end"])
     time = recent.fading_hours(at_risk["owner"].to_numpy(), starts, ends, len(names), grid)
     return pl.DataFrame(
@@ -46,7 +42,7 @@ def gap_variances(stay_pieces: pl.DataFrame) -> pl.DataFrame:
     gap that scatters as by chance.
     """
     clock = pl.when(~IS_FAILED).then(LENGTH).otherwise(0).cast(pl.Int128).cum_sum()
-    failures = _counted(stay_pieces).with_columns(clock=clock).filter("is_failure")
+    failures = _counted(stay_pieces).with_columns(clock=clock).filter("failure")
     gaps = failures.select("machine", gap=pl.col("clock").diff()).filter(continues("machine"))
     gap = pl.col("gap")
     sums = gaps.group_by("machine").agg(pl.len(), gap.sum(), squares=(gap * gap).sum())
@@ -57,7 +53,7 @@ def gap_variances(stay_pieces: pl.DataFrame) -> pl.DataFrame:
 
 def _counted(stay_pieces: pl.DataFrame) -> pl.DataFrame:
     spans = as_spans(stay_pieces["machine", "state_class", "started_at", "ended_at", "failure"])
-    return spans.filter(IS_COUNTED).rename({"failure": "is_failure"})
+    return spans.filter(IS_COUNTED)
 
 
 def pool_records(records: pl.DataFrame, members: pl.DataFrame) -> pl.DataFrame:
@@ -77,10 +73,10 @@ def with_rates(records: pl.DataFrame, members: pl.DataFrame, pools: pl.DataFrame
 
 def with_recent_failures(forecasts: pl.DataFrame, classes: Mapping[str, str]) -> pl.DataFrame:
     """`forecasts` has a state, `failure_rate` and `gap_variance` beside the model's figures."""
-    failed = [state for state, state_class in classes.items() if state_class == "failed"]
+    at_risk = pl.Series(~is_in("failed", forecasts, classes))
     inputs = forecasts.select(
         "no_failure_probability",
-        pl.when(~pl.col("state").is_in(failed)).then("failure_rate"),
+        pl.when(at_risk).then("failure_rate"),
         pl.col("gap_variance").fill_null(1),
         "horizon_hours",
     )

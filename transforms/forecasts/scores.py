@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from fleet_readiness.reliability_ops.forecasts.counts import count_range
 from fleet_readiness.reliability_ops.stacks import equal_stacks
-from fleet_readiness.transforms.forecasts.backtest import is_in
+from fleet_readiness.transforms.forecasts.figures import is_in
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR, MICROSECONDS_PER_MINUTE, runs_of
 
 METHODS = ("ready_probability", "stays_as_it_is", "long_run_share", "markov_chain")
