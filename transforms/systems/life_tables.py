@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import polars as pl
 
 from fleet_readiness.reliability_ops import life_tables
-from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.periods import KEY, STEPS
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR, in_hours
 
-_STEPS = {"month": "1mo", "quarter": "1q", "year": "1y"}
 _MONTH, _FAILURES = pl.col("month"), pl.col("failures")
 
 
@@ -26,7 +25,7 @@ def life_table(counts: pl.DataFrame) -> pl.DataFrame:
 
 def availability_by_period(table: pl.DataFrame, periods: Sequence[str]) -> pl.DataFrame:
     """From the life table. Counts by month say nothing of days or weeks, but always of `all`."""
-    kinds = [kind for kind in _STEPS if kind in periods]
+    kinds = [kind for kind in ("month", "quarter", "year") if kind in periods]
     totals = pl.concat(_totals(table, kind) for kind in (*kinds, "all"))
     hours, repair, failures = (totals[c].to_numpy() for c in ("hours", "repair_hours", "failures"))
     figures = {
@@ -49,8 +48,8 @@ def _totals(table: pl.DataFrame, kind: str) -> pl.DataFrame:
         # A running sum adds in order, and so gives the same last bits on every run.
         mean_hazard = hazard.cum_sum().last() / hazard.len()
     else:
-        start = _MONTH.dt.truncate(_STEPS[kind])
-        end, mean_hazard = start.dt.offset_by(_STEPS[kind]), pl.lit(None, pl.Float64)
+        start = _MONTH.dt.truncate(STEPS[kind])
+        end, mean_hazard = start.dt.offset_by(STEPS[kind]), pl.lit(None, pl.Float64)
     microseconds = (pl.col("hours", "repair_hours") * MICROSECONDS_PER_HOUR).round().cast(pl.Int64)
     return (
         table.with_columns(period=pl.lit(kind), period_start=start, period_end=end)

@@ -11,8 +11,16 @@ import polars as pl
 from fleet_readiness.reliability_ops.systems.rules import SystemRules
 from fleet_readiness.transforms.clock import Clock
 from fleet_readiness.transforms.periods import KEY, Periods
-from fleet_readiness.transforms.spans import END, LENGTH, START, as_spans, continues, in_hours
-from fleet_readiness.transforms.states import COUNTED_CLASSES
+from fleet_readiness.transforms.spans import (
+    END,
+    LENGTH,
+    START,
+    as_spans,
+    continues,
+    in_hours,
+    merged,
+)
+from fleet_readiness.transforms.states import IS_COUNTED
 
 PERIOD = KEY[1:]
 _DOWN, _OUTAGES = pl.col("down"), pl.col("outages")
@@ -21,9 +29,8 @@ _SEGMENTS_AT_ONCE = 100_000
 
 def up_and_down(stay_pieces: pl.DataFrame, down_classes: Sequence[str]) -> pl.DataFrame:
     """The counted time as spans that are `down` or not. A `spell` joins across uncounted time."""
-    counted = stay_pieces.filter(pl.col("state_class").is_in(COUNTED_CLASSES))
     return (
-        as_spans(counted)
+        as_spans(stay_pieces.filter(IS_COUNTED))
         .select("machine", "start", "end", down=pl.col("state_class").is_in(down_classes))
         .with_columns(spell=(~continues("machine", "down")).fill_null(True).cum_sum())
     )
@@ -79,7 +86,8 @@ def system_timeline(
     spans: pl.DataFrame, machines: Sequence[str], rules: SystemRules
 ) -> pl.DataFrame:
     """The system's spans, over the time that is counted for all its components' machines."""
-    runs = _joined(spans)
+    touches = continues("spell") & END.shift().eq_missing(START)
+    runs = merged(spans.with_columns(run=(~touches).cum_sum()), "run")
     edges = np.unique(np.concatenate([runs["start"], runs["end"]]))
     own = [runs.filter(pl.col("machine").cast(pl.String) == machine) for machine in machines]
     starts, ends = edges[:-1], edges[1:]
@@ -90,14 +98,6 @@ def system_timeline(
         known[some], down[some] = counted.all(axis=0), ~rules.nodes_up(failed)[-1]
     segments = pl.DataFrame({"start": starts, "end": ends, "down": down}).filter(known)
     return segments.with_columns(machine=pl.lit("system"))
-
-
-def _joined(spans: pl.DataFrame) -> pl.DataFrame:
-    """One span for each run of a spell's spans that touch."""
-    opens = ~(continues("spell") & (END.shift() == START)).fill_null(False)
-    marked = spans.with_columns(opens=opens)
-    ends = marked.filter(pl.col("opens").shift(-1, fill_value=True))["end"]
-    return marked.filter("opens").with_columns(ends)
 
 
 def _at(spans: pl.DataFrame, instants: np.ndarray) -> np.ndarray:
