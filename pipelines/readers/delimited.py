@@ -131,15 +131,9 @@ def _quoted(lines: list[str], at: int, layout: Layout) -> tuple[list[str] | None
         return None, 1
     # A stray quote may find its partner in a later row, and must not swallow those between.
     width = len(layout.names)
-    swallowed = any(
-        line.count(layout.separator) >= width - 1 for line in lines[at + 1 : at + used - 1]
-    )
-    whole = (
-        lines[at].count(layout.separator)
-        >= width - 1
-        <= lines[at + used - 1].count(layout.separator)
-    )
-    if (layout.has_header and len(fields) != width) or swallowed or whole:
+    is_whole = [line.count(layout.separator) >= width - 1 for line in lines[at : at + used]]
+    swallows_rows = any(is_whole[1:-1]) or (is_whole[0] and is_whole[-1])
+    if swallows_rows or (layout.has_header and len(fields) != width):
         return None, 1
     return fields, used
 

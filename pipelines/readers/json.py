@@ -58,13 +58,9 @@ def _parsed(text: str) -> Any:
         raise UnreadableFileError(
             f"it is truncated or not JSON ({error}). Export it again."
         ) from None
-    level = [document]
+    level = [document] if isinstance(document, dict | list) else []
     for _ in range(MAX_NESTING):
-        inner = (
-            each.values() if isinstance(each, dict) else each
-            for each in level
-            if isinstance(each, dict | list)
-        )
+        inner = (each.values() if isinstance(each, dict) else each for each in level)
         level = [each for own in inner for each in own if isinstance(each, dict | list)]
     if level:
         raise UnreadableFileError(_TOO_DEEP)

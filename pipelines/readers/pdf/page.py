@@ -1,8 +1,8 @@
 """What is printed on a page, in points, turned so that x runs with the text and y downwards."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 SLACK = 1.5  # Points by which printers round a position.
 
@@ -67,6 +67,7 @@ class Rule(NamedTuple):
 
 
 Line = list[Text]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -123,13 +124,18 @@ def joined(texts: Sequence[Text]) -> Text:
 
 def phrases(line: Line) -> Line:
     """The line with its close neighbours joined."""
-    groups: list[Line] = []
-    for text in line:
-        if groups and groups[-1][-1].is_followed_by(text):
-            groups[-1].append(text)
+    return [joined(group) for group in grouped(line, Text.is_followed_by)]
+
+
+def grouped(items: Iterable[T], are_together: Callable[[T, T], bool]) -> list[list[T]]:
+    """The items in order, cut wherever two neighbours are not together."""
+    groups: list[list[T]] = []
+    for item in items:
+        if groups and are_together(groups[-1][-1], item):
+            groups[-1].append(item)
         else:
-            groups.append([text])
-    return [joined(group) for group in groups]
+            groups.append([item])
+    return groups
 
 
 def spelled(line: Line) -> str:

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 
 from fleet_readiness.pipelines.readers.pdf.columns import split
@@ -12,6 +13,7 @@ from fleet_readiness.pipelines.readers.pdf.page import (
     Page,
     Text,
     as_lines,
+    grouped,
     joined,
     spelled,
 )
@@ -195,15 +197,8 @@ class Body:
         for index, column in enumerate(table.columns if table.borders else []):
             if table.holds(index, Content.CLOCK) or all(index in row.pieces for row in rows):
                 continue
-            groups: list[list[Record]] = []
-            for row in rows:
-                if groups and self._is_merged(
-                    groups[-1][-1], row, (column.left + column.right) / 2
-                ):
-                    groups[-1].append(row)
-                else:
-                    groups.append([row])
-            for group in groups:
+            centre = (column.left + column.right) / 2
+            for group in grouped(rows, partial(self._is_merged, x=centre)):
                 texts = [text for row in group for text in row.pieces.get(index, [])]
                 if len(group) > 1 and self._is_one_label(texts):
                     for row in group:

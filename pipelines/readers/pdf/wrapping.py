@@ -4,10 +4,11 @@ Lines of one cell stand closer together than rows do. Where they do not, the cel
 be aligned at the top, the bottom or the middle: whichever gives the fewest odd labels.
 """
 
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from fleet_readiness.pipelines.readers.pdf.page import Text, joined
+from fleet_readiness.pipelines.readers.pdf.page import Text, grouped, joined
 from fleet_readiness.pipelines.readers.pdf.wording import is_suffix
 
 _ROUNDING = 0.8  # Points: browsers place lines on whole pixels.
@@ -38,12 +39,8 @@ def share_out(
         items += [_Item(text, band, index) for text in stop.texts]
         if all(abs(text.y - stop.mark.y) > _ROUNDING for text in stop.texts):
             items.append(_Item(stop.mark._replace(text=""), band, index))
-    chains: list[list[_Item]] = []
-    for item in sorted(items, key=lambda item: item.text.y):
-        if chains and _could_be_one_cell(chains[-1][-1], item, pitch):
-            chains[-1].append(item)
-        else:
-            chains.append([item])
+    items.sort(key=lambda item: item.text.y)
+    chains = grouped(items, partial(_could_be_one_cell, pitch=pitch))
     readings = [
         {text: owner for chain in chains for text, owner in _owners(chain, alignment).items()}
         for alignment in ("top", "bottom", "middle")
