@@ -6,18 +6,17 @@ import polars as pl
 
 from fleet_readiness.transforms.causes import has_reason
 from fleet_readiness.transforms.clock import Clock
+from fleet_readiness.transforms.groups import IS_FLEET, RollUp
 from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST, summed_by_period
-from fleet_readiness.transforms.spans import (
-    SHARED_LENGTH,
-    as_shares,
-    differs,
-    in_hours,
-    overlaps,
-    steady_sum,
-)
+from fleet_readiness.transforms.spans import SHARED_LENGTH, as_shares, differs, in_hours, overlaps
 from fleet_readiness.transforms.timeline.overlay import overlay
 
-_HOURS = ("counted_hours", "ready_hours", "excused_hours")
+HOURS = ("counted_hours", "ready_hours", "excused_hours")
+CONTRACTS = RollUp(
+    counts={"machines": "counted_hours"},
+    sums={name: name for name in HOURS} | {"machines_in_breach": "CAST(breach IS TRUE AS bigint)"},
+    keys=("contract", "target", "excused_as"),
+)
 # Sums of hours are a little off, and that must not make a breach or leave a sliver of time.
 _ROUNDING = 1e-9
 
@@ -51,7 +50,7 @@ def excused_hours(
 
 def judged(hours: pl.DataFrame) -> pl.DataFrame:
     """Rows with the three hours, `excused_as` and `target` gain availability and breach."""
-    counted, ready, excused = map(pl.col, _HOURS)
+    counted, ready, excused = map(pl.col, HOURS)
     as_ready = pl.col("excused_as") == "ready"
     due = pl.when(as_ready).then(counted).otherwise(counted - excused)
     met = pl.when(as_ready).then(ready + excused).otherwise(ready)
@@ -62,27 +61,19 @@ def judged(hours: pl.DataFrame) -> pl.DataFrame:
 
 
 def last_whole_periods(
-    contracts: pl.DataFrame, machines: pl.DataFrame, clock: Clock
+    group_contracts: pl.LazyFrame, windows: pl.LazyFrame, clock: Clock
 ) -> pl.DataFrame:
-    """Each contract's machines together, in the last month that their logs span.
+    """Each contract's row for the last month that its machines' `windows` span.
 
     Without months it is the shortest kind of period, and with no whole period the history.
     """
-
-    def day(instant: pl.Expr) -> pl.Expr:
-        return clock.days_of(instant).over("contract")
-
-    contracts = contracts.join(machines["machine", "window_start", "window_end"], on="machine")
-    just_before = pl.col("window_start").min() - pl.duration(microseconds=1)
-    is_all = pl.col("period") == "all"
-    is_whole = (pl.col("period_start") > day(just_before)) & (
-        pl.col("period_end") <= day(pl.col("window_end").max())
-    )
-    rows = contracts.filter(is_whole | is_all)
-    kind = min(rows["period"].unique(), key=("month", *SHORTEST_FIRST).index, default="all")
+    spans = windows.group_by("contract").agg(pl.min("window_start"), pl.max("window_end"))
+    rows = group_contracts.filter(IS_FLEET).join(spans, on="contract").collect()
     start = pl.col("period_start")
-    last = rows.filter(period=kind).filter(is_all | (start == start.max().over("contract")))
-    sums = last.group_by("contract", "excused_as", "target", "period").agg(
-        start.min(), steady_sum(pl.col(_HOURS)), machines_in_breach=pl.col("breach").sum()
+    just_before = pl.col("window_start") - pl.duration(microseconds=1)
+    is_whole = (start > clock.days_of(just_before)) & (
+        pl.col("period_end") <= clock.days_of(pl.col("window_end"))
     )
-    return judged(sums).sort("contract")
+    rows = rows.filter(is_whole | (pl.col("period") == "all"))
+    kind = min(rows["period"].unique(), key=("month", *SHORTEST_FIRST).index, default="all")
+    return rows.filter(period=kind).filter(start == start.max().over("contract")).sort("contract")

@@ -6,20 +6,26 @@ from typing import Literal, Self
 import polars as pl
 from pydantic import Field, model_validator
 
+from fleet_readiness.pipelines.analyses.groups import GROUP
 from fleet_readiness.pipelines.analyses.stops import StopSettings
 from fleet_readiness.pipelines.engine import columns as col
+from fleet_readiness.pipelines.engine.display import Lines, terminal, worksheet
 from fleet_readiness.pipelines.engine.stage import stage
 from fleet_readiness.pipelines.engine.table import Table, problems_of
 from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Section, suggestion
 from fleet_readiness.pipelines.settings.sources import Name, Names
+from fleet_readiness.transforms import contracts as transform
+from fleet_readiness.transforms import groups
 from fleet_readiness.transforms.causes import matcher
 from fleet_readiness.transforms.clock import Clock
-from fleet_readiness.transforms.contracts import excused_hours, excused_time, judged
-from fleet_readiness.transforms.periods import KEY
+from fleet_readiness.transforms.contracts import CONTRACTS, excused_hours, excused_time, judged
+from fleet_readiness.transforms.periods import KEY, fleets_days, period_name, with_fleets_days
 from fleet_readiness.transforms.problems.findings import problem_rows
 from fleet_readiness.transforms.problems.kinds import Kind, Problem
+from fleet_readiness.transforms.report.words import count, percent
 from fleet_readiness.transforms.selection import Selector
+from fleet_readiness.transforms.spans import sum_if_any
 from fleet_readiness.transforms.states import Classing
 
 
@@ -77,6 +83,17 @@ CONTRACT_AVAILABILITY = Table(
     order=(*col.KEY_ORDER, "contract"),
 )
 
+GROUP_CONTRACTS = Table(
+    "group_contracts",
+    "One row for each group, period and contract: the group's machines under the contract, judged "
+    "together by their hours. Groups and periods are as in group_readiness.",
+    *GROUP,
+    *CONTRACT_AVAILABILITY.columns[1:],
+    col.count("machines", "The machines whose hours these are. Logs of instants give none."),
+    col.count("machines_in_breach", "Those that are under the target by themselves."),
+    order=(*groups.GROUP, "period", "period_start", "contract"),
+)
+
 
 @stage(CONTRACT_MACHINES, CONTRACT_PROBLEMS, per="fleet", switch="contracts")
 def contract_machines(
@@ -123,6 +140,47 @@ def contract_availability(
         )
         tables.append(CONTRACT_AVAILABILITY.conform(judged(rows)))
     return pl.concat(tables)
+
+
+@stage(GROUP_CONTRACTS, per="fleet", switch="contracts")
+def group_contracts(
+    contract_availability: pl.LazyFrame,
+    machine_attributes: pl.LazyFrame,
+    group_readiness: pl.LazyFrame,
+) -> pl.DataFrame:
+    hours = (sum_if_any(pl.col(name)) for name in transform.HOURS)
+    history = groups.whole_history(contract_availability, ["machine", *CONTRACTS.keys], *hours)
+    members = groups.members(machine_attributes)
+    sums = CONTRACTS.of_groups(contract_availability, judged(history), members)
+    return with_fleets_days(judged(sums), fleets_days(group_readiness))
+
+
+@terminal(place=50)
+def breaches(
+    group_contracts: pl.LazyFrame,
+    contract_availability: pl.LazyFrame,
+    machines: pl.LazyFrame,
+    *,
+    clock: Clock,
+) -> Lines:
+    covered = contract_availability.select("contract", "machine").unique()
+    windows = covered.join(machines.select("machine", "window_start", "window_end"), on="machine")
+    for row in transform.last_whole_periods(group_contracts, windows, clock).to_dicts():
+        when = period_name(row["period"], row["period_start"])
+        figures = f"{percent(row['availability'], row['target'])} against a target of "
+        figures += f"{100 * (row['target'] or 0):g}%"
+        if row["breach"]:
+            yield f"Contract {row['contract']!r} is in breach in {when}: {figures}."
+        elif under := row["machines_in_breach"]:
+            yield (
+                f"Contract {row['contract']!r} is met in {when}, {figures}, though not by "
+                f"{count(under, 'machine')}."
+            )
+
+
+@worksheet("Contracts", place=40)
+def contracts_sheet(contract_availability: pl.LazyFrame) -> pl.LazyFrame:
+    return contract_availability
 
 
 def _unmatched(contract: Contract, selector: Selector, reasons: set[str]) -> Iterator[Problem]:

@@ -115,7 +115,7 @@ def least_ready(readiness: pl.LazyFrame) -> Lines:
 @worksheet("Machines", place=10)
 def machines_sheet(readiness: pl.LazyFrame, machines: pl.LazyFrame) -> pl.LazyFrame:
     figures = (
-        *("readiness", "readiness_low", "readiness_high", "observed_readiness", "counted_hours"),
+        *("observed_readiness", "readiness", "readiness_low", "readiness_high", "counted_hours"),
         *("ready_hours", "failed_hours", "coverage", "failures", "mtbf_hours", "mttr_hours"),
     )
     register = machines.drop(MACHINES.schema.names()[2:])

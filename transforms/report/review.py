@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from fleet_readiness.transforms.contracts import judged
-from fleet_readiness.transforms.group_contracts import CONTRACTS
+from fleet_readiness.transforms.contracts import CONTRACTS, judged
 from fleet_readiness.transforms.group_readiness import READINESS, histories, ranking
 from fleet_readiness.transforms.groups import GROUP
 from fleet_readiness.transforms.report.scopes import Scopes
