@@ -13,7 +13,8 @@ from fleet_readiness.pipelines.models.states.model import StateModel
 from fleet_readiness.reliability_ops.chains import stationary
 from fleet_readiness.reliability_ops.simulate import simulate_stays
 from fleet_readiness.transforms.ordering import coded
-from fleet_readiness.transforms.states import CLASS_CODES
+from fleet_readiness.transforms.spans import continues
+from fleet_readiness.transforms.states import CLASS_CODES, IS_FAILED
 
 START = np.datetime64("2025-01-01", "us")
 YEAR_HOURS = 8760
@@ -111,7 +112,8 @@ def stay_pieces(states: Sequence, hours: Sequence, classes: Mapping[str, str]) -
         "ended_at": ends,
         "stay": np.concatenate([np.arange(1, len(own) + 1) for own in lengths]),
     }
-    return REGISTRY.tables["stay_pieces"].conform(pl.DataFrame(pieces))
+    opens = IS_FAILED & ~(continues("machine") & IS_FAILED.shift(fill_value=False))
+    return REGISTRY.tables["stay_pieces"].conform(pl.DataFrame(pieces).with_columns(failure=opens))
 
 
 def tables_of(pieces: pl.DataFrame, **settings: object) -> InMemory:

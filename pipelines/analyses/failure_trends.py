@@ -12,6 +12,7 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Switch
 from fleet_readiness.transforms.failures import trends
 from fleet_readiness.transforms.failures.hour_meter import HourMeter
+from fleet_readiness.transforms.groups import members
 from fleet_readiness.transforms.problems.alerts import getting_worse
 from fleet_readiness.transforms.report.words import MOST_ROWS
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_DAY
@@ -114,7 +115,7 @@ def span_records(
 def failure_trends(
     span_records: pl.LazyFrame, trend_spans: pl.LazyFrame, machine_attributes: pl.LazyFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    records, attributes = span_records.collect(), machine_attributes.collect()
+    records, attributes = span_records.collect(), members(machine_attributes)
     groups = [GROUP_FAILURE_TRENDS.empty()]
     for span in trend_spans.collect().iter_slices(1):
         own = records.filter(span=span["span"].item()).drop_nulls("failures")

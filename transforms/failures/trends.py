@@ -115,19 +115,18 @@ def with_directions(records: pl.DataFrame, *family: str) -> pl.DataFrame:
 
 
 def group_trends(
-    records: pl.DataFrame, span: pl.DataFrame, machine_attributes: pl.DataFrame
+    records: pl.DataFrame, span: pl.DataFrame, members: pl.DataFrame
 ) -> Iterator[pl.DataFrame]:
-    """Of the whole fleet, as an attribute with no name, and then of each attribute's groups."""
+    """Of the groups that `groups.members` lists, one attribute at a time."""
     nobody = pl.repeat(None, records.height, dtype=pl.String, eager=True)
     fleet = with_directions(_group_records(records, span, nobody), "span")
-    yield fleet.with_columns(attribute=None)
-    for (attribute,), own in machine_attributes.group_by("attribute"):
+    for (attribute,), own in members.group_by("attribute"):
         values = records["machine"].replace_strict(own["machine"], own["value"])
         if values.n_unique() == 1:
             groups = fleet.with_columns(value=values.head(1))
         else:
             groups = with_directions(_group_records(records, span, values), "span")
-        yield groups.with_columns(attribute=pl.lit(attribute))
+        yield groups.with_columns(attribute=pl.lit(attribute, pl.String))
 
 
 def _group_records(records: pl.DataFrame, span: pl.DataFrame, values: pl.Series) -> pl.DataFrame:

@@ -418,9 +418,9 @@ class Kind(StrEnum):
     )
     LOW_READINESS = _note(
         "A machine's readiness is below `warnings.min_readiness`.",
-        "{machine!r} has readiness {readiness:.4g} over {hours:,.1f} hours in {period}, below "
-        "warnings.min_readiness = {least:g}. The table state_probabilities says where the time "
-        "went.",
+        "{machine!r} has a long-run readiness of {readiness:.4g} over {hours:,.1f} hours in "
+        "{period}, below warnings.min_readiness = {least:g}. The table state_probabilities says "
+        "where the time went.",
     )
     SILENT_MACHINE = _note(
         "A machine has had no row for longer than `warnings.silent_hours`.",

@@ -42,6 +42,11 @@ def _heirs(
     """For the place of each stored row that is still in the file, its place there."""
     # Logs are purged from their start, so of equal rows the later ones are matched first.
     olds, news = (range(len(rows))[::-1] for rows in (stored, new))
+    remaining = iter(olds)
+    found = {next((o for o in remaining if stored[o].says == new[n].says), -1): n for n in news}
+    if -1 not in found:  # Rows have only been purged, which the search for edits may overlook.
+        return found
+
     steps = SequenceMatcher(
         None, [stored[n].says for n in olds], [new[n].says for n in news], autojunk=False
     ).get_opcodes()
@@ -58,10 +63,10 @@ def _heirs(
                 heirs[place] = fitting[0]
                 left.remove(fitting[0])
 
-    pair(olds, news, only_equal=True)  # The file may have been sorted anew.
-    # A row that was purged before cannot have been edited now, unless the whole event is back.
+    # A row that was purged before cannot have been moved or edited, unless the whole event is back.
     is_back = not has_id and all(row.was_purged for row in stored)
     editable = [n for n in olds if is_back or not stored[n].was_purged]
+    pair(editable, news, only_equal=True)  # The file may have been sorted anew.
     # In a day that is laid end to end, only rows between the same neighbours have the same start.
     stretches = [step[1:] for step in steps] if are_laid else [(0, len(stored), 0, len(new))]
     for first, stop, new_first, new_stop in stretches:

@@ -31,21 +31,6 @@ node = defs.resolve_asset_graph().get(dg.AssetKey(["analyses", "long_stays"]))
 keys = [sorted(key.to_user_string() for key in own) for own in (node.parent_keys, node.child_keys)]
 print(json.dumps([*keys, page()]))
 """
-DISPLAYS = """
-from fleet_readiness.pipelines.engine.display import Lines, terminal, worksheet
-
-
-@terminal()
-def longest_stays(long_stays: pl.LazyFrame) -> Lines:
-    if (longest := long_stays.sort("hours", descending=True).head(5).collect()).height:
-        yield "These were the longest stays in which a machine was not ready."
-        yield longest.select("machine", "state", "hours")
-
-
-@worksheet("Long stays")
-def long_stays_sheet(long_stays: pl.LazyFrame) -> pl.LazyFrame:
-    return long_stays
-"""
 SHOW = """
 import sys
 from fleet_readiness.dagster_project.cli import main
@@ -60,7 +45,6 @@ RUN = "from fleet_readiness.dagster_project.cli import main; main()"
 def package(tmp_path_factory):
     package = EditedPackage(tmp_path_factory.mktemp("package"))
     (analysis,) = (b for b in blocks(ROOT / "docs/architecture.md", "python") if "LONG_STAYS" in b)
-    analysis += "" if "@terminal" in analysis else DISPLAYS
     package.write("pipelines/analyses/long_stays.py", analysis)
     return package
 

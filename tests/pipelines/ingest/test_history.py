@@ -50,6 +50,14 @@ def test_a_purge_keeps_the_order_of_changes_at_one_instant(project, track, purge
     assert figures(project, "failed_hours") == [(2,)]
 
 
+def test_a_purge_keeps_the_last_of_many_changes_that_repeat_within_an_instant(project):
+    states = ["Run", "Fault", "Run", "Service", "Run", "Fault"]
+    rows, keys = [f"m,22:00,{state}" for state in states], f"{ONE_DAY}keep_history = true"
+    write(project, ["machine,start,state", *rows], keys).refresh()
+    write(project, ["machine,start,state", *(rows[n] for n in (0, 1, 3))], keys).refresh()
+    assert figures(project, "failed_hours") == [(2,)]
+
+
 def test_a_purged_row_stays_beside_one_that_starts_with_it_and_an_edited_one_does_not(project):
     write(project, [HEADER, "m,01:00,02:00", "m,01:00,03:00", "m,01:00,04:00"], KEYS).refresh()
     write(project, [HEADER, "m,01:00,03:00", "m,01:00,05:00"], KEYS).refresh()
