@@ -66,7 +66,7 @@ def test_healthy_logs_raise_no_warning(project, more, alarms):
 
 def test_a_blocking_check_that_fails_publishes_nothing(project, monkeypatch):
     monkeypatch.setattr(
-        Refresh, "offenders", lambda _, check: ["a"] * (check.guards == "readiness")
+        Refresh, "offenders", lambda _, check: ["a"] * (check.name == "hours_add_up")
     )
     printed = small_fleet.write(project).run(exit_code=1)
     assert "Nothing was published" in printed and "hours_add_up" in printed

@@ -53,7 +53,8 @@ def test_spares_on_the_five_largest_systems(project, real_logs):
         edges = pl.col("window_start", "window_end").dt.epoch("us")
         start, end = project.table("machines").select(edges).row(0)
         a_year_on = start + 360 * 24 * 3_600_000_000
-        scores.append(demand_scores(project.table("stops").lazy(), start, a_year_on, end))
+        stops = project.table("stops").lazy().with_columns(is_corrected=False)
+        scores.append(demand_scores(stops, start, a_year_on, end))
     quarters, count = pl.concat(scores).filter(horizon_days=90), pl.col("forecasts")
     pooled = quarters.select((pl.col(pl.Float64) * count).sum() / count.sum(), count.sum())
     print(quarters, pooled)

@@ -1,8 +1,10 @@
 """Small logs in which two features meet. Each figure is worked out by hand."""
 
+import polars as pl
 import pytest
 from pytest import approx
 
+from fleet_readiness.pipelines.analyses.readiness import readiness_is_near_observed
 from fleet_readiness.pipelines.compare import Question, compare
 from fleet_readiness.pipelines.project import load_settings
 from tests.logs import BARE
@@ -158,3 +160,18 @@ def test_a_contract_excuses_a_whole_window_even_where_a_failure_has_it(project, 
     write(project, lines, OUTAGES + ONE_DAY, more=more).refresh()
     found = project.table("contract_availability", period="all")["availability", "breach"]
     assert found.rows() == [(approx(availability), availability < 0.95)]
+
+
+@pytest.mark.parametrize(
+    ("basis", "readiness", "is_wrong"),
+    [
+        *[("observed", 0.5, False), ("observed", 0.501, True), ("model", None, True)],
+        *[("model", 0.52, False), ("model", 0.479, True)],
+    ],
+)
+def test_the_check_names_a_readiness_that_is_far_from_the_observed_share(
+    basis, readiness, is_wrong
+):
+    row = {"machine": "m", "basis": basis, "readiness": readiness, "observed_readiness": 0.5}
+    rows = pl.DataFrame(row, schema_overrides={"readiness": pl.Float64})
+    assert readiness_is_near_observed.compute(rows)["offender"].to_list() == ["m"] * is_wrong

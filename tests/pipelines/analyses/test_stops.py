@@ -4,7 +4,10 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from fleet_readiness.pipelines.engine.store import Store
 from fleet_readiness.pipelines.errors import SettingsError
+from fleet_readiness.pipelines.ingest.tables import RAW_EVENTS
+from fleet_readiness.pipelines.project import load_settings
 from tests import logs, outages
 from tests.outages import messages
 
@@ -35,7 +38,8 @@ def test_without_a_cause_it_is_the_state_and_raw_events_gains_no_column(project)
         ("fault", 2, 3),
         ("repair", 1, 5),
     ]
-    assert pl.read_parquet(project.folder / ".readiness/tables/raw_events").width == 7
+    with (store := Store(load_settings(project.folder))).locked():
+        assert store.scan(RAW_EVENTS).collect().width == 7
 
 
 def test_samples_are_one_stop_until_the_logger_falls_silent(project):
