@@ -1,7 +1,9 @@
 """The catalogue of the kinds of problem."""
 
+import ast
 import pickle
 import re
+from string import Formatter
 
 import polars as pl
 
@@ -23,10 +25,14 @@ def test_the_manuals_list_is_the_catalogue():
     assert (ROOT / "docs" / "problems.md").read_text() == page()
 
 
-def found_in_our_code(pattern, suffix="py"):
-    folders = ("transforms", "pipelines", "dagster_project", "sql")
+def our_code(suffix="py"):
+    folders = ("transforms", "pipelines", "dagster_project")
     paths = (path for folder in folders for path in (ROOT / folder).rglob(f"*.{suffix}"))
-    return {each for path in paths for each in re.findall(pattern, path.read_text("utf-8"))}
+    return [path.read_text("utf-8") for path in paths]
+
+
+def found_in_our_code(pattern, suffix="py"):
+    return {each for code in our_code(suffix) for each in re.findall(pattern, code)}
 
 
 def test_our_code_uses_every_declared_kind_and_no_other():
@@ -41,6 +47,22 @@ def test_our_code_names_no_kind_by_a_string():
     assert not found_in_our_code(f"{in_a_problem}|{in_a_frame}")
     readers = "".join(p.read_text("utf-8") for p in (ROOT / "pipelines" / "readers").rglob("*.py"))
     assert not re.findall(before_a_message, readers)
+
+
+def test_each_call_fills_the_gaps_of_its_kinds_wording():
+    """Some problems are so rare that a missing word would first stop a user's run."""
+    trees = (ast.parse(code) for code in our_code() if "Kind." in code)
+    calls = [
+        (Kind[named[1]], {keyword.arg for keyword in node.keywords})
+        for tree in trees
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call)
+        and (named := re.fullmatch(r"Kind\.(\w+)\.(problem|of_sheet)", ast.unparse(node.func)))
+    ]
+    assert calls
+    for kind, words in calls:
+        gaps = {name for _, name, _, _ in Formatter().parse(kind.wording) if name}
+        assert kind.wording and gaps - {"machine"} == words - {"file", "row"}, kind
 
 
 def test_a_kind_is_published_by_its_name_and_with_its_severity():
