@@ -14,7 +14,7 @@ from fleet_readiness.pipelines.errors import SettingsError
 from fleet_readiness.pipelines.init.adding import add_to, known_to
 from fleet_readiness.pipelines.init.draft import Draft
 from fleet_readiness.pipelines.init.questions import Ask, ask_user
-from fleet_readiness.pipelines.init.survey import survey
+from fleet_readiness.pipelines.init.survey import Survey, survey
 from fleet_readiness.pipelines.init.understanding import understand
 from fleet_readiness.pipelines.readers import Request
 from fleet_readiness.pipelines.settings.project import SETTINGS_FILE
@@ -40,7 +40,8 @@ def write_settings(
     except LookupError:
         raise SettingsError(f"--encoding: {encoding!r} is unknown. Use one like cp1251.") from None
     known, files = known_to(path) if add else (Classing({}), set())
-    draft = _drafted(given, folder.resolve(), encoding, known, files, ask)
+    found = survey(given, folder.resolve(), Request(encoding=encoding), files)
+    draft = _drafted(found, encoding, known, ask)
     if add:
         add_to(path, draft)
         return draft
@@ -50,15 +51,7 @@ def write_settings(
     return draft
 
 
-def _drafted(
-    given: Sequence[Path],
-    folder: Path,
-    encoding: str | None,
-    known: Classing,
-    files: set[Path],
-    ask: Ask | None,
-) -> Draft:
-    found = survey(given, folder, Request(encoding=encoding), files)
+def _drafted(found: Survey, encoding: str | None, known: Classing, ask: Ask | None) -> Draft:
     with TemporaryDirectory() as scratch:
         sources = [
             understand(group, encoding, Path(scratch, str(number)), known)

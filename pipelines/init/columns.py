@@ -56,11 +56,9 @@ class LogColumn:
 
     @property
     def wall(self) -> pl.Series:
-        return (
-            self.text.clear(self.text.len()).cast(pl.Int64)
-            if self.times is None
-            else self.times["wall"]
-        )
+        if self.times is None:
+            return self.text.clear(self.text.len()).cast(pl.Int64)
+        return self.times["wall"]
 
     @cached_property
     def is_of_day(self) -> bool:
@@ -73,11 +71,8 @@ class LogColumn:
     @cached_property
     def lengths(self) -> pl.DataFrame | None:
         """Each value's plain `number`, or else its `microseconds`. None unless most are either."""
-        return (
-            None
-            if _lengths(self.text.drop_nulls().head(_FIRST_VALUES)) is None
-            else _lengths(self.text)
-        )
+        first = self.text.drop_nulls().head(_FIRST_VALUES)
+        return None if _lengths(first) is None else _lengths(self.text)
 
     @cached_property
     def is_numeric(self) -> bool:

@@ -5,23 +5,19 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
+from fleet_readiness.pipelines.ingest.reading.opening import OF_LINES
 from fleet_readiness.pipelines.readers import Reader
 from fleet_readiness.pipelines.readers.text import blocks
 
 WHOLE_BYTES = 8 * 2**20
 _PARQUET_ROWS = 100_000
 _STRETCHES, _STRETCH_BYTES = 32, 2**15
-_OF_LINES = ("csv", "jsonl", "shdr")
-
-
-def can_be_cut(reader: Reader) -> bool:
-    return reader.name in _OF_LINES
 
 
 def copy_beginning(path: Path, reader: Reader, encoding: str | None, copy: Path) -> bool:
     """Returns whether the copy is the whole file."""
     copy.parent.mkdir(parents=True, exist_ok=True)
-    if path.stat().st_size > WHOLE_BYTES and can_be_cut(reader):
+    if path.stat().st_size > WHOLE_BYTES and reader.name in OF_LINES:
         data = next(blocks(path, encoding)).data
         copy.write_bytes(data[: data.rfind(b"\n", 0, WHOLE_BYTES // 2) + 1])
         return False

@@ -147,14 +147,10 @@ def _is_parent(column: LogColumn, machine: LogColumn) -> bool:
 
 
 def _clashes(proposal: Proposal, machine: LogColumn | None) -> bool:
-    times = [
-        proposal.roles[key].cells.alias(key) for key in ("date", "start") if key in proposal.roles
-    ]
-    if "start" not in proposal.roles or proposal.roles["start"].is_of_day:
+    if not (start := proposal.roles.get("start")) or start.is_of_day:
         return False
-    rows = pl.DataFrame(
-        [*times, *([machine.cells.alias("machine")] if machine else [])]
-    ).drop_nulls()
+    columns = {"date": proposal.roles.get("date"), "start": start, "machine": machine}
+    rows = pl.DataFrame({key: own.cells for key, own in columns.items() if own}).drop_nulls()
     return rows.n_unique() < MOST * rows.height
 
 

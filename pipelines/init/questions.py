@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from fleet_readiness.pipelines.init.understanding import Understanding
+from fleet_readiness.pipelines.settings.states import States
 from fleet_readiness.pipelines.settings.writing import as_toml
 from fleet_readiness.transforms.problems.findings import some_of
 from fleet_readiness.transforms.states import Classing
@@ -11,7 +12,6 @@ from fleet_readiness.transforms.states import Classing
 Ask = Callable[[str, Sequence[str]], str | None]
 
 _MOST_LABELS_ASKED = 10
-_CLASSES = ("ready", "stopped", "failed", "excluded", "unknown")
 
 
 def ask_user(understood: Understanding, ask: Ask) -> None:
@@ -26,9 +26,8 @@ def ask_user(understood: Understanding, ask: Ask) -> None:
     for label in understood.unclassed[:_MOST_LABELS_ASKED]:
         has_ready = "ready" in {*understood.classes.values(), *said.values()}
         likely = "failed" if "gaps" in proposal.keys else "stopped" if has_ready else "ready"
-        if answer := ask(
-            f"What is a machine in {label!r}?", sorted(_CLASSES, key=lambda c: c != likely)
-        ):
+        choices = sorted(States.model_fields, key=lambda state_class: state_class != likely)
+        if answer := ask(f"What is a machine in {label!r}?", choices):
             said[label] = answer
     understood.given = Classing(said, understood.given.aliases)
     understood.try_again()

@@ -170,22 +170,16 @@ def _pauses(base: Proposal) -> pl.Series:
     rows = pl.DataFrame({"start": start.wall, "end": ends}).with_columns(machine=machine)
     rows = rows if start.is_of_day else rows.drop_nulls("start").sort("start", "end")
     pauses = rows.select((pl.col("start") - pl.col("end").shift()).over("machine")).to_series()
-    return (
-        pauses.drop_nulls() % DAY
-        if start.is_of_day or (end and end.is_of_day)
-        else pauses.drop_nulls()
-    )
+    pauses = pauses.drop_nulls()
+    return pauses % DAY if start.is_of_day or (end and end.is_of_day) else pauses
 
 
 def _ask_of_open_rows(proposal: Proposal) -> None:
-    given = [
-        proposal.roles[key].text.is_not_null()
-        for key in ("end", "duration")
-        if key in proposal.roles
-    ]
-    if "start" not in proposal.roles or not given:
+    roles = proposal.roles
+    given = [roles[key].text.is_not_null() for key in ("end", "duration") if key in roles]
+    if "start" not in roles or not given:
         return
-    start = proposal.roles["start"].wall
+    start = roles["start"].wall
     is_open = start.is_not_null() & ~(given[0] | given[-1])
     if count := int(is_open.sum()):
         are_latest = start.filter(is_open).min() >= start.quantile(0.9)  # type: ignore[operator]

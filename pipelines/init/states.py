@@ -107,21 +107,16 @@ def _leave_out_cancelled(proposal: Proposal) -> None:
 
 def propose_cause(proposal: Proposal, surest_only: bool = False) -> None:
     """A column of codes is better than free text, whatever their names."""
-    naming = [c for c in proposal.unused if c.is_naming and not labels.are_flags(c.counts)]
-    naming = [
-        c for c in naming if not suggests("count", c.name) and (c.filled > 0.3 or surest_only)
-    ]
-    named = [
-        c
-        for c in named_for("cause", naming)
-        if (rank("cause", c.name) or 0) <= (1 if surest_only else 9)
-    ]
-    named = [
-        c for c in named if not (c.is_numeric and len(c.counts) == c.cells.len() > _MOST_TYPES)
-    ]
-    if named := sorted(
-        named, key=lambda c: (c.is_prose and rank("cause", c.name) != 0, c.is_numeric)
-    ):
+
+    def could_be(c: LogColumn) -> bool:
+        is_serial = c.is_numeric and len(c.counts) == c.cells.len() > _MOST_TYPES
+        is_other = is_serial or labels.are_flags(c.counts) or suggests("count", c.name)
+        is_likely = rank("cause", c.name) in (0, 1) if surest_only else c.filled > 0.3
+        return c.is_naming and is_likely and not is_other
+
+    named = named_for("cause", filter(could_be, proposal.unused))
+    named.sort(key=lambda c: (c.is_prose and rank("cause", c.name) != 0, c.is_numeric))
+    if named:
         is_sure = rank("cause", named[0].name) == 0
         proposal.take("cause", named[0], "" if is_sure else "by its name")
     costs = [column for column in surest("cost", proposal.unused) if _is_money(column)]

@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,13 +13,9 @@ import polars as pl
 
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
 from fleet_readiness.pipelines.ingest.finding.discover import matching_paths
+from fleet_readiness.pipelines.ingest.reading.opening import OF_LINES
 from fleet_readiness.pipelines.ingest.reading.unpack import unpacked
-from fleet_readiness.pipelines.init.excerpt import (
-    WHOLE_BYTES,
-    add_stretches,
-    can_be_cut,
-    copy_beginning,
-)
+from fleet_readiness.pipelines.init.excerpt import WHOLE_BYTES, add_stretches, copy_beginning
 from fleet_readiness.pipelines.readers import Reader, Request, reader_of, readers
 from fleet_readiness.pipelines.readers.reader import column_key
 
@@ -117,7 +113,7 @@ def _look(path: Path, request: Request) -> Group | str:
 
 def _sample(file: Path, name: str, path: Path, request: Request, scratch: Path) -> Group:
     reader, copy = _reader_of(file, name), scratch / "sample"
-    if not copy_beginning(file, reader, request.encoding, copy) and can_be_cut(reader):
+    if not copy_beginning(file, reader, request.encoding, copy) and reader.name in OF_LINES:
         add_stretches(file, copy)
     sheets = list(reader.read(copy, request))
     tables = [sheet for sheet in sheets if sheet.cells.columns == sheets[0].cells.columns]
@@ -141,12 +137,9 @@ def _reader_of(file: Path, name: str) -> Reader:
         lines = opened.read(2**14).decode(errors="replace").splitlines()[:20]
     lines = [line for line in lines if line and not line.startswith("*")]
     are_pairs = sum(bool(_SHDR_LINE.fullmatch(line)) for line in lines) == len(lines) > 0
-    is_ragged_or_three = len({line.count("|") for line in lines}) > 1 or all(
-        line.count("|") == 2 for line in lines
-    )
-    return (
-        readers()["shdr"] if reader.name == "csv" and are_pairs and is_ragged_or_three else reader
-    )
+    bars = {line.count("|") for line in lines}
+    is_shdr = reader.name == "csv" and are_pairs and (len(bars) > 1 or bars == {2})
+    return readers()["shdr"] if is_shdr else reader
 
 
 def _kind(group: Group) -> tuple[str, frozenset[str]]:
@@ -170,31 +163,25 @@ def _is_register(group: Group) -> bool:
     return "machine" in keys and is_named_so and not keys & {"state", "status", "start"}
 
 
-def _with_patterns(group: Group, folder: Path, harmless: set[Path]) -> Iterator[Group]:
+def _with_patterns(group: Group, folder: Path, harmless: set[Path]) -> list[Group]:
     """The widest pattern that means no other log, so that tomorrow's file is found too."""
-    paths = set(group.paths)
+    if len(paths := set(group.paths)) == 1:
+        return [replace(group, pattern=_shown(group.paths[0], folder))]
     top = Path(os.path.commonpath([path.parent for path in paths]))
     deep = "**/" if any(path.parent != top for path in paths) else ""
     suffixes = {_suffix(path) for path in paths}
     suffix = suffixes.pop() if len(suffixes) == 1 else ""
     prefix = os.path.commonprefix([path.name for path in paths])  # noqa: RUF071 (of names)
     stems = ["", re.split(r"[\d\[*?.]", prefix)[0], re.split(r"[\[*?.]", prefix)[0]]
-    for stem in stems if len(paths) > 1 else []:
+    for stem in stems:
         pattern = str(top / f"{deep}{stem}*{suffix}")
         if set(map(Path, matching_paths(folder, pattern, set()))) - harmless == paths:
-            group.pattern = _shown(Path(pattern), folder)
-            yield group
-            return
+            return [replace(group, pattern=_shown(Path(pattern), folder))]
     by_place: dict[object, list[Path]] = {}
     for path in sorted(paths):
         by_place.setdefault((path.parent, _suffix(path)), []).append(path)
-    if len(paths) == 1:
-        group.pattern = _shown(group.paths[0], folder)
-        yield group
-        return
-    for own in by_place.values() if len(by_place) > 1 else ([path] for path in sorted(paths)):
-        part = Group(group.reader, group.cells, group.texts, group.names, own, group.places)
-        yield from _with_patterns(part, folder, harmless)
+    parts = by_place.values() if len(by_place) > 1 else ([path] for path in sorted(paths))
+    return [g for own in parts for g in _with_patterns(replace(group, paths=own), folder, harmless)]
 
 
 def _suffix(path: Path) -> str:

@@ -87,11 +87,8 @@ def _propose_span(proposal: Proposal, times: list[LogColumn]) -> None:
     if not times:
         return
     ends = [c for c in surest("end", times) if rank("start", c.name) != 0]
-    others = (
-        [column for column in times if column not in named_for("end", times)]
-        or [c for c in times if c not in ends]
-        or times
-    )
+    others = [column for column in times if not suggests("end", column.name)]
+    others = others or [column for column in times if column not in ends] or times
     start, *rivals = surest("start", others) or others
     ends = [column for column in ends if column is not start]
     has_duration = any(c.lengths is not None and is_duration_name(c.name) for c in proposal.unused)

@@ -89,6 +89,7 @@ def _outcome(refresh: Refresh) -> Trial:
     rows, rejected = (int(files[name].sum()) for name in ("rows_read", "rows_rejected"))
     readiness = table("readiness").collect()
     timed = readiness.drop_nulls("observed_readiness")
+    share_ready = pl.col("ready_hours").sum() / pl.col("counted_hours").sum()
     causes = (
         table("causes").drop_nulls("cause").group_by("cause").agg(pl.col("hours", "stops").sum())
     )
@@ -101,9 +102,7 @@ def _outcome(refresh: Refresh) -> Trial:
         machines=table("machines").collect().height,
         span=times.row(0) if times["last"][0] else None,
         labels=dict(labels.collect().iter_rows()),
-        readiness=timed.select(pl.col("ready_hours").sum() / pl.col("counted_hours").sum()).item()
-        if timed.height
-        else None,
+        readiness=timed.select(share_ready).item() if timed.height else None,
         failures=int(readiness["failures"].sum()),
         worst_cause=worst["cause"][0] if worst.height else None,
         problems=_problems(problems),

@@ -54,24 +54,24 @@ class Understanding:
         for _ in range(2):
             classes = self.classes
             self.trial = try_out(self.proposal, self.sample, classes)
-            if self._mend() is None and self.classes == classes:
+            if not self._mend() and self.classes == classes:
                 break
 
-    def _mend(self) -> str | None:
-        """The key that the trial's problems have called for, if any."""
+    def _mend(self) -> bool:
+        """Set a key that the trial has called for, and return whether there was one."""
         proposal, trial, group = self.proposal, self.trial, self.proposal.group
         if trial.lacks_day_order and "day_first" not in proposal.keys:
             proposal.ask(
                 "day_first", "Is 03/04/2025 in April or in March?", {"April": True, "March": False}
             )
-            return "day_first"
+            return True
         # A sheet's first row is a heading, which is rejected only if the whole sheet is left out.
         has_headings = group.reader.name == "workbook" and "columns" not in proposal.keys
         if trial.rejects_first_row and has_headings and len(group.places) == 1:
             sheet = min(group.places).removeprefix("sheet '").removesuffix("'")
             proposal.guess("sheet", sheet, "other sheets have some of its columns")
-            return "sheet"
-        return None
+            return True
+        return False
 
     @property
     def absurdity(self) -> str | None:

@@ -28,11 +28,8 @@ def columns_of_machines(base: Proposal) -> Iterator[Proposal]:
     for column in (c for c in few if labels.are_flags(c.counts)):
         by_stem[plain(column.name)].append(column)
     flags = max(by_stem.values(), key=len, default=[])
-    alike = (
-        few
-        if len(few) == len(base.unused) and len({v for c in few for v in c.counts}) <= _MOST_CODES
-        else []
-    )
+    codes = {label for column in few for label in column.counts}
+    alike = few if len(few) == len(base.unused) and len(codes) <= _MOST_CODES else []
     for columns in (worded, flags, alike):
         if columns[1:] and set.intersection(*(set(column.counts) for column in columns)):
             wide = _unpivoting(
@@ -78,15 +75,8 @@ def columns_of_totals(base: Proposal) -> Iterator[Proposal]:
     totals.keys["totals"] = True
     propose_unit(totals, lengths[0])
     _propose_rest(totals, lengths)
-    counts = [
-        c
-        for c in totals.unused
-        if c.is_numeric
-        and not c.is_measure
-        and suggests("count", c.name)
-        and suggests("stops", c.name)
-    ]
-    if counts:
+    whole = (c for c in totals.unused if c.is_numeric and not c.is_measure)
+    if counts := [c for c in whole if suggests("count", c.name) and suggests("stops", c.name)]:
         totals.choose("failures", counts, "Which column counts the failures?")
     propose_machine(totals, has_one_state=True)
     yield totals

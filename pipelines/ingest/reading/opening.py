@@ -18,6 +18,9 @@ from fleet_readiness.pipelines.readers.reader import Request, Sheet, positions
 from fleet_readiness.pipelines.settings.sources import Source
 from fleet_readiness.transforms.problems.kinds import Kind, Problem
 
+# The formats in which a row is a line, so that a file may end after any of them.
+OF_LINES = ("csv", "jsonl", "shdr")
+
 
 class Opener:
     def __init__(self, source: Source, scratch: Path) -> None:
@@ -76,7 +79,7 @@ class Opener:
     def _file(self, attempt: Attempt, path: Path, name: str, member: str) -> Iterator[Fragment]:
         reader = readers()[self._format] if self._format else reader_of(path, name)
         attempt.reading.format = "table" if self._is_table else reader.name
-        attempt.lacks_line_end = reader.name in ("csv", "jsonl", "shdr") and not _ends_line(path)
+        attempt.lacks_line_end = reader.name in OF_LINES and not _ends_line(path)
         read = delimited.read_lines if reader is delimited.READER else reader.read
         contents: Iterable[Sheet | Lines] = read(path, self._request)
         for content in contents:
