@@ -112,14 +112,12 @@ def _ingest(updater: Updater) -> Ingested:
 
     files = _files(updates, present)
     of_files = writer.problems().join(files.select("file_id", "file"), "file_id")
-    others = [
-        p for s in settings.sources for p in _problems(settings, s, updates[s.key], present[s.key])
-    ]
-    others += [*of_copies, *_orphaned(orphans), *mixed_currencies(readings)]
+    others = [*of_copies, *_orphaned(orphans), *mixed_currencies(readings)]
     for source in settings.sources:
         own = list(updates[source.key].readings.values())
+        others += _problems(settings, source, updates[source.key], present[source.key])
         others += shared_sheets(writer, source, own)
-        others += year_first(writer, source, own, source.timezone or settings.timezone)
+        others += year_first(writer, source, own, settings.zone_of(source))
     problems = pl.concat(map(INGEST_PROBLEMS.conform, (of_files, problem_rows(others))))
     return Ingested(files, problems.sort(problems.columns), labels)
 
@@ -185,12 +183,9 @@ def _problems(
     settings: Settings, source: Source, update: Update, present: set[str]
 ) -> Iterator[Problem]:
     for name, error in update.errors.items():
-        kept = (
-            " The rows of its last good reading are kept."
-            if update.readings[name].file_fingerprint
-            else ""
-        )
-        yield Problem(Kind.UNREADABLE_FILE, error + kept, name)
+        if update.readings[name].file_fingerprint:
+            error += " The rows of its last good reading are kept."
+        yield Problem(Kind.UNREADABLE_FILE, error, name)
     for name, what in update.held.items():
         yield Kind.EMPTIED_FILE.problem(file=name, what=what, rows=update.readings[name].rows_read)
     for name, reading in update.readings.items():
@@ -201,11 +196,8 @@ def _problems(
     if not present:
         yield Kind.NO_FILES.problem(path=source.path)
     current = settings_fingerprint(settings, source)
-    if stale := [
-        n
-        for n, r in update.readings.items()
-        if n not in present and r.settings_fingerprint != current
-    ]:
+    gone = {name: r for name, r in update.readings.items() if name not in present}
+    if stale := [name for name, r in gone.items() if r.settings_fingerprint != current]:
         message = (
             f"it has gone, so its rows stand as earlier settings read them ({len(stale):,} such "
             "files). Bring the files back, or drop their rows with --prune."

@@ -121,6 +121,9 @@ class Settings(Section):
         """What to call the file or folder of this key, in a message."""
         return self._urls.get(key) or str(getattr(self, key))
 
+    def zone_of(self, source: Source) -> str:
+        return source.timezone or self.timezone
+
     @property
     def clock(self) -> Clock:
         return Clock(self.timezone, self.day_starts)

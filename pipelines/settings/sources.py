@@ -312,12 +312,8 @@ class Source(_FieldKeys):
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
-        given = {
-            name
-            for name, field in Source.model_fields.items()
-            if getattr(self, name) != field.default
-        }
-        check_shape(given)
+        keys = Source.model_fields.items()
+        check_shape({name for name, key in keys if getattr(self, name) != key.default})
         named = {column_key(name) for spec in self.fields.values() for name in spec.mentioned}
         if self.unpivot and not named & {*UNPIVOTED}:
             raise ValueError(

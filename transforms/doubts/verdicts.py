@@ -75,10 +75,8 @@ def _figures(machines: pl.DataFrame) -> pl.Expr:
 
 def _hours_within(spans: pl.DataFrame, time: pl.LazyFrame) -> pl.DataFrame:
     opens, closes = (pl.col(name).dt.epoch("us") for name in ("started_at", "ended_at"))
-    length = (pl.min_horizontal(closes, END) - pl.max_horizontal(opens, START)) * pl.col(
-        "share"
-    ).fill_null(1)
-    hours = in_hours(length)
+    length = pl.min_horizontal(closes, END) - pl.max_horizontal(opens, START)
+    hours = in_hours(length * pl.col("share").fill_null(1))
     return (
         time.filter(IS_COUNTED, pl.col("machine").is_in(spans["machine"].unique().implode()))
         .join(spans.lazy(), on="machine")
@@ -105,13 +103,9 @@ def _without_echoes(guilty: pl.DataFrame) -> pl.DataFrame:
 
 def _message(row: dict) -> str:
     days = row["length"] / DAY
-    length = (
-        f"{days / 365.25:,.1f} years"
-        if days >= 730
-        else f"{days:,.0f} days"
-        if days >= 2
-        else f"{24 * days:.0f} hours"
-    )
+    length = f"{days:,.0f} days" if days >= 2 else f"{24 * days:.0f} hours"
+    if days >= 730:
+        length = f"{days / 365.25:,.1f} years"
     words = {"length": length, "figures": row["figures"] and _effect(row, **row["figures"])}
     words["others"] = f", with {row['rows'] - 1:,} more," if row["rows"] > 1 else ""
     if row["expected_rows"]:
@@ -127,11 +121,10 @@ def _effect(row: dict, name: str, now: float, without: float) -> str:
     if name == "all":
         return f"{opening}, {machine} would have no counted time."
     if name == "mtbf":
+        aside = " Its readiness would hardly change." if row["has_readiness"] else ""
         return (
             f"{opening}, and with the same failures, the MTBF of {machine} would be "
-            f"{without:,.1f} hours, and not {now:,.1f}."
-            + " Its readiness would hardly change."
-            * row["has_readiness"]
+            f"{without:,.1f} hours, and not {now:,.1f}.{aside}"
         )
     whose = "its" if name == "machine" else "the fleet's"
     return (

@@ -72,15 +72,10 @@ def low_coverage(
         )
 
 
-def many_rejected_rows(files: pl.LazyFrame, most_share: float) -> pl.DataFrame:
-    """Rows of `problems`, one for each file."""
-    rejected, read = pl.col("rows_rejected"), pl.col("rows_read")
-    message = pl.format(Kind.MANY_REJECTED_ROWS.wording, rejected, read)
-    return (
-        files.filter(rejected >= FEWEST_REJECTED_ROWS, rejected > most_share * read)
-        .select("file", row=None, kind=pl.lit(Kind.MANY_REJECTED_ROWS), message=message)
-        .collect()
-    )
+def many_rejected_rows(files: pl.LazyFrame, most_share: float) -> Iterable[Problem]:
+    for file, rejected, read in files.select("file", "rows_rejected", "rows_read").collect().rows():
+        if rejected >= FEWEST_REJECTED_ROWS and rejected > most_share * read:
+            yield Kind.MANY_REJECTED_ROWS.problem(file=file, rejected=rejected, read=read)
 
 
 def _period_name(latest: pl.DataFrame) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from fleet_readiness.transforms.problems.findings import some_of
-from fleet_readiness.transforms.problems.kinds import Kind
+from fleet_readiness.transforms.problems.findings import problem_rows, some_of
+from fleet_readiness.transforms.problems.kinds import Kind, Problem
 from fleet_readiness.transforms.problems.severity import USUAL_SEVERITY
 from fleet_readiness.transforms.spans import MICROSECONDS_PER_HOUR, in_hours, steady_sum
 
@@ -69,21 +69,10 @@ def hour_problems(doubtful_hours: pl.DataFrame, machines: pl.DataFrame) -> pl.Da
     of_rows = doubtful_hours.with_columns(kind=kind).drop_nulls("kind")
     # It is usual for a log to end in a ready row that is still going on.
     rows = weighed(of_rows, machines, "kind", "subject", weighs=~pl.col("is_ready"))
-    messages = [
-        _of_rows(*row) for row in rows["kind", "subject", "hours", "machines", "share"].rows()
-    ]
-    assumed = pl.DataFrame(
-        list(_assumed(doubtful_hours)), {"message": pl.String, "hours": pl.Float64}, orient="row"
-    )
-    return pl.concat(
-        [
-            rows["file", "row", "kind", "machine", "hours", "severity"].with_columns(
-                message=pl.Series(messages, dtype=pl.String)
-            ),
-            assumed.with_columns(kind=pl.lit(Kind.ASSUMED_TIME)),
-        ],
-        how="diagonal",
-    )
+    facts = rows["kind", "subject", "hours", "machines", "share"].rows()
+    messages = pl.Series([_of_rows(*row) for row in facts], dtype=pl.String)
+    rows = rows.select("file", "row", "kind", "machine", "hours", "severity", message=messages)
+    return pl.concat([rows, problem_rows(_assumed(doubtful_hours))], how="diagonal")
 
 
 def _of_rows(kind: str, subject: str, hours: float, machines: list[str], share: float) -> str:
@@ -92,7 +81,7 @@ def _of_rows(kind: str, subject: str, hours: float, machines: list[str], share: 
     return Kind[kind.upper()].wording.format_map(words)
 
 
-def _assumed(doubtful_hours: pl.DataFrame) -> Iterator[tuple[str, float]]:
+def _assumed(doubtful_hours: pl.DataFrame) -> Iterator[Problem]:
     sides = ("before_first_row", "after_last_row")
     own = doubtful_hours.filter(pl.col("doubt").is_in(sides)).sort("subject")
     for (source,), rows in own.group_by("subject", maintain_order=True):
@@ -100,5 +89,5 @@ def _assumed(doubtful_hours: pl.DataFrame) -> Iterator[tuple[str, float]]:
             float(rows.filter(doubt=side)["microseconds"].sum()) / MICROSECONDS_PER_HOUR
             for side in sides
         )
-        message = Kind.ASSUMED_TIME.wording.format(source=source, before=before, after=after)
-        yield message, before + after
+        assumed = Kind.ASSUMED_TIME.problem(source=source, before=before, after=after)
+        yield assumed._replace(hours=before + after)

@@ -68,8 +68,8 @@ class Kind(StrEnum):
     )
     MANY_REJECTED_ROWS = _caution(
         "A file loses more of its rows than `warnings.max_rejected_share`.",
-        "{} of its {} rows were rejected, so its figures may mislead. The problems of the kind "
-        "rejected_row give the causes.",
+        "{rejected} of its {read} rows were rejected, so its figures may mislead. The problems of "
+        "the kind rejected_row give the causes.",
     )
     NO_FILES = _caution(
         "A source's path no longer matches any file.",

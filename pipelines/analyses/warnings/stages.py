@@ -9,7 +9,6 @@ from fleet_readiness.pipelines.settings.project import Settings
 from fleet_readiness.pipelines.settings.section import Section
 from fleet_readiness.transforms.problems import alerts
 from fleet_readiness.transforms.problems.findings import problem_rows
-from fleet_readiness.transforms.problems.kinds import Problem
 from fleet_readiness.transforms.timeline.source_rules import SourceRules
 
 
@@ -45,7 +44,7 @@ def warning_problems(
     timezone: str,
     source_rules: tuple[SourceRules, ...],
 ) -> pl.DataFrame:
-    found: list[Problem] = []
+    found = list(alerts.many_rejected_rows(ingested_files, warnings.max_rejected_share))
     if warnings.silent_hours:
         fleet = machines.select("machine", "last_row_at").collect()
         windows = machine_windows.collect()
@@ -56,6 +55,4 @@ def warning_problems(
         found += alerts.low_readiness(latest, warnings.min_readiness)
     if warnings.getting_worse:
         found += alerts.worsening_machines(failure_trends.collect(), timezone)
-    of_files = alerts.many_rejected_rows(ingested_files, warnings.max_rejected_share)
-    both = pl.concat(WARNING_PROBLEMS.conform(rows) for rows in (problem_rows(found), of_files))
-    return both.sort(both.columns)
+    return problem_rows(found).sort("file", "kind", "message")

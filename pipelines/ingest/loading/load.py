@@ -120,7 +120,7 @@ def _bounds(settings: Settings, ingested: Ingested) -> pl.DataFrame:
     readable, classing = {*ingested.files.filter(was_read)["source"]}, settings.classing
     rows = []
     for source in settings.sources:
-        zone = source.timezone or settings.timezone
+        zone = settings.zone_of(source)
         times = (source.since, source.until) if source.key in readable else (None, None)
         states = {classing.state_of(label) or "" for label in ingested.labels[source.key]}
         is_plan = source.gaps == "unknown" and {*map(classing.classes.get, states)} == {"excluded"}

@@ -20,7 +20,7 @@ def find_replaced(
         day_first = source.day_first
         if day_first is None:
             day_first = bool(own["shows_day_first"].all())
-        timezone = source.timezone or settings.timezone
+        timezone = settings.zone_of(source)
         rows = replaced_rows(rows, timezone, day_first, are_cells=bool(source.unpivot))
         replaced.append(rows.select("row_id", "file_id"))
     return pl.concat(replaced)

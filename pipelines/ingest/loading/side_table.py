@@ -9,6 +9,7 @@ import polars as pl
 
 from fleet_readiness.pipelines.engine import columns as col
 from fleet_readiness.pipelines.errors import SettingsError, UnreadableFileError
+from fleet_readiness.pipelines.ingest.reading.scan import row_numbers
 from fleet_readiness.pipelines.readers import reader_of
 from fleet_readiness.pipelines.readers.reader import Request, column_key, positions
 from fleet_readiness.pipelines.settings.project import Settings
@@ -52,7 +53,7 @@ class SideTable:
             names = [own.get(column_key(n).replace("_", ""), n.strip()) for n in header]
             positions(names, names)
             frames.append(sheet.cells.rename(dict(zip(header, names, strict=True))))
-            rows += list(range(1, sheet.cells.height + 1) if sheet.rows is None else sheet.rows)
+            rows += row_numbers(sheet).tolist()
         cells = pl.concat(frames, how="diagonal")
         cells = cells.select(pl.all().str.strip_chars().str.normalize("NFC").replace("", None))
         cells = cells.with_columns(machine_names(cells["machine"]))
@@ -68,11 +69,8 @@ class SideTable:
         timezone = self._settings.timezone
         times = {name: parse_times(text, timezone) for name, text in texts.items()}
         numeric = pl.concat(times.values()).filter("numeric")
-        shown = set(
-            numeric.filter(pl.col("wall").is_null() != pl.col("swapped").is_null())[
-                "swapped"
-            ].is_null()
-        )
+        proofs = numeric.filter(pl.col("wall").is_null() != pl.col("swapped").is_null())
+        shown = set(proofs["swapped"].is_null())
         orders = shown or {source.day_first for source in self._settings.sources} - {None}
         dates = []
         for name, time in times.items():

@@ -42,11 +42,10 @@ def read_batch(batch: Batch, store: Callable[[pl.DataFrame], None]) -> list[Atte
     """`store` is given the events, also some of files that then turn out unreadable."""
     attempts = {attempt.reading.file_id: attempt for attempt in batch.attempts}
     events = Events(batch.source, batch.timezone, attempts, batch.likely_day_first)
+    zoned = batch.source.model_copy(update={"timezone": batch.timezone})
     with (
         TemporaryDirectory(dir=batch.scratch) as folder,
-        closing(
-            Scanner(batch.source.model_copy(update={"timezone": batch.timezone}), Path(folder))
-        ) as scanner,
+        closing(Scanner(zoned, Path(folder))) as scanner,
         ThreadPoolExecutor(1) as beside,
     ):
         chunks = _chunks(batch.attempts, Opener(batch.source, Path(folder)))
@@ -123,10 +122,8 @@ def _one_ahead(items: Iterator[T]) -> Iterator[T]:
 
 def _share_of_chunk(fragment: Fragment) -> float:
     if isinstance(fragment.content, Lines):
-        return max(
-            fragment.content.block.count / CHUNK_ROWS,
-            len(fragment.content.block.data) / CHUNK_BYTES,
-        )
+        block = fragment.content.block
+        return max(block.count / CHUNK_ROWS, len(block.data) / CHUNK_BYTES)
     return fragment.content.cells.height / CHUNK_ROWS
 
 

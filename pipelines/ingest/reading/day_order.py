@@ -11,7 +11,7 @@ YEAR_FIRST = (
     "read with the day first, the dates run from {} to {}, so they seem to have the year first. "
     'Set time_format, as "%y/%m/%d %H:%M", or else day_first = true.'
 )
-_UNDECIDED = (
+UNDECIDED = (
     "its dates may have the day or the month first, and the other files of "
     "its source do not decide that. Set day_first to true or false."
 )
@@ -83,12 +83,12 @@ def order_shown_by(readings: Iterable[Reading]) -> bool | None:
 
 def corrections(
     present: Iterable[str], stored: Mapping[str, Reading], attempts: Mapping[str, Attempt]
-) -> tuple[dict[str, bool], dict[str, str]]:
+) -> tuple[dict[str, bool], set[str]]:
     """The files to read again, with their right order; and those whose order nothing decides."""
     tried = {n: a for n, a in attempts.items() if not a.error or _may_be_misread(a)}
     readings = {**stored, **{name: attempt.reading for name, attempt in tried.items()}}
     of_source = order_shown_by(readings.values())
-    again, undecided = {}, {}
+    again, undecided = {}, set()
     for name in present:
         if name not in readings or (name in attempts and name not in tried):
             continue
@@ -96,7 +96,7 @@ def corrections(
         taken = tried[name].orders_taken if name in tried else {reading.assumed_day_first} - {None}
         right = of_source if reading.shows_day_first is None else reading.shows_day_first
         if taken and right is None:
-            undecided[name] = _UNDECIDED
+            undecided.add(name)
         elif right is not None and taken - {right}:
             again[name] = right
     return again, undecided

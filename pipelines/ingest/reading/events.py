@@ -62,21 +62,10 @@ class Events:
             rows = rows.filter(~in_question)
         events = [self._finished(rows)]
         if self._in_question and unfinished_file is None:
-            events.append(
-                self._finished(
-                    clock.resolve_repeated_hours(pl.concat(self._in_question), self._timezone)
-                )
-            )
+            resolved = clock.resolve_repeated_hours(pl.concat(self._in_question), self._timezone)
+            events.append(self._finished(resolved))
             self._in_question.clear()
         return pl.concat([*events, *withdrawals], how="diagonal")
-
-    def reject(self, rows: pl.DataFrame) -> None:
-        hours = faults.stated_hours(rows, self._source, self._timezone)
-        rows = rows.select("file", "row", "place", "message", "machine", hours)
-        for (file,), own in rows.partition_by("file", as_dict=True).items():
-            for _, row, place, message, *touched in own.head(MOST_PROBLEMS).iter_rows():
-                self._attempts[file].reject(row, placed(place, message), *touched)
-            self._attempts[file].reading.rows_rejected += max(own.height - MOST_PROBLEMS, 0)
 
     def _counted(self, rows: pl.DataFrame) -> pl.DataFrame:
         rows = rows.filter(~pl.col("is_empty")) if rows["is_empty"].any() else rows
@@ -134,10 +123,19 @@ class Events:
         return values.with_parsed_fields(rows, source)
 
     def _sound(self, rows: pl.DataFrame, tests: list[faults.Fault]) -> pl.DataFrame:
-        rows, rejected = faults.split_off(rows, tests)
-        if rejected.height:
-            self.reject(rejected)
-        return rows
+        """The rows that have none of these faults. The others are rejected."""
+        has_fault = pl.any_horizontal(test for test, _ in tests).fill_null(False)
+        if not (is_faulty := rows.select(has_fault).to_series()).any():
+            return rows
+        rejected = rows.filter(is_faulty)
+        cause = pl.coalesce(pl.when(test).then(cause) for test, cause in tests).alias("cause")
+        hours = faults.stated_hours(rejected, self._source, self._timezone)
+        rejected = rejected.select(*_PLACE, cause, "machine", hours)
+        for (file,), own in rejected.partition_by("file", as_dict=True).items():
+            for _, row, place, message, *touched in own.head(MOST_PROBLEMS).iter_rows():
+                self._attempts[file].reject(row, placed(place, message), *touched)
+            self._attempts[file].reading.rows_rejected += max(own.height - MOST_PROBLEMS, 0)
+        return rows.filter(~is_faulty)
 
     def _whole_sheets(self, rows: pl.DataFrame, unfinished_file: int | None) -> pl.DataFrame:
         """Each machine's last sheet in an unfinished file may go on in the next chunk."""
@@ -188,9 +186,8 @@ class Events:
         rows = self._sound(rows, faults.of_instants())
         if self._source.end and self._source.duration:
             self._count_ends_at_odds(rows)
-        for file, labels in (
-            rows.group_by("file").agg(pl.col("state").unique().head(MAX_LABELS + 1)).iter_rows()
-        ):
+        states = pl.col("state").unique().head(MAX_LABELS + 1)
+        for file, labels in rows.group_by("file").agg(states).iter_rows():
             attempt = self._attempts[file]
             attempt.reading.labels = sorted({*attempt.reading.labels, *labels})
             if len(attempt.reading.labels) > MAX_LABELS:

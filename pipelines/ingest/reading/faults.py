@@ -13,17 +13,6 @@ from fleet_readiness.transforms.spans import in_hours
 Fault = tuple[pl.Expr, pl.Expr]
 
 
-def split_off(rows: pl.DataFrame, faults: list[Fault]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The sound rows, and the others with their `message`."""
-    is_faulty = rows.select(
-        pl.any_horizontal(test for test, _ in faults).fill_null(False)
-    ).to_series()
-    if not is_faulty.any():
-        return rows, rows.clear().with_columns(message=pl.lit(""))
-    message = pl.coalesce(pl.when(test).then(cause) for test, cause in faults)
-    return rows.filter(~is_faulty), rows.filter(is_faulty).with_columns(message=message)
-
-
 def stated_hours(rejected: pl.DataFrame, source: Source, timezone: str) -> pl.Series:
     """How long each rejected row says that it lasts; null if neither times nor duration tell."""
     lengths = [pl.lit(None, pl.Int64)]

@@ -1,5 +1,6 @@
 """Scan fragments of many files at once into one frame, with each row's fields."""
 
+import glob
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -123,19 +124,14 @@ class Scanner:
             path.unlink()
 
     def _read_csv(self, path: Path, layout: Layout, picked: Sequence[int], ragged: bool) -> str:
-        return (
-            query("ingest/read_lines")
-            .format(
-                picked=", ".join(f"f{position} AS _cell{n}" for n, position in enumerate(picked)),
-                path=literal(re.sub(r"[\[*?]", r"[\g<0>]", str(path))),
-                columns=", ".join(
-                    f"f{position}: 'VARCHAR'" for position in range(len(layout.names))
-                ),
-                separator=literal(layout.separator),
-                ragged=ragged,
-            )
-            .join(("(", ")"))
+        lines = query("ingest/read_lines").format(
+            picked=", ".join(f"f{position} AS _cell{n}" for n, position in enumerate(picked)),
+            path=literal(glob.escape(str(path))),
+            columns=", ".join(f"f{position}: 'VARCHAR'" for position in range(len(layout.names))),
+            separator=literal(layout.separator),
+            ragged=ragged,
         )
+        return f"({lines})"
 
     def _split(self, lines: Lines) -> Sheet:
         picked = positions(self._wanted, lines.layout.names)

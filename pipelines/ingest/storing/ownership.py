@@ -41,8 +41,7 @@ def settings_fingerprint(settings: Settings, source: Source) -> str:
     keys = source.model_dump_json(
         exclude=_NOT_FOR_READING | _AFTER_READING | _CAUSES, exclude_defaults=True
     )
-    zone = source.timezone or settings.timezone
-    return hashlib.sha256(f"{keys} {zone}".encode()).hexdigest()[:32]
+    return hashlib.sha256(f"{keys} {settings.zone_of(source)}".encode()).hexdigest()[:32]
 
 
 def cause_fingerprint(source: Source) -> str | None:
@@ -66,10 +65,8 @@ def assign(
         fits = reading.file in present[source.key]
         if is_gone and source.path and not fits:
             fits = could_match(settings, source.path, reading.file)
-        reads_alike, is_own = (
-            reading.settings_fingerprint == current[source.key],
-            reading.source == source.key,
-        )
+        reads_alike = reading.settings_fingerprint == current[source.key]
+        is_own = reading.source == source.key
         is_renamed = reading.source not in current and (
             fits or (reads_alike and source.key not in known)
         )

@@ -74,7 +74,7 @@ class Updater:
         def read(orders: Mapping[str, bool | None], likely: bool | None) -> dict[str, Attempt]:
             local = self.fetcher.local([found[name] for name in orders])
             attempts = [attempt_at(file, orders[file.name]) for file in local]
-            timezone = source.timezone or self.settings.timezone
+            timezone = self.settings.zone_of(source)
             batch = Batch(source, timezone, attempts, likely is not False, self.scratch)
             return {a.reading.file: a for a in read_files(batch, self.writer.store, self.cluster)}
 
@@ -89,28 +89,24 @@ class Updater:
         attempts = read(
             dict.fromkeys(changed, source.day_first), day_order.order_shown_by(stored.values())
         )
-        errors: dict[str, str] = {}
+        undecided: set[str] = set()
         if source.day_first is None:
-            orders, errors = day_order.corrections(found, stored, attempts)
+            orders, undecided = day_order.corrections(found, stored, attempts)
             attempts |= read(orders, None)
 
-        update = Update(dict(stored), errors, set(errors))
+        update = Update(dict(stored), dict.fromkeys(undecided, day_order.UNDECIDED), undecided)
         may_shrink = self.prune or source.keep_history or source.asset
         for name, attempt in attempts.items():
-            is_guarded = not (may_shrink or found[name].is_delta)
-            if error := errors.get(name) or attempt.error:
+            guarded = None if may_shrink or found[name].is_delta else stored.get(name)
+            if error := update.errors.get(name) or attempt.error:
                 update.errors[name] = error
                 if name not in stored:
                     update.readings[name] = self.unread(source, name, attempt.reading.format)
-            elif (
-                is_guarded
-                and name in stored
-                and (what := accident(self.writer, stored[name], attempt))
-            ):
+            elif guarded and (what := accident(self.writer, guarded, attempt)):
                 update.held[name] = what
             else:
-                if is_guarded and name in stored:
-                    attempt.reading.rows_before = rows_before(stored[name], attempt.reading)
+                if guarded:
+                    attempt.reading.rows_before = rows_before(guarded, attempt.reading)
                 update.readings[name] = attempt.reading
                 update.attempts.append(attempt)
         if source.keep_history and not self.prune:

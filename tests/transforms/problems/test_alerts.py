@@ -56,4 +56,4 @@ def test_rejected_rows_are_many_by_share_and_by_count():
         ["file", "rows_read", "rows_rejected"],
         orient="row",
     )
-    assert alerts.many_rejected_rows(files, 0.05)["file"].to_list() == ["bad"]
+    assert [problem.file for problem in alerts.many_rejected_rows(files, 0.05)] == ["bad"]
