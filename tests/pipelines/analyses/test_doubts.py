@@ -185,7 +185,7 @@ def renamings(*files):
         for machine in machines
     ]
     columns = ["source", "file", "machine", "start", "end", "rows", "first_row"]
-    return {row[-1] for row in renamed_machines(pl.DataFrame(rows, columns, orient="row"))}
+    return {each.machine for each in renamed_machines(pl.DataFrame(rows, columns, orient="row"))}
 
 
 @pytest.mark.parametrize(

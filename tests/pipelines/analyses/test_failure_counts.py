@@ -19,7 +19,7 @@ def read(project):
             project.write("counts.csv", content)
         source = FailureCounts.model_validate({"path": "counts*", **KEYS, **keys})
         counts, problems = read_counts([source], project.folder, timezone)
-        return counts.rows(), problems.rows()
+        return counts.rows(), problems["file", "row", "kind", "message"].rows()
 
     return counts_and_problems
 
