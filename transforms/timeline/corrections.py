@@ -90,6 +90,8 @@ def with_causes(
 
     A stop that is given another cause loses its subcause, which spoke of the former one.
     """
+    if corrections.is_empty():
+        return stops, corrections.select("number", microseconds=LENGTH)
     starts = stops.select("machine", "start", "stop", end=START + 1, made_by="number")
     instants = starts.select("machine", "start", "end").unique().sort("machine", "start")
     hits = (
