@@ -283,7 +283,7 @@ def superset_figures(project, where):
         "Readiness": "observed_readiness",
         "Long-run readiness": "readiness",
         "Machines with known readiness": "machines",
-        "Machines with counted failures": "failure_machines",
+        "Machines whose log counts failures": "failure_machines",
         "Failures": "failures",
         "MTBF, hours": "mtbf_hours",
         "Hours not ready": "down_hours",

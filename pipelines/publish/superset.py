@@ -24,7 +24,7 @@ _METRICS = {
         "Machines with known readiness": (_SQL["machines"], ",d"),
         "Failures": (_SQL["failures"], ",d"),
         "MTBF, hours": (_SQL["mtbf_hours"], ",.1f"),
-        "Machines with counted failures": (_SQL["failure_machines"], ",d"),
+        "Machines whose log counts failures": (_SQL["failure_machines"], ",d"),
     },
     "causes_monthly": {
         "Hours": ("SUM(hours)", ",.1f"),

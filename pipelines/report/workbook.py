@@ -27,8 +27,10 @@ _FIGURES = (
     *("failures", "failure_machines", "mtbf_hours", "mttr_hours"),
 )
 _MEANINGS = (
-    "observed_readiness is the share of the counted hours in which the machines were ready.",
-    "readiness is their long-run readiness, by the model.",
+    "To say how ready the machines were, quote observed_readiness. It is the share of the counted "
+    "hours in which they were ready.",
+    "The column readiness is another figure: the long-run share that the model expects if the "
+    "machines go on in the same way.",
 )
 _BLUE, _RED = "#1f78b4", "#9c2a12"
 

@@ -34,5 +34,7 @@ def whose_figures(group: Mapping[str, Any]) -> list[str]:
         return []
     return [
         f"Of {count(group['logged_machines'], 'machine')}, readiness is known for "
-        f"{group['machines']:,}, and failures are counted for {group['failure_machines']:,}."
+        f"{group['machines']:,}, and failures are counted for {group['failure_machines']:,}.",
+        "These may be different machines, since some logs do not say how long a stop lasts, and "
+        "others do not count failures.",
     ]

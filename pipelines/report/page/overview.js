@@ -76,7 +76,8 @@ function whoseFigures({ machines, failure_machines, logged_machines }) {
     Math.min(machines, failure_machines) < logged_machines &&
     note(
       `Of ${count(logged_machines, "machine")}, readiness is known for ${number(machines)}, and `,
-      `failures are counted for ${number(failure_machines)}.`,
+      `failures are counted for ${number(failure_machines)}. These may be different machines, since `,
+      "some logs do not say how long a stop lasts, and others do not count failures.",
     )
   );
 }

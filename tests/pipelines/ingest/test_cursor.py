@@ -236,7 +236,7 @@ def test_a_new_column_doubles_no_row_and_a_dropped_one_loses_no_cell(copied, dat
 def test_a_copy_belongs_to_its_table_and_follows_it_when_it_moves(project, copied):
     def read(table, file, **options):
         keys = f'name = "mes"\ntable = "{table}"\ndatabase = "{file}"\ncursor = "updated"'
-        return copied(keys, **options), [kind for _, _, kind, _ in copied.problems]
+        return copied(keys, **options), [problem.kind for problem in copied.problems]
 
     first, other = project.folder / "first.db", project.folder / "other.db"
     in_file(first, CREATE.format("int"), row(1, "a", 8), row(2, "b", 9))
