@@ -290,7 +290,7 @@ class Kind(StrEnum):
         "that identify a row, such as the machine, the day and any shift, so that the later row "
         "replaces the earlier one.",
     )
-    OVERLAPPING_REPAIRS = _caution(
+    OVERLAPPING_REPAIRS = _weighed(
         "Repairs with only a date overlap, so some hours are lost.",
         "this stop of {machine!r} has only a date and a duration, so it was placed at the start "
         "of that date, when an earlier stop had not ended. The hours in which the two overlap are "

@@ -144,3 +144,10 @@ def test_dated_repairs_that_overlap_name_the_hours_that_were_lost(project):
     lost = project.table("problems", kind="overlapping_repairs")["severity", "row", "hours"]
     assert (figures(project, "failed_hours"), lost.rows()) == ([(32,)], [("caution", 3, 4)])
     assert "too high" in messages(project, "overlapping_repairs")[0]
+
+
+def test_a_small_overlap_of_dated_repairs_is_only_a_note(project):
+    lines = ["machine,date,duration", "m,2025-03-03,25", "m,2025-03-04,4"]
+    write(project, lines, f'{OUTAGES}{days(12)}duration_unit = "hours"').refresh()
+    lost = project.table("problems", kind="overlapping_repairs")["severity", "hours"]
+    assert lost.rows() == [("note", 1)]
