@@ -29,5 +29,5 @@ def conditional_sojourns(sojourns: pl.DataFrame) -> pl.DataFrame:
     finished = sojourns.drop_nulls("to_state")
     sizes = finished["minutes"].list.len().to_numpy().astype(np.intp)
     statistics = describe(finished["minutes"].explode(empty_as_null=False).to_numpy(), sizes)
-    rows = finished.drop("minutes").with_columns(stays=sizes, **statistics)
+    rows = finished.drop("minutes").with_columns(stays=sizes, **statistics).fill_nan(None)
     return rows.rename({name: f"{name}_minutes" for name in ("mean", "sd", "median", "min", "max")})
