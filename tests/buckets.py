@@ -72,6 +72,10 @@ def serving(answer):
     class Handler(BaseHTTPRequestHandler):
         protocol_version, disable_nagle_algorithm = "HTTP/1.1", True
 
+        def handle(self):
+            with suppress(ConnectionError):  # A client that gives up hangs up.
+                super().handle()
+
         def respond(self):
             sent = self.rfile.read(int(self.headers.get("Content-Length", 0)))
             status, headers, body = answer(self.command, self.path, self.headers, sent)
