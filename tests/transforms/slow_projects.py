@@ -68,14 +68,15 @@ def latest(rows):
         return list({(track(r), r.start): r for r in sorted(rows, key=lambda r: r.place)}.values())
     if rows and rows[0].shape == "totals":
         return rows
-    # A later file gives the cost of a stop anew.
+    # A repeat within a file is dropped. A later file gives the cost of a stop anew.
     same = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.place):
         same[row.label, row.start, row.end, row.cause, row.id].append(row)
     kept = []
     for own in same.values():
-        costs = {row.cost if row.is_stop else None: row for row in own}
-        files = Counter(file for file, _ in {(r.place[0], r.is_stop and r.cost) for r in own})
+        firsts = {(r.place[0], r.is_stop and r.cost): r for r in reversed(own)}
+        costs = {r.is_stop and r.cost: r for r in own if r in firsts.values()}
+        files = Counter(file for file, _ in firsts)
         kept += sorted(costs.values(), key=lambda row: row.place)[-max(files.values()) :]
     return kept
 
