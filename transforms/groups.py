@@ -11,6 +11,7 @@ import polars as pl
 import polars.selectors as cs
 
 from fleet_readiness.transforms.periods import KEY, SHORTEST_FIRST
+from fleet_readiness.transforms.spans import from_fixed_point, to_fixed_point
 
 GROUP = ["attribute", "value"]
 IS_FLEET = pl.col("attribute").is_null()
@@ -110,11 +111,11 @@ class RollUp:
 
     def _summed(self, rows: pl.LazyFrame, members: pl.DataFrame) -> Iterator[pl.DataFrame]:
         # As in `steady_sum`, but the slow cast to whole numbers is done once for all attributes.
-        whole = ((cs.float() & cs.by_name(*self.sums)) * 2.0**60).cast(pl.Int128)
+        whole = to_fixed_point(cs.float() & cs.by_name(*self.sums))
         amounts = rows.select(*KEY, *self.keys, **self._amounts).with_columns(whole)
         amounts = amounts.collect().rechunk().lazy()
         sums = [pl.when(pl.count(name) > 0).then(pl.sum(name)) for name in self._amounts]
         for own in members.partition_by("attribute") or [members]:
             grouped = amounts.join(own.lazy(), on="machine").group_by(*GROUP, *KEY[1:], *self.keys)
-            totals = grouped.agg(sums).with_columns(pl.col(pl.Int128).cast(pl.Float64) / 2.0**60)
+            totals = grouped.agg(sums).with_columns(from_fixed_point(pl.col(pl.Int128)))
             yield totals.with_columns(**self._ratios).collect(engine="in-memory")

@@ -15,6 +15,7 @@ LENGTH = END - START
 # so that the parts of a span that is cut add up to the whole.
 _BY_END, _BY_START = (((t - pl.col("origin")) * pl.col("share")).round() for t in (END, START))
 SHARED_LENGTH = (_BY_END - _BY_START).cast(pl.Int64)
+_FIXED_POINT_ONE = 2.0**60
 
 
 def divided(numbers: pl.Expr, by: float) -> pl.Expr:
@@ -29,9 +30,18 @@ def differs(value: pl.Expr, expected: pl.Expr | float) -> pl.Expr:
     return ~((value - expected).abs() <= 1e-9 * (1 + value.abs())).fill_null(False)
 
 
+def to_fixed_point(values: pl.Expr) -> pl.Expr:
+    """Whole numbers that stand for the values, and that add up exactly in any order."""
+    return (values * _FIXED_POINT_ONE).cast(pl.Int128)
+
+
+def from_fixed_point(values: pl.Expr) -> pl.Expr:
+    return values.cast(pl.Float64) / _FIXED_POINT_ONE
+
+
 def steady_sum(values: pl.Expr) -> pl.Expr:
     """A sum in whole numbers, whose last bits do not depend on the order of the threads."""
-    return (values * 2.0**60).cast(pl.Int128).sum().cast(pl.Float64) / 2.0**60
+    return from_fixed_point(to_fixed_point(values).sum())
 
 
 def sum_if_any(values: pl.Expr) -> pl.Expr:
