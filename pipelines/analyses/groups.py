@@ -30,19 +30,28 @@ MACHINE_ATTRIBUTES = Table(
 
 GROUP_READINESS = Table(
     "group_readiness",
-    "One row for each group and period with counted time. The period all is always there, and is "
-    f"the only one for an attribute that has over {groups.MANY_VALUES} values and, on average, "
-    f"under {groups.FEW_MACHINES} machines for each.",
+    "One row for each group of machines and each period in which it has counted time. Every group "
+    "has a row for its whole history, whose period is named all. An attribute that is nearly "
+    "unique, such as a serial number, gets only those rows. It is nearly unique if it has over "
+    f"{groups.MANY_VALUES} values, with under {groups.FEW_MACHINES} machines for each on average.",
     *GROUP,
     *col.PERIOD,
-    col.count("machines", "The machines whose readiness is known. Logs of instants give none."),
+    col.count(
+        "machines",
+        "The machines whose readiness is known. It is not known if a machine's log does not say "
+        "how long its stops last.",
+    ),
     col.hours("counted_hours", "Their ready, stopped and failed time."),
     col.hours("ready_hours", "Their time in ready states."),
     col.hours("failed_hours", "Their time in failed states."),
     col.number("observed_readiness", "Ready hours / counted hours."),
     col.number("readiness", "Their long-run readiness by the model, weighted by counted hours."),
-    col.count("failure_machines", "The machines whose failures are counted. Totals may give none."),
-    col.count("failures", "Their failures; null if there is no such machine."),
+    col.count(
+        "failure_machines",
+        "The machines whose number of failures is known. A log of totals may give failed hours "
+        "without that number.",
+    ),
+    col.count("failures", "The failures of those machines; null if there are no such machines."),
     col.hours("mtbf_hours", "Their ready hours / failures; null without a failure."),
     col.hours("mttr_hours", "Their failed hours / failures of known length; null without one."),
     col.count("logged_machines", "All the group's machines that have counted time."),

@@ -99,7 +99,10 @@ def _text(path: Path) -> str:
         if "\0" not in (text := path.read_text(encoding="utf-8-sig")):
             return text
     except OSError as error:
-        raise SqlError(f"The file cannot be read: {error.strerror}. Check its rights.") from None
+        raise SqlError(
+            f"The file cannot be read: {error.strerror}. Check that the user who runs "
+            "fleet-readiness has permission to read it."
+        ) from None
     except UnicodeDecodeError:
         pass
     raise SqlError("The file is not UTF-8 text. Save it as UTF-8.")

@@ -139,8 +139,9 @@ def conflicts(rows: pl.DataFrame) -> pl.DataFrame:
     tied = tied.with_columns(said=said)
     winner = {name: pl.col(name).last().over(span) for name in ("file", "row", "said")}
     message = pl.format(
-        "it says '{}' of the very time of '{}' for which {}, row {} says '{}'. That one has the "
-        "hours, only because it sorts last. Correct or remove one.",
+        "this row says '{}' for a stop of '{}', but {}, row {} says '{}' for the same start and "
+        "end. The hours were given to that other row, only because its text comes later in the "
+        "alphabet. Correct or remove one of the two rows.",
         *map(pl.col, ("said", "machine")),
         *winner.values(),
     )
