@@ -87,8 +87,9 @@ class Kind(StrEnum):
     )
     SHRUNK_FILE = _caution(
         "A file has lost over half its rows, which no longer count.",
-        "it has {rows:,} rows where it had {before:,}, and the others no longer count. If they "
-        "should, bring them back and set keep_history; if not, --prune ends this caution.",
+        "it has {rows:,} rows where it had {before:,}, and the missing rows no longer count. If "
+        "they should count, put them back in the file and set keep_history. If they should not, "
+        "run with --prune, which ends this caution.",
     )
     CUT_LINE = _caution(
         "A file's last line seems to be cut short.",
@@ -118,7 +119,8 @@ class Kind(StrEnum):
     ASSUMED_ENCODING = _note(
         "A file is not UTF-8, and was read as Western European.",
         "it is not UTF-8, and was read as Western European (cp1252). If its letters come out "
-        'wrong, set `encoding`, such as "cp1250"; if right, set it to "cp1252".',
+        'wrong, set `encoding` to the right one, such as "cp1250". If they are right, set '
+        '`encoding` to "cp1252", which ends this note.',
     )
     CARRIED_CONDITION = _caution(
         "An SHDR file clears a code that an earlier file may have raised.",
@@ -153,9 +155,9 @@ class Kind(StrEnum):
     )
     SHARED_SHEET = _caution(
         "Several files have rows for one machine's daily sheet.",
-        "{other} also has durations of {name!r} for this date. Both are laid from the same start, "
-        "so they overlap and do not add up. If they are two shifts, give each date its time of "
-        "day.",
+        "{other} also has durations of {name!r} for this date. The durations of both files were "
+        "placed from the same start, so they overlap and do not add up. If the files are two "
+        "shifts, add each shift's starting time to its date.",
     )
     ASSUMED_ZONE = _note(
         "A Parquet file does not give the time zone of its times.",
@@ -164,19 +166,21 @@ class Kind(StrEnum):
     )
     SWAPPED_DATES = _note(
         "A spreadsheet had swapped days and months, which were swapped back.",
-        "its dates up to the 12th have day and month swapped, and the later ones are text, as when "
-        "a spreadsheet opens a file of another country. They were swapped back. Better, read that "
-        "file itself.",
+        "its dates up to the 12th have day and month swapped, and the later ones are text. This "
+        "happens when a spreadsheet opens a file from a country that writes dates differently. "
+        "Day and month were swapped back. It is safer to give the source the original file.",
     )
     REPEATED_HOUR = _note(
         "A time lies in the hour that the clock passes twice.",
-        "the clock passes a time of this row twice. Here and in any later such row, the duration "
-        "or the order of the rows chose the pass, else the earlier was taken.",
+        "this row has a time in the hour that occurs twice when the clocks go back. For this row "
+        "and any later one like it, the duration or the order of the rows decided which of the "
+        "two hours is meant. Where neither could decide, the earlier hour was taken.",
     )
     SKIPPED_HOUR = _note(
         "A time lies in the hour that the clock skips.",
-        "the clock skips a time of this row. Here and in any later such row, the offset from "
-        "before the change was kept. Check timezone.",
+        "this row has a time in the hour that is skipped when the clocks go forward. This row and "
+        "any later one like it were read as if the clocks had not changed yet. Check the setting "
+        "`timezone`.",
     )
     END_AND_DURATION = _note(
         "A row's end and duration disagree, and the end was taken.",
@@ -262,8 +266,8 @@ class Kind(StrEnum):
     TOTALS_EXCEED_SPAN = _weighed(
         "Totals add up to more time than their span has.",
         "the totals of {machine!r} for this span add up to more time than it has, so all are "
-        "shrunk to fit. Check them, duration_unit and any calendar; leave a sum of other columns "
-        "out of unpivot.",
+        "shrunk to fit. Check the totals, the setting `duration_unit` and any calendar. If one "
+        "column is the sum of the others, leave that column out of `unpivot`.",
     )
     OVERRULED_ROW = _caution(
         "A stop loses its hours to a failure in another source.",
@@ -299,8 +303,9 @@ class Kind(StrEnum):
     )
     CLASHING_GAPS = _caution(
         "One source fills a machine's gaps, and another excludes them.",
-        "One source fills the gaps of {machine!r} with a state, and another excludes them, which "
-        'wins. To count that time, give the second gaps = "unknown".',
+        "Two sources disagree about the time in which {machine!r} has no rows. One counts it in a "
+        "state and the other excludes it, so it was excluded. To count that time, set gaps = "
+        '"unknown" in the source that excludes it.',
     )
     IDLE_CALENDAR = _caution(
         "A calendar holds for no machine.",
